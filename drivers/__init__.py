@@ -1,0 +1,1 @@
+"""The outside world to typed readings and back."""

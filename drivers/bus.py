@@ -1,0 +1,64 @@
+"""Advice over ZeroMQ: two frames, the topic and then JSON."""
+
+import json
+from typing import Any, Self
+
+import zmq
+
+from keelwatch.drivers.errors import InputError
+
+DEFAULT_ENDPOINT = "tcp://127.0.0.1:5556"
+Message = dict[str, Any]
+
+
+def to_json(message: Message) -> str:
+    return json.dumps(message, allow_nan=False, separators=(",", ":"))
+
+
+class _Socket:
+    def __init__(self, kind: int) -> None:
+        self._context = zmq.Context()
+        self._socket = self._context.socket(kind)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._context.destroy(linger=200)
+
+
+class Publisher(_Socket):
+    def __init__(self, endpoint: str) -> None:
+        super().__init__(zmq.PUB)
+        try:
+            self._socket.bind(endpoint)
+        except zmq.ZMQError as error:
+            self.__exit__()
+            raise InputError(
+                f"cannot publish on {endpoint} ({zmq.strerror(error.errno or 0)}). "
+                "Stop the program that uses it, or choose another endpoint"
+            ) from None
+        self.endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def send(self, topic: str, message: Message) -> None:
+        self._socket.send_multipart([topic.encode(), to_json(message).encode()])
+
+
+class Subscriber(_Socket):
+    def __init__(self, endpoint: str) -> None:
+        super().__init__(zmq.SUB)
+        self._socket.subscribe(b"")
+        try:
+            self._socket.connect(endpoint)
+        except zmq.ZMQError:
+            self.__exit__()
+            raise InputError(f"{endpoint!r} is not a ZeroMQ endpoint. Give one such as {DEFAULT_ENDPOINT}") from None
+
+    def receive(self, timeout_s: float) -> tuple[str, Message] | None:
+        if not self._socket.poll(round(timeout_s * 1000)):
+            return None
+        try:
+            topic, payload = self._socket.recv_multipart()
+            return topic.decode(), dict(json.loads(payload))
+        except (ValueError, TypeError):
+            raise InputError("the publisher there is not Keelwatch. Check the endpoint") from None

@@ -1,0 +1,24 @@
+"""From a stream of bytes to lines, however the stream is cut up."""
+
+import re
+
+LONGEST_LINE = 8192
+"""Wave spectra run to a few thousand characters. Anything longer is cut, and then fails its checks."""
+
+_LINE_END = re.compile(rb"[\r\n]+")
+_COMPLETE = re.compile(rb"\*[0-9A-Fa-f]{2}\Z")
+
+
+class Framer:
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *lines, pending = _LINE_END.split(self._pending + data)
+        self._pending = pending[:LONGEST_LINE]
+        return [line[:LONGEST_LINE] for line in lines if line]
+
+    def feed_datagram(self, data: bytes) -> list[bytes]:
+        """Some senders leave out the line ending when a datagram ends with a checksum."""
+        lines = self.feed(data)
+        return lines + self.feed(b"\n") if _COMPLETE.search(self._pending) else lines

@@ -1,0 +1,69 @@
+"""From lines to readings, and from fields back to a sentence."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import reduce
+from operator import xor
+
+from keelwatch.drivers.nmea_fields import RefusedError
+from keelwatch.drivers.nmea_sentences import decode_fields
+from keelwatch.drivers.readings import Reading
+
+_SENTENCE = re.compile(rb"(([A-Z0-9]{3,8})(?:,([\x20-\x29\x2b-\x7e]*))?)(?:\*([0-9A-Fa-f]{1,2}))?")
+_START = re.compile(rb"[$!]")
+_TAGGED_SOURCE = re.compile(rb"[\\,]s:(\w{1,15})[,*]")
+
+
+def checksum(content: bytes) -> int:
+    return reduce(xor, content, 0)
+
+
+def sentence(*fields: str) -> str:
+    content = ",".join(fields)
+    return f"${content}*{checksum(content.encode()):02X}"
+
+
+class Decoder:
+    """`ignore` holds addresses such as IIXDR, or kinds such as XDR. `refused` counts bad lines by reason."""
+
+    def __init__(self, ignore: Iterable[str] = (), allow_no_checksum: bool = False) -> None:
+        self._ignore = frozenset(ignore)
+        self._allow_no_checksum = allow_no_checksum
+        self.lines = 0
+        self.refused: Counter[str] = Counter()
+
+    def fresh(self) -> "Decoder":
+        """One with the same settings and no counts."""
+        return Decoder(self._ignore, self._allow_no_checksum)
+
+    def decode(self, line: bytes) -> list[Reading]:
+        self.lines += 1
+        prefix, *pieces = _START.split(line)
+        if not pieces:
+            self.refused["not a sentence"] += 1
+        tag = _TAGGED_SOURCE.search(prefix) if prefix else None
+        readings = []
+        for index, piece in enumerate(pieces, start=1):
+            try:
+                readings += self._read(piece.rstrip(), tag[1].decode() if tag else None, index == len(pieces))
+            except RefusedError as reason:
+                self.refused[str(reason)] += 1
+        return readings
+
+    def _read(self, piece: bytes, source: str | None, ends_line: bool) -> list[Reading]:
+        if not (parts := _SENTENCE.fullmatch(piece)):
+            raise RefusedError("not a sentence")
+        address = parts[2].decode()
+        if address in self._ignore or address[2:] in self._ignore:
+            return []
+        if parts[4] is not None:
+            if int(parts[4], 16) != checksum(parts[1]):
+                raise RefusedError("wrong checksum")
+        elif not ends_line:
+            raise RefusedError("a sentence is cut short")
+        elif not self._allow_no_checksum:
+            raise RefusedError("no checksum (set allow_no_checksum on the input to accept it)")
+        kind, values = decode_fields(address, (parts[3] or b"").decode())
+        source = source or (address if kind == address else address[:2])
+        return [Reading(quantity, value, source, kind) for quantity, value in values]

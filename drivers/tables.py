@@ -1,0 +1,90 @@
+"""The channel, tide, sea and GZ tables."""
+
+import math
+from datetime import tzinfo
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.text_files import Row, find_header, printable, read_table, read_text
+from keelwatch.models.grounding.channel import Channel
+from keelwatch.models.sea.spectrum import Sea, SeaRecord
+from keelwatch.models.sea.tide import TideSeries
+from keelwatch.models.ship.ship import GzCurve
+from keelwatch.models.units import Floats
+
+LEAST_GZ_RANGE_DEG = 20
+
+
+def read_channel(path: Path, half_width_m: float) -> Channel:
+    rows = read_table(path, ("name", "lat", "lon", "depth_m"))
+    if len(rows) < 2:
+        raise InputError(f"{path}: has one waypoint. A channel needs at least two")
+    places_deg = np.array([(row.number("lat", -89, 89), row.number("lon", -180, 180)) for row in rows])
+    names = tuple(printable(row.cells.get("name", "")) or f"Leg {number}" for number, row in enumerate(rows, start=1))
+    depths_m = np.array([row.number("depth_m", -20, 12000) for row in rows[:-1]])
+    channel = Channel(names, np.radians(places_deg[:, 0]), np.radians(places_deg[:, 1]), depths_m, half_width_m)
+    for leg, row in zip(channel.legs, rows[1:], strict=True):
+        if leg.length_m < 1:
+            raise row.error("is at the same place as the waypoint before it. Remove one")
+        if leg.length_m > 500_000:
+            raise row.error(f"is {leg.length_m / 1000:.0f} km from the waypoint before it. Check lat and lon")
+    return channel
+
+
+def _in_time_order(rows: list[Row], zone: tzinfo | None) -> list[tuple[float, Row]]:
+    timed = sorted(((row.time_s("time", zone), row) for row in rows), key=lambda pair: pair[0])
+    for (earlier_s, earlier), (later_s, later) in pairwise(timed):
+        if earlier_s == later_s and earlier.cells != later.cells:
+            raise later.error(f"has the same time as line {earlier.line}. Keep one")
+    return list(dict(timed).items())
+
+
+def read_tide(path: Path, zone: tzinfo | None) -> TideSeries:
+    """A row without a level is a gap."""
+    timed = [pair for pair in _in_time_order(read_table(path, ("time", "level_m")), zone) if pair[1].cells.get("level_m")]
+    if len(timed) < 2:
+        raise InputError(f"{path}: has fewer than two levels. Add more, or give tide.level_m")
+    times_s, rows = zip(*timed, strict=True)
+    return TideSeries(np.array(times_s), np.array([row.number("level_m", -20, 20) for row in rows]))
+
+
+def read_seas(path: Path, zone: tzinfo | None, from_deg: float | None) -> SeaRecord:
+    """`from_deg` is for the rows that have no direction."""
+    times_s, seas = [], []
+    for time_s, row in _in_time_order(read_table(path, ("time", "hs_m", "tp_s")), zone):
+        direction_deg = row.number("from_deg", 0, 360) if row.cells.get("from_deg") else from_deg
+        if direction_deg is None:
+            raise row.error("has no from_deg. Add it, or set sea.from_deg in the configuration")
+        times_s.append(time_s)
+        seas.append(Sea(row.number("hs_m", 0, 30), row.number("tp_s", 1, 30), math.radians(direction_deg)))
+    return SeaRecord(tuple(times_s), tuple(seas))
+
+
+def read_gz(path: Path) -> GzCurve:
+    rows = read_table(path, ("heel_deg", "gz_m"))
+    points = [(row.number("heel_deg", 0, 180), row.number("gz_m", -30, 30)) for row in rows]
+    for row, (before, after) in zip(rows[1:], pairwise(points), strict=True):
+        if after[0] <= before[0]:
+            raise row.error("heel_deg does not rise from the row before. Put the rows in order")
+    if points[0][0] > 0:
+        points.insert(0, (0.0, 0.0))
+    if abs(points[0][1]) > 0.005:
+        raise rows[0].error("gz_m is not 0 when upright. Give the curve for the ship without a list")
+    if points[-1][0] < LEAST_GZ_RANGE_DEG or len(points) < 4:
+        raise InputError(f"{path}: is too short. Give at least three angles, to {LEAST_GZ_RANGE_DEG}° or more")
+    heel_deg, gz_m = np.array(points).T
+    return GzCurve(np.radians(heel_deg), gz_m - gz_m[0])
+
+
+def read_roll_record(path: Path) -> tuple[Floats, Floats]:
+    """Times and roll in radians. `time` and `phi`, in radians, are the names that model basins use."""
+    basin = find_header(read_text(path).split("\n"), ("time", "phi"))
+    time, roll, unit = ("time", "phi", 1.0) if basin else ("time_s", "roll_deg", math.radians(1))
+    rows = read_table(path, (time, roll))
+    times_s, roll_rad = np.array([(row.number(time), row.number(roll, -1.6 / unit, 1.6 / unit) * unit) for row in rows]).T
+    if len(backwards := np.flatnonzero(np.diff(times_s) <= 0)):
+        raise rows[backwards[0] + 1].error(f"{time} does not rise from the row before. Put the rows in order")
+    return times_s, roll_rad

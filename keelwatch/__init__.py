@@ -1,0 +1,15 @@
+"""Grounding and capsize risk advice for a ship's bridge.
+
+The names exported here are the whole Python API. Every other module is internal and may change.
+"""
+
+from importlib.metadata import version
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.onboard.prepare import load
+from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.studies import plan, stability
+from keelwatch.replay.player import states
+
+__all__ = ["InputError", "Setup", "__version__", "load", "plan", "stability", "states"]
+__version__ = version("keelwatch")

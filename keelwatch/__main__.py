@@ -1,0 +1,3 @@
+from keelwatch.onboard.commands.app import main
+
+main()

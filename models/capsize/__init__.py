@@ -1,0 +1,1 @@
+"""Nonlinear roll with water on deck, and its failure probability."""

@@ -1,0 +1,99 @@
+"""Runs of the roll model for one ship in one sea, each with its own waves and its own errors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from keelwatch.models.capsize.roll import GZ_TERMS, Deck, RollModel, Runs, Single, Singles, simulate
+from keelwatch.models.capsize.seaway import seaway
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.ship.ship import Ship, Well
+from keelwatch.models.uncertainty import Uncertainty
+from keelwatch.models.units import GRAVITY_M_S2, Floats
+
+DISCHARGE_COEFFICIENT = 0.6
+PORT_HEIGHT_SHARE = 0.3
+RAMP_ROLLS = 2
+SETTLING_ROLLS = 6
+"""A run starts from rest, so this much of it does not count as exposure."""
+
+_ERRORS = 4  # of wave height and response, GM, GZ and damping
+_GZ_ERROR_HEEL_RAD = math.radians(40)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of the polar: nodes of depth, true heading and speed. Wind is positive on the port beam."""
+
+    sea: Sea
+    depth: int
+    heading: int
+    speed: int
+    beam_wind_m_s: float
+    errors: Uncertainty
+
+
+def odd_polynomial(heel_rad: Floats, lever_m: Floats, slope_m: float) -> Floats:
+    """Least-squares terms in φ over the last heel, keeping the slope at upright (Long et al., equation 4)."""
+    powers = (heel_rad[:, None] / heel_rad[-1]) ** np.arange(3, 2 * GZ_TERMS, 2)
+    return np.append(slope_m * heel_rad[-1], np.linalg.lstsq(powers, lever_m - slope_m * heel_rad)[0])
+
+
+def deck_of(ship: Ship) -> Deck:
+    well = ship.well or Well(1.0, 1.0, 0.0)
+    port_height_m = max(PORT_HEIGHT_SHARE * well.bulwark_height_m, well.freeing_port_area_m2 / well.length_m)
+    return Deck(
+        breadth_m=Single(ship.particulars.beam_m),
+        freeboard_m=Single(ship.freeboard_m),
+        bulwark_m=Single(well.bulwark_height_m),
+        port_height_m=Single(port_height_m),
+        port_share=Single(well.freeing_port_area_m2 / (port_height_m * well.length_m)),
+        discharge=Single(DISCHARGE_COEFFICIENT * math.sqrt(2 * GRAVITY_M_S2)),
+        length_over_volume_1_m2=Single(well.length_m / ship.particulars.volume_m3),
+        length_over_waterplane_1_m=Single(well.length_m / ship.waterplane_m2),
+    )
+
+
+class Ensemble:
+    def __init__(self, ship: Ship, cell: Cell) -> None:
+        response = ship.responses[cell.depth]
+        stiffness = response.roll_frequency_rad_s**2 / ship.gm_m
+        heel_rad = np.linspace(0, max(ship.failure_rad, 1e-3), 60)
+        gz_m = np.interp(heel_rad, ship.gz.heel_rad, ship.gz.gz_m)
+        quickest_roll_s = math.tau / math.sqrt(stiffness * max(ship.gm_m, np.gradient(gz_m, heel_rad).max()))
+        self.seaway = seaway(ship, response, cell.sea, cell.heading, cell.speed, cell.beam_wind_m_s, quickest_roll_s)
+        record_s = self.seaway.steps * self.seaway.step_s
+        roll_s = min(math.tau / response.roll_frequency_rad_s, record_s / (2 * SETTLING_ROLLS))
+        self.exposure_s = record_s - SETTLING_ROLLS * roll_s
+        self.dimensions = _ERRORS + self.seaway.dimensions
+        self.deck = deck_of(ship)
+        self.model = RollModel(
+            step_s=Single(self.seaway.step_s),
+            failure_rad=Single(heel_rad[-1]),
+            stiffness_1_m_s2=Single(stiffness),
+            linear_damping_1_s=Single(response.linear_damping_1_s[cell.speed]),
+            quadratic_damping_1_rad=Single(response.quadratic_damping_1_rad[cell.speed]),
+            wind_rad_s2=Single(stiffness * ship.wind_lever_m(cell.beam_wind_m_s)),
+            ramp_steps=Single(RAMP_ROLLS * roll_s / self.seaway.step_s),
+        )
+        self._errors = cell.errors
+        self._gz_terms_m = odd_polynomial(heel_rad, gz_m, ship.gm_m)[:, None]
+        shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
+        self._error_terms_m = np.column_stack(shapes) * (cell.errors.gm_m, cell.errors.gz_m / math.sin(_GZ_ERROR_HEEL_RAD) ** 3)
+        parts = self.model, self.deck, self.seaway.factors, self._gz_terms_m, self._error_terms_m
+        if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
+            raise ValueError("the roll model was given a figure that is not finite")
+
+    def start(self, normals: Singles) -> tuple[Runs, Singles]:
+        """Runs at rest, and the signals that drive them."""
+        terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
+        at_rest = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
+        runs = Runs(terms_m, np.exp(self._errors.damping_share * normals[3]), *at_rest)
+        return runs, self.seaway.signals(normals[_ERRORS:], np.exp(self._errors.motion_share * normals[0]))
+
+    def score(self, normals: Singles) -> Singles:
+        """The greatest roll of each run over the failure angle."""
+        runs, signals = self.start(normals)
+        simulate(self.model, self.deck, signals, runs)
+        return runs.greatest_rad / self.model.failure_rad

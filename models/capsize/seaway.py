@@ -1,0 +1,117 @@
+"""What the sea does to the rolling ship, as correlated Gaussian signals at the encounter frequency."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from keelwatch.models.capsize.roll import FORCING, Singles
+from keelwatch.models.interpolation import resample
+from keelwatch.models.jit import vector_kernel
+from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
+from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, Sea
+from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, Response
+from keelwatch.models.ship.ship import Ship
+from keelwatch.models.units import Complexes, Floats
+
+STEPS_PER_ROLL = 36
+STEPS_PER_WAVE = 24
+LEAST_ROLLS = 24
+MOST_STEPS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Seaway:
+    """`factors` is [frequency, signal, source]: at each frequency, a square root of the signals' covariance."""
+
+    step_s: float
+    steps: int
+    factors: NDArray[np.complex64]
+
+    @property
+    def dimensions(self) -> int:
+        """How many standard normal numbers make one record."""
+        return 2 * self.factors.shape[0] * self.factors.shape[2]
+
+    def signals(self, normals: Singles, scale: Singles) -> Singles:
+        """Records as [signal, step, run], from normals as [dimension, run]."""
+        spectrum = np.zeros((self.factors.shape[1], self.steps // 2 + 1, len(scale)), dtype=np.complex64)
+        _mix(self.factors, normals, scale, spectrum)
+        records: Singles = scipy.fft.irfft(spectrum, axis=1, norm="forward", overwrite_x=True)
+        return records
+
+
+@vector_kernel
+def _mix(factors: NDArray[np.complex64], normals: Singles, scale: Singles, spectrum: NDArray[np.complex64]) -> None:
+    frequencies, signals, _ = factors.shape
+    for frequency in range(frequencies):
+        for source in range(signals):
+            row = 2 * (frequency * signals + source)
+            for signal in range(source, signals):
+                factor, out = factors[frequency, signal, source], spectrum[signal, frequency]
+                for run in range(len(scale)):
+                    out[run] += factor * complex(normals[row, run] * scale[run], normals[row + 1, run] * scale[run])
+
+
+def _transfers(ship: Ship, response: Response, speed: int, omega_rad_s: Floats, waves: NDArray[np.intp]) -> Complexes:
+    """Each signal per unit wave, as [signal, relative heading, ω]."""
+    tables = np.stack([response.roll_forcing_rad_s2[speed], response.gm_change_m[speed], response.heave[speed]])
+    forcing, gm_change, heave = resample(tables[:, MIRRORED_HEADING[waves]], response.omega_rad_s, omega_rad_s, -1)
+    transfers = [forcing * MIRRORED_ROLL_SIGN[waves, None], gm_change]
+    if ship.well is not None:
+        across = np.outer(np.sin(waves * DIRECTION_STEP_RAD), wave_number(omega_rad_s, response.depth_m))
+        transfers += [np.exp(0.5j * side * ship.particulars.beam_m * across) - heave for side in (1, -1)]
+    return np.array(transfers)
+
+
+def _gust_variance(wind_m_s: float, omega_rad_s: Floats) -> Floats:
+    """Davenport's spectrum with K = 0.003, integrated over each bin, as a share of the mean speed squared."""
+    edges = np.append(0, omega_rad_s + omega_rad_s[1] / 2) * 600 / (math.pi * wind_m_s)
+    return -6 * 0.003 * np.diff((1 + edges**2) ** (-1 / 3))
+
+
+def seaway(
+    ship: Ship, response: Response, sea: Sea, heading: int, speed: int, beam_wind_m_s: float, quickest_roll_s: float
+) -> Seaway:
+    """At one node of true heading and speed."""
+    variance_m2 = sea.variance_met_m2(heading)
+    waves = np.flatnonzero(sea.variance_met_m2(heading).any(axis=1) | (sea.hs_m == 0))
+    variance_m2 = variance_m2[waves]
+    speed_m_s = response.speeds_m_s[speed : speed + 1]
+    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, speed_m_s, waves * DIRECTION_STEP_RAD)[0]
+    transfers = _transfers(ship, response, speed, sea.omega_rad_s, waves)
+    # The inverse FFT has the time factor e^(+iωt), with ω positive.
+    transfers = np.where(met_rad_s < 0, transfers, transfers.conj())
+
+    step_s = quickest_roll_s / STEPS_PER_ROLL
+    highest_rad_s = 3.5 * math.tau / quickest_roll_s
+    if ship.well is not None and sea.hs_m > 0:
+        mean_rad_s = float((variance_m2 * np.abs(met_rad_s)).sum() / variance_m2.sum())
+        step_s, highest_rad_s = min(step_s, math.tau / mean_rad_s / STEPS_PER_WAVE), max(highest_rad_s, 3 * mean_rad_s)
+    least_s = LEAST_ROLLS * math.tau / response.roll_frequency_rad_s
+    steps = min(256 * math.ceil(least_s / step_s / 256), MOST_STEPS)
+    spacing_rad_s = math.tau / (steps * step_s)
+    bins = math.ceil(highest_rad_s / spacing_rad_s)
+
+    # Each wave's variance is shared between the two nearest bins; beyond the last it is dropped.
+    place = np.minimum(np.abs(met_rad_s).ravel() / spacing_rad_s, bins)
+    lower = place.astype(np.intp)
+    count = len(transfers)
+    flat = transfers.reshape(count, -1).T
+    products = flat[:, :, None] * flat[:, None, :].conj() * variance_m2.reshape(-1, 1, 1)
+    covariance = np.zeros((bins + 2, count, count), dtype=complex)
+    np.add.at(covariance, lower, products * (1 - (place - lower))[:, None, None])
+    np.add.at(covariance, lower + 1, products * (place - lower)[:, None, None])
+    covariance = covariance[:bins]
+    if beam_wind_m_s:
+        wind_rad_s2 = ship.wind_lever_m(beam_wind_m_s) * response.roll_frequency_rad_s**2 / ship.gm_m
+        gusts = _gust_variance(abs(beam_wind_m_s), np.arange(bins) * spacing_rad_s)
+        covariance[:, FORCING, FORCING] += (2 * wind_rad_s2) ** 2 * gusts
+
+    diagonal = np.arange(count)
+    covariance[:, diagonal, diagonal] = covariance[:, diagonal, diagonal].real * (1 + 1e-6) + 1e-24
+    factors = np.linalg.cholesky(covariance)
+    factors[1:] /= 2  # the inverse FFT adds each bin's conjugate
+    return Seaway(step_s, steps, factors.astype(np.complex64))

@@ -1,0 +1,1 @@
+"""Squat, heel, first passage and the risk of a transit."""

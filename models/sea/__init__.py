@@ -1,0 +1,1 @@
+"""Spectra, dispersion and tide."""

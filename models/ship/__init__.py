@@ -1,0 +1,1 @@
+"""Hull, hydrostatics, GZ, hydrodynamics and response surfaces."""

@@ -1,0 +1,51 @@
+"""The slow step: the six zero-speed radiation problems, solved on Capytaine's Green function."""
+
+import functools
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import capytaine
+import numpy as np
+
+from keelwatch.models.ship.hydrodynamics import PARITY
+from keelwatch.models.ship.panels import Panels
+from keelwatch.models.units import Complexes, Floats
+
+logging.getLogger("capytaine").setLevel(logging.ERROR)  # it writes its warnings to standard output
+
+
+@functools.cache
+def _green_function() -> Any:
+    # The Fortran Prony fit reaches below kh = 0.13 and, unlike the default, gives the same result every time.
+    return capytaine.Delhommeau(
+        finite_depth_prony_decomposition_method="fortran",
+        tabulation_nb_integration_points=251,
+        tabulation_cache_dir=None,
+    )
+
+
+def solve_potentials(
+    panels: Panels, depth_m: float, wave_numbers_rad_m: Floats, advance: Callable[[], None] = lambda: None
+) -> Complexes:
+    """ψ as [frequency, mode, port panel]: the potential on the hull for a unit normal velocity n_j."""
+    corners_m = np.concatenate([panels.corners_m, panels.lid_corners_m])
+    count, on_hull = len(corners_m), len(panels.corners_m)
+    half = capytaine.Mesh(
+        corners_m.reshape(-1, 3), np.arange(4 * count).reshape(-1, 4), auto_clean=False, auto_check=False
+    )
+    whole = capytaine.ReflectionSymmetricMesh(half, plane="xOz").merged()
+    velocity = np.zeros((count, 6))
+    velocity[:on_hull] = (panels.mode_areas / np.linalg.norm(panels.mode_areas[:3], axis=0)).T
+
+    potentials = np.empty((len(wave_numbers_rad_m), 6, on_hull), dtype=complex)
+    for index, wave_number_rad_m in enumerate(wave_numbers_rad_m):
+        single, double = _green_function().evaluate(whole, half, water_depth=depth_m, wavenumber=wave_number_rad_m)
+        for sign in (1, -1):
+            modes = sign == PARITY
+            sources = np.linalg.solve(double[:count] + sign * double[count:], velocity[:, modes])
+            potentials[index, modes] = ((single[:count] + sign * single[count:]) @ sources)[:on_hull].T
+        advance()
+    if not np.isfinite(potentials).all():
+        raise ValueError("the panel solver gave no finite result for this hull")
+    return potentials

@@ -1,0 +1,20 @@
+"""Physical constants, unit factors and the array types shared by all models."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+GRAVITY_M_S2 = 9.81
+WATER_DENSITY_KG_M3 = 1025.0
+AIR_DENSITY_KG_M3 = 1.225
+NAUTICAL_MILE_M = 1852.0
+KNOT_M_S = NAUTICAL_MILE_M / 3600
+
+
+def wrap_rad(angle_rad: float) -> float:
+    """The same angle within [−π, π)."""
+    return (angle_rad + math.pi) % math.tau - math.pi

@@ -1,0 +1,1 @@
+"""The product: configuration, fusion, advisor, alerts, daemon and commands."""

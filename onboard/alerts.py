@@ -1,0 +1,122 @@
+"""The table of alerts, and the delay and hysteresis that keep them from chattering."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+
+class Priority(StrEnum):
+    ALARM = "alarm"
+    WARNING = "warning"
+    CAUTION = "caution"
+
+
+@dataclass(frozen=True)
+class Rule:
+    priority: Priority
+    raise_after_s: float
+    clear_after_s: float
+    text: str
+    hidden_by: str | None = None
+    """A graver alert with the same cause."""
+
+
+_ALARM, _WARNING, _CAUTION = Priority
+RULES = {
+    "grounding_risk": Rule(_ALARM, 3, 10, "Grounding risk at {segment} {when}: {cause}. {action}"),
+    "low_clearance": Rule(_ALARM, 0, 10, "Measured clearance {clearance_m:.1f} m is under {limit_m:g} m{reference}. Slow down"),
+    "capsize_risk": Rule(_ALARM, 5, 20, "Capsize risk {odds} in 30 min. {action}"),
+    "heavy_roll": Rule(_ALARM, 0, 40, "Rolling {roll_deg:.0f}°, over the limit of {limit_deg:g}°. Change heading or speed"),
+    "list": Rule(_ALARM, 5, 30, "List of {list_deg:.0f}° to {side}. Check for flooding and shifted cargo"),
+    "grounding_near": Rule(_WARNING, 5, 20, "Near the grounding limit at {segment} {when}: {cause}. {action}", "grounding_risk"),
+    "capsize_near": Rule(_WARNING, 10, 30, "Capsize risk near its limit: {odds} in 30 min. {action}", "capsize_risk"),
+    "off_channel": Rule(_WARNING, 3, 5, "Off the channel by {distance_m:.0f} m at {segment}. The depth here is not known"),
+    "beyond_model": Rule(_WARNING, 5, 20, "{note}"),
+    "position_lost": Rule(_WARNING, 0, 2, "No position {since}. Grounding risk is unknown. Check the GNSS feed"),
+    "speed_lost": Rule(_WARNING, 0, 2, "No speed {since}. Both risks are unknown. Check the log and GNSS feeds"),
+    "heading_lost": Rule(_WARNING, 0, 2, "No heading {since}. Capsize risk is unknown. Check the compass feed"),
+    "sea_lost": Rule(_WARNING, 0, 2, "No sea state {since}. Both risks are unknown. Check the wave sensor, or [sea]"),
+    "clock_wrong": Rule(_WARNING, 0, 5, "This computer and GNSS differ by {gap}. Tide and sea files are not used. Set the clock"),
+    "tide_lost": Rule(_WARNING, 0, 10, "No tide for {when}. Grounding risk is unknown. Extend the tide file", "clock_wrong"),
+    "depth_lost": Rule(_WARNING, 0, 2, "No depth {since}. Clearance is not being measured. Check the echo sounder"),
+    "sudden_shoal": Rule(_CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"),
+    "log_lost": Rule(_CAUTION, 10, 5, "No trustworthy speed through water. Speed over ground stands in", "speed_lost"),
+    "compass_lost": Rule(_CAUTION, 10, 5, "No true heading. Course or magnetic heading stands in", "heading_lost"),
+    "wind_lost": Rule(_CAUTION, 0, 5, "No wind {since}. The last wind, or the sea's if stronger, stands in"),
+    "roll_lost": Rule(_CAUTION, 0, 5, "No roll {since}. Roll and list are not being watched"),
+    "input_lost": Rule(_CAUTION, 10, 2, "Cannot open input {numbers}. Check its cable and address"),
+    "typed_values_old": Rule(_CAUTION, 0, 0, "The typed {what} over 3 hours old. Save the configuration and restart"),
+}
+
+
+class Presence(Enum):
+    PRESENT = auto()
+    MARGINAL = auto()
+    """Between the level that raises the alert and the level that clears it."""
+    ABSENT = auto()
+    UNKNOWN = auto()
+    """Its inputs are lost. That neither raises nor clears it."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    presence: Presence
+    words: Mapping[str, object] | None = None
+
+
+@dataclass(frozen=True)
+class Alert:
+    id: str
+    priority: Priority
+    state: str
+    text: str
+
+
+@dataclass
+class _Track:
+    active: bool = False
+    changing_since_s: float | None = None
+    text: str = ""
+    confirmed: bool = True
+
+
+class AlertBoard:
+    def __init__(self) -> None:
+        self._tracks = {name: _Track() for name in RULES}
+        self._shown: dict[str, Alert] = {}
+
+    @property
+    def shown(self) -> list[Alert]:
+        """The gravest first."""
+        return list(self._shown.values())
+
+    def update(self, conditions: Mapping[str, Condition], now_s: float) -> list[Alert]:
+        """Returns the alerts that were raised or cleared. A condition left out is absent."""
+        for name, track in self._tracks.items():
+            rule, condition = RULES[name], conditions.get(name, Condition(Presence.ABSENT))
+            track.confirmed = condition.presence is not Presence.UNKNOWN
+            if condition.words is not None and condition.presence in (Presence.PRESENT, Presence.MARGINAL):
+                track.text = rule.text.format_map(condition.words)
+            towards, away = (Presence.ABSENT, Presence.PRESENT) if track.active else (Presence.PRESENT, Presence.ABSENT)
+            # A risk that dips just under its limit must not restart the delay, or it would never alarm.
+            if condition.presence is away or (track.active and condition.presence is not towards):
+                track.changing_since_s = None
+            elif condition.presence is towards:
+                if track.changing_since_s is None:
+                    track.changing_since_s = now_s
+                if now_s - track.changing_since_s >= (rule.clear_after_s if track.active else rule.raise_after_s):
+                    track.active, track.changing_since_s = not track.active, None
+
+        before, self._shown = self._shown, {}
+        for name, track in self._tracks.items():
+            rule = RULES[name]
+            graver = self._tracks[rule.hidden_by] if rule.hidden_by else None
+            if graver and graver.active and conditions.get(name, Condition(Presence.ABSENT)).presence is Presence.ABSENT:
+                track.active = False  # it must not surface for its own clearing delay after the graver one ends
+            if track.active and not (graver and graver.active):
+                state = "active" if rule.priority is Priority.CAUTION else "unacknowledged"
+                text = track.text if track.confirmed else f"Last known: {track.text}"
+                self._shown[name] = Alert(name, rule.priority, state, text)
+        raised = [alert for name, alert in self._shown.items() if name not in before]
+        cleared = [Alert(name, alert.priority, "normal", alert.text) for name, alert in before.items() if name not in self._shown]
+        return raised + cleared

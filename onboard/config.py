@@ -1,0 +1,266 @@
+"""The configuration's tables and keys. docs/configuration.md is the reference."""
+
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+
+from keelwatch.drivers.bus import DEFAULT_ENDPOINT
+from keelwatch.drivers.text_files import printable
+from keelwatch.drivers.transports import parse_url
+
+
+def _beside_config(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value:
+        raise ValueError("must be a path in quotes")
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / Path(value).expanduser()
+
+
+def _checked_url(url: str) -> str:
+    parse_url(url)
+    return url
+
+
+def zone_named(name: str | None) -> tzinfo | None:
+    if name is None:
+        return None
+    try:
+        if name.startswith(("+", "-")):
+            return datetime.strptime(name, "%z").tzinfo
+        return UTC if name.upper() in ("UTC", "GMT", "Z") else ZoneInfo(name)
+    except (ValueError, OSError, ZoneInfoNotFoundError):
+        raise ValueError('must be "UTC", an offset such as "+01:00" or a name such as "Europe/Oslo"') from None
+
+
+def _checked_zone(name: str) -> str:
+    zone_named(name)
+    return name
+
+
+File = Annotated[Path, BeforeValidator(_beside_config)]
+Name = Annotated[str, AfterValidator(printable)]
+Zone = Annotated[str, AfterValidator(_checked_zone)]
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Probability = Annotated[float, Field(ge=1e-10, le=0.5)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    def _together(self, *keys: str) -> None:
+        missing = [key for key in keys if getattr(self, key) is None]
+        if 0 < len(missing) < len(keys):
+            raise ValueError(f"{missing[0]} is missing. Give {' and '.join(keys)} together")
+
+
+class Well(Table):
+    length_m: Positive
+    bulwark_height_m: float = Field(gt=0, le=5)
+    freeing_port_area_m2: NotNegative
+
+
+class Spot(Table):
+    """A place on board, from midships and the centreline."""
+
+    forward_m: float = 0.0
+    port_m: float = 0.0
+
+
+class KeelPoint(Spot):
+    name: Name
+    below_keel_m: float = Field(0.0, ge=-35, le=10)
+
+
+class Vessel(Table):
+    name: Name
+    length_m: float = Field(ge=3, le=500)
+    beam_m: float = Field(ge=0.3, le=100)
+    block_coefficient: float = Field(ge=0.3, le=1)
+    moulded_depth_m: Positive | None = None
+    hull: File | None = None
+    hull_scale: Positive | None = None
+    hull_baseline_m: float | None = None
+    response: File | None = None
+    response_length_m: Positive | None = None
+    response_depth_m: Positive | None = None
+    waterplane_coefficient: float | None = Field(None, ge=0.5, le=1)
+    midship_coefficient: float | None = Field(None, ge=0.4, le=1)
+    buoyancy_forward_m: float | None = None
+    roll_gyradius_m: Positive | None = None
+    pitch_gyradius_m: Positive | None = None
+    bilge_keel_length_m: NotNegative | None = None
+    bilge_keel_width_m: NotNegative | None = None
+    windage_area_m2: Positive | None = None
+    windage_height_m: Positive | None = None
+    downflooding_deg: float | None = Field(None, ge=5, le=75)
+    least_speed_kn: float | None = Field(None, ge=1, le=40)
+    max_speed_kn: float | None = Field(None, ge=2, le=40)
+    transducer_above_keel_m: float | None = Field(None, ge=-5, le=30)
+    antenna: Spot | None = None
+    transducer: Spot | None = None
+    motion_sensor: Spot | None = None
+    keel_point: list[KeelPoint] = Field([], max_length=24)
+    well: Well | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._together("bilge_keel_length_m", "bilge_keel_width_m")
+        if not 1.5 <= self.length_m / self.beam_m <= 15:
+            raise ValueError("length_m must be 1.5 to 15 times beam_m. Check that both are in metres")
+        for key in ("waterplane_coefficient", "midship_coefficient"):
+            if (getattr(self, key) or 1) < self.block_coefficient:
+                raise ValueError(f"{key} is less than block_coefficient, which no hull allows. Check both")
+        for key, size, lowest, highest in (
+            ("buoyancy_forward_m", "length_m", -0.1, 0.1),
+            ("roll_gyradius_m", "beam_m", 0.15, 0.7),
+            ("pitch_gyradius_m", "length_m", 0.15, 0.4),
+            ("bilge_keel_length_m", "length_m", 0, 1),
+            ("bilge_keel_width_m", "beam_m", 0, 0.2),
+        ):
+            if (value := getattr(self, key)) is not None and not lowest <= value / getattr(self, size) <= highest:
+                raise ValueError(f"{key} must be {lowest:g} to {highest:g} times {size}. Check it")
+        for spot in (self.antenna, self.transducer, self.motion_sensor, *self.keel_point):
+            if spot and (abs(spot.forward_m) > 0.6 * self.length_m or abs(spot.port_m) > 0.6 * self.beam_m):
+                raise ValueError(
+                    f"forward_m = {spot.forward_m:g}, port_m = {spot.port_m:g} is off the ship. "
+                    "Measure from midships and the centreline"
+                )
+        if self.well:
+            if self.well.length_m > self.length_m:
+                raise ValueError("well.length_m is more than length_m. Check both")
+            if self.well.freeing_port_area_m2 > self.well.length_m * self.well.bulwark_height_m:
+                raise ValueError("well.freeing_port_area_m2 is more than the bulwark's area. Give it for one side")
+        return self
+
+
+class Loading(Table):
+    draught_fore_m: float = Field(ge=0.1, le=35)
+    draught_aft_m: float = Field(ge=0.1, le=35)
+    gm_m: float = Field(ge=0.01, le=100)
+    kg_m: Positive | None = None
+    free_surface_m: NotNegative | None = None
+    roll_period_s: float | None = Field(None, ge=1, le=120)
+    roll_decay: File | None = None
+    roll_decay_scale: float = Field(1.0, ge=1, le=500)
+    gz: File | None = None
+    gz_draught_m: Positive | None = None
+    gz_gm_m: Positive | None = None
+
+    @property
+    def draught_m(self) -> float:
+        return (self.draught_fore_m + self.draught_aft_m) / 2
+
+
+class Channel(Table):
+    file: File
+    half_width_m: float = Field(100.0, gt=0, le=10_000)
+
+
+class Tide(Table):
+    level_m: float | None = Field(None, ge=-20, le=20)
+    file: File | None = None
+    datum: Name | None = None
+    time_zone: Zone | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.level_m is None) == (self.file is None):
+            raise ValueError("needs either level_m or file. Give one of them")
+        return self
+
+
+class Sea(Table):
+    hs_m: float | None = Field(None, ge=0, le=30)
+    tp_s: float | None = Field(None, ge=1, le=30)
+    from_deg: float | None = Field(None, ge=0, le=360)
+    file: File | None = None
+    time_zone: Zone | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.hs_m is not None or self.tp_s is not None:
+            self._together("hs_m", "tp_s", "from_deg")
+            if self.file:
+                raise ValueError("has both hs_m and file. Keep one")
+        return self
+
+
+class Limits(Table):
+    touch_probability: Probability = 1e-4
+    capsize_probability: Probability = 1e-4
+    least_clearance_m: float | None = Field(None, ge=0, le=50)
+    roll_deg: float = Field(25.0, gt=0, le=90)
+    list_deg: float = Field(10.0, gt=0, le=90)
+
+
+class Uncertainty(Table):
+    scale: float = Field(1.0, ge=0, le=5)
+    tide_m: float = Field(0.10, ge=0, le=5)
+    survey_m: float = Field(0.15, ge=0, le=5)
+    draught_m: float = Field(0.05, ge=0, le=5)
+    squat_share: Share = 0.20
+    hs_share: Share = 0.10
+    response_share: Share | None = None
+    gm_m: float | None = Field(None, ge=0, le=10)
+    gz_m: float | None = Field(None, ge=0, le=10)
+    damping_share: Share | None = None
+
+
+class Input(Table):
+    url: Annotated[str, AfterValidator(_checked_url)]
+    allow_no_checksum: bool = False
+
+
+class Sensors(Table):
+    ignore: Annotated[
+        list[Annotated[str, Field(pattern=r"^[A-Z0-9]{3,8}$")]],
+        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+    ] = []
+
+
+class Publish(Table):
+    endpoint: str = Field(DEFAULT_ENDPOINT, pattern=r"^(tcp://.+:(\d+|\*)|ipc://.+)$")
+
+
+class Display(Table):
+    listen: str = "127.0.0.1:8080"
+
+
+class Record(Table):
+    folder: File
+
+
+class Config(Table):
+    version: Literal[1] = 1
+    vessel: Vessel
+    loading: Loading
+    channel: Channel | None = None
+    tide: Tide | None = None
+    sea: Sea = Sea()
+    limits: Limits = Limits()
+    uncertainty: Uncertainty = Uncertainty()
+    input: list[Input] = []
+    sensors: Sensors = Sensors()
+    publish: Publish = Publish()
+    display: Display | None = None
+    record: Record | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        vessel, loading = self.vessel, self.loading
+        if not 1 <= vessel.beam_m / loading.draught_m <= 15:
+            raise ValueError("vessel.beam_m must be 1 to 15 times the mean draught. Check that all are in metres")
+        if abs(loading.draught_aft_m - loading.draught_fore_m) > 0.15 * vessel.length_m:
+            raise ValueError("loading.draught_fore_m and draught_aft_m differ by over 15 % of the length. Check both")
+        if vessel.moulded_depth_m and vessel.moulded_depth_m < max(loading.draught_fore_m, loading.draught_aft_m) + 0.02:
+            raise ValueError("vessel.moulded_depth_m must be more than the draughts. Give the height from keel to deck")
+        if loading.gm_m > 2 * vessel.beam_m:
+            raise ValueError("loading.gm_m is more than twice the beam. Check that it is in metres")
+        if self.channel and not self.tide:
+            raise ValueError("tide is missing, and a channel needs one. Add [tide] with level_m or file")
+        return self

@@ -1,0 +1,82 @@
+"""Reading the configuration file, and saying in one message what is wrong with it."""
+
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.text_files import read_text
+from keelwatch.onboard.config import Config, Table
+
+_REMEDIES = {
+    "float_type": "must be a number, without quotes",
+    "finite_number": "must be a finite number",
+    "string_type": "must be text in quotes",
+    "bool_type": "must be true or false",
+    "list_type": "must be a list; write a list of tables with double brackets, as in [[input]]",
+    "model_type": "must be a table; write its name in single brackets",
+    "greater_than": "must be more than {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "literal_error": "must be {expected}; this file may be for a later Keelwatch",
+}
+_EXAMPLES = {"ignore": '"IIXDR"', "endpoint": '"tcp://127.0.0.1:5556"'}
+
+
+def all_keys(table: type[Table] = Config, prefix: str = "") -> list[str]:
+    """Every table and key, dotted."""
+    keys = []
+    for name, field in table.model_fields.items():
+        keys.append(prefix + name)
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, Table):
+                keys += all_keys(kind, f"{prefix}{name}.")
+    return keys
+
+
+def _nearest_key(key: str) -> str:
+    table, _, name = key.rpartition(".")
+
+    def likeness(known: str) -> float:
+        known_table, _, known_name = known.rpartition(".")
+        begins = known_name.startswith(f"{name.lower()}_")
+        return difflib.SequenceMatcher(None, name.lower(), known_name).ratio() + 0.2 * (known_table == table) + 0.3 * begins
+
+    return max(all_keys(), key=likeness)
+
+
+def _explain(error: ErrorDetails) -> str:
+    names = [part for part in error["loc"] if isinstance(part, str)]
+    key, kind = ".".join(names), error["type"]
+    context: dict[str, Any] = error.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f"{key} is not a known key. Did you mean {_nearest_key(key)}?"
+    if kind == "missing":
+        return f"{key} is missing. Add " + (f"{names[-1]} under [{'.'.join(names[:-1])}]" if names[1:] else f"[{key}]")
+    if kind == "value_error" and isinstance(error["input"], dict):
+        return f"[{key}] {context['error']}" if key else str(context["error"])
+    if kind == "value_error":
+        remedy = str(context["error"])
+    elif kind == "string_pattern_mismatch":
+        remedy = f"must look like {_EXAMPLES[names[-1]]}"
+    else:
+        remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else f"is not valid: {error['msg']}"
+    shown = "" if isinstance(error["input"], dict | list) else f" = {error['input']!r}"
+    return f"{key}{shown} {remedy}"
+
+
+def load_config(path: Path) -> Config:
+    try:
+        return Config.model_validate(tomllib.loads(read_text(path)), context={"folder": path.parent})
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: is not valid TOML: {error}. Write key = value, with text in straight quotes and a decimal point"
+        ) from None
+    except ValidationError as errors:
+        # A misspelt key is also reported as a missing one; the misspelling is the cause.
+        first = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(f"{path}: {_explain(first)}") from None

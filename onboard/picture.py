@@ -1,0 +1,219 @@
+"""One consistent picture of the ship and the sea, with a stated fallback for each input that has one."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from keelwatch.drivers.readings import Position, Quantity, SeaReport, Wind
+from keelwatch.models.grounding.channel import sail
+from keelwatch.models.sea.spectrum import Sea, SeaRecord
+from keelwatch.models.sea.tide import FixedTide
+from keelwatch.models.units import KNOT_M_S
+from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value
+from keelwatch.onboard.setup import Setup
+
+MOVING_M_S = 1 * KNOT_M_S
+FOULED_LOG_M_S = 3 * KNOT_M_S
+SEA_FILE_GOOD_FOR_S = 3 * 3600.0 + 600
+WIND_AVERAGING_CYCLES = 60
+LEAST_LIST_RECORD_S = 45.0
+ROLL_PEAK_S = 20.0
+TYPED, FILE = "configuration", "file"
+
+
+@dataclass(frozen=True)
+class Picture:
+    position: Value[Position]
+    speed_over_ground: Value[float]
+    course: Value[float]
+    heading: Value[float]
+    speed_through_water: Value[float]
+    turn_rate: Value[float]
+    clearance: Value[float]
+    """Measured, under her deepest point. A fallback where the sounding's reference is not known."""
+    wind: Value[Wind]
+    roll: Value[float]
+    pitch: Value[float]
+    sea: Value[Sea]
+    tide: Value[float]
+    list_rad: float | None
+    roll_peak_rad: float | None
+    last_list_rad: float
+
+    @property
+    def is_moving(self) -> bool:
+        over_ground, through_water = self.speed_over_ground.value, self.speed_through_water.value
+        return (over_ground if over_ground is not None else through_water or 0.0) > MOVING_M_S
+
+
+def _best(*values: Value[Any]) -> Value[Any]:
+    """The first that is usable; failing that, the one that was valid last or is at least heard."""
+    usable = next((value for value in values if value.value is not None), None)
+    return usable or min(values, key=lambda v: (math.inf if v.age_s is None else v.age_s, v.status is Status.MISSING))
+
+
+def _standing_in(other: Value[Any], value: Any) -> Value[Any]:
+    return replace(other, value=value, status=Status.FALLBACK)
+
+
+def configured_sea(setup: Setup, utc_s: float) -> Value[Sea]:
+    sea = setup.waters.sea
+    if isinstance(sea, SeaRecord):
+        found = sea.at(utc_s, SEA_FILE_GOOD_FOR_S)
+        return Value(found[0], Status.OK, FILE, found[1]) if found else Value(None, Status.MISSING, FILE)
+    return Value(sea, Status.OK, TYPED) if sea else Value()
+
+
+def wind_of(sea: Sea) -> Wind:
+    return Wind(sea.matching_wind_m_s, sea.from_rad)
+
+
+class Fusion:
+    """Keeps the little history that the fallbacks need. `picture` is called once a cycle."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.sensors = Sensors()
+        self._setup = setup
+        self._now_s = 0.0
+        self._log_excess_m_s = 0.0
+        self._mean_wind: Wind | None = None
+        self._last_list_rad = 0.0
+
+    def _latest(self, quantity: Quantity) -> Value[Any]:
+        return self.sensors.latest(quantity, self._now_s)
+
+    def picture(self, now_s: float, utc_s: float, clock_trusted: bool) -> Picture:
+        self._now_s = now_s
+        over_ground, course = self._latest(Quantity.SPEED_OVER_GROUND), self._latest(Quantity.COURSE)
+        heading = self._heading(over_ground, course)
+        sea = self._sea(utc_s, clock_trusted)
+        turn_rate, roll = self._latest(Quantity.TURN_RATE), self._latest(Quantity.ROLL)
+        if turn_rate.value is not None:  # yawing in a seaway is not a turn
+            rates = [rate for age_s, rate in self.sensors.recent(Quantity.TURN_RATE, now_s) if age_s <= STALE_S]
+            turn_rate = replace(turn_rate, value=fmean(rates or [turn_rate.value]))
+        rolls = self.sensors.recent(Quantity.ROLL, now_s) if roll.value is not None else []
+        list_rad = None
+        if rolls and rolls[0][0] >= LEAST_LIST_RECORD_S:
+            # A tapered mean, so that a part of a long roll is not taken for a list.
+            weights = np.hanning(len(rolls) + 2)[1:-1]
+            self._last_list_rad = list_rad = float(np.average([angle for _, angle in rolls], weights=weights))
+        return Picture(
+            position=self._position(heading),
+            speed_over_ground=over_ground,
+            course=course,
+            heading=heading,
+            speed_through_water=self._speed_through_water(over_ground),
+            turn_rate=turn_rate,
+            clearance=self._clearance(),
+            wind=self._wind(heading, over_ground, course, sea),
+            roll=roll,
+            pitch=self._latest(Quantity.PITCH),
+            sea=sea,
+            tide=self._tide(utc_s, clock_trusted),
+            list_rad=list_rad,
+            roll_peak_rad=max((abs(angle) for age_s, angle in rolls if age_s <= ROLL_PEAK_S), default=None),
+            last_list_rad=self._last_list_rad,
+        )
+
+    def _position(self, heading: Value[float]) -> Value[Position]:
+        """Of midships."""
+        position, antenna = self._latest(Quantity.POSITION), self._setup.config.vessel.antenna
+        if position.value is None or antenna is None or heading.value is None:
+            return position
+        bearing_rad = heading.value - math.atan2(antenna.port_m, antenna.forward_m)
+        latitude_rad, longitude_rad = position.value
+        midships = sail(latitude_rad, longitude_rad, bearing_rad, -math.hypot(antenna.forward_m, antenna.port_m))
+        return replace(position, value=Position(*midships))
+
+    def _heading(self, over_ground: Value[float], course: Value[float]) -> Value[float]:
+        true, magnetic = self._latest(Quantity.HEADING), self._latest(Quantity.MAGNETIC_HEADING)
+        variation_rad = self._latest(Quantity.VARIATION).value
+        if true.value is not None:
+            return true
+        if magnetic.value is not None and variation_rad is not None:
+            return replace(magnetic, value=(magnetic.value + variation_rad) % math.tau)
+        if course.value is not None and (over_ground.value or 0) > MOVING_M_S:
+            return _standing_in(course, course.value)
+        return _best(true, magnetic) if magnetic.value is None else _standing_in(magnetic, magnetic.value)
+
+    def _speed_through_water(self, over_ground: Value[float]) -> Value[float]:
+        log, ground_m_s = self._latest(Quantity.SPEED_THROUGH_WATER), over_ground.value
+        if log.value is not None:
+            log = replace(log, value=abs(log.value))
+        if ground_m_s is None:
+            return _best(log, over_ground)
+        if log.value is not None and (log.value > ground_m_s / 3 or ground_m_s - log.value < FOULED_LOG_M_S):
+            self._log_excess_m_s = max(log.value - ground_m_s, 0)
+            return log
+        # A foul tide that the log last showed is kept, so that losing the log never lessens her squat.
+        return _standing_in(over_ground, ground_m_s + self._log_excess_m_s)
+
+    def _clearance(self) -> Value[float]:
+        vessel, ship = self._setup.config.vessel, self._setup.ship
+        deepest_m = float(ship.keel_draughts_m.max())
+        at_transducer_m = float(ship.particulars.draught_at(np.array(vessel.transducer.forward_m if vessel.transducer else 0)))
+        deeper_m = max(deepest_m - at_transducer_m, 0)
+
+        def less(quantity: Quantity, offset_m: float) -> Value[float]:
+            depth = self._latest(quantity)
+            return depth if depth.value is None else replace(depth, value=depth.value - offset_m)
+
+        referenced = less(Quantity.DEPTH_BELOW_KEEL, deeper_m), less(Quantity.DEPTH_BELOW_SURFACE, deepest_m)
+        if vessel.transducer_above_keel_m is not None:
+            return _best(less(Quantity.DEPTH_BELOW_TRANSDUCER, vessel.transducer_above_keel_m + deeper_m), *referenced)
+        bare = less(Quantity.DEPTH_BELOW_TRANSDUCER, deepest_m)
+        return _best(*referenced, bare if bare.value is None else _standing_in(bare, bare.value))
+
+    def _measured_wind(self, heading: Value[float], over_ground: Value[float], course: Value[float]) -> Value[Wind]:
+        true, from_bow = self._latest(Quantity.TRUE_WIND), self._latest(Quantity.TRUE_WIND_FROM_BOW)
+        apparent = self._latest(Quantity.APPARENT_WIND)
+        wind = _best(true, from_bow, apparent)
+        if wind.value is None or wind is true:
+            return wind
+        if heading.value is None:
+            return replace(wind, value=None, status=Status.INVALID)
+        vector = cmath.rect(wind.value.speed_m_s, wind.value.from_rad + heading.value)
+        if wind is apparent:
+            vector -= cmath.rect(over_ground.value or 0, heading.value if course.value is None else course.value)
+        return replace(wind, value=Wind(abs(vector), cmath.phase(vector)))
+
+    def _wind(self, heading: Value[float], over_ground: Value[float], course: Value[float], sea: Value[Sea]) -> Value[Wind]:
+        wind, mean = self._measured_wind(heading, over_ground, course), self._mean_wind
+        if wind.value is not None:
+            mean, share = mean or wind.value, 1 / WIND_AVERAGING_CYCLES
+            direction = (1 - share) * cmath.rect(*mean) + share * cmath.rect(*wind.value)
+            self._mean_wind = Wind((1 - share) * mean.speed_m_s + share * wind.value.speed_m_s, cmath.phase(direction) % math.tau)
+            return replace(wind, value=self._mean_wind)
+        if sea.value and (mean is None or sea.value.matching_wind_m_s > mean.speed_m_s):
+            return Value(wind_of(sea.value), Status.FALLBACK, "sea state", wind.age_s)
+        return _standing_in(wind, mean) if mean else wind
+
+    def _sea(self, utc_s: float, clock_trusted: bool) -> Value[Sea]:
+        """Once a wave sensor has reported, its loss leaves the sea unknown: the typed sea may be milder."""
+        live = self._latest(Quantity.SEA)
+        if live.age_s is None:
+            configured = configured_sea(self._setup, utc_s)
+            return Value(None, Status.INVALID, FILE) if configured.source == FILE and not clock_trusted else configured
+        if not isinstance(report := live.value, SeaReport):
+            return live
+        typed_deg = self._setup.config.sea.from_deg
+        from_rad = math.radians(typed_deg) if report.from_rad is None and typed_deg is not None else report.from_rad
+        if report.tp_s is None or from_rad is None:
+            return replace(live, value=None, status=Status.INVALID)
+        sea = Sea(report.hs_m, report.tp_s, from_rad)
+        return _standing_in(live, sea) if report.from_rad is None else replace(live, value=sea)
+
+    def _tide(self, utc_s: float, clock_trusted: bool) -> Value[float]:
+        tide = self._setup.waters.tide
+        if tide is None:
+            return Value()
+        if isinstance(tide, FixedTide):
+            return Value(tide.height_m, Status.OK, TYPED)
+        if not clock_trusted:
+            return Value(None, Status.INVALID, FILE)
+        level_m = float(tide.level_m(np.array(utc_s)))
+        return Value(level_m, Status.OK, FILE) if math.isfinite(level_m) else Value(None, Status.MISSING, FILE)

@@ -1,0 +1,29 @@
+"""Figures as a pilot reads them."""
+
+import math
+
+from keelwatch.models.capsize.risk import Refuge
+from keelwatch.models.units import KNOT_M_S
+
+
+def odds(probability: float) -> str:
+    if probability < 1e-9:
+        return "under 1 in 1,000,000,000"
+    if probability > 0.1:
+        return "over 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"
+    return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size_s, below in (("s", 1, 100), ("min", 60, 120), ("h", 3600, 72)):
+        if seconds / size_s < below:
+            return f"{seconds / size_s:.0f} {unit}"
+    return f"{seconds / 86400:.0f} days"
+
+
+def knots(speed_m_s: float) -> str:
+    return f"{round(speed_m_s / KNOT_M_S, 1):g} kn"
+
+
+def heading_and_speed(refuge: Refuge) -> str:
+    return f"{round(math.degrees(refuge.heading_rad)) % 360:03d}° at {knots(refuge.speed_m_s)}"

@@ -1,0 +1,1 @@
+"""Recorded logs and simulated voyages."""

@@ -1,0 +1,52 @@
+"""Recorded logs through the advisor, on their own time."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.logs import Log
+from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.readings import Reading
+from keelwatch.models.sea.spectrum import SeaRecord
+from keelwatch.models.sea.tide import FixedTide
+from keelwatch.onboard.advisor import Advisor, Cycle
+from keelwatch.onboard.feed_time import FeedTime
+from keelwatch.onboard.setup import Setup
+
+
+class Player:
+    """Several logs are merged by time. `day_s` is the start of the day, for logs that tell no date."""
+
+    def __init__(self, setup: Setup, paths: Iterable[Path], day_s: float | None = None, allow_no_checksum: bool = False) -> None:
+        config, waters = setup.config, setup.waters
+        allow_no_checksum |= any(each.allow_no_checksum for each in config.input)
+        self._setup = setup
+        self._logs = [Log(path, Decoder(config.sensors.ignore, allow_no_checksum), day_s) for path in paths]
+        needs_date = isinstance(waters.sea, SeaRecord) or not isinstance(waters.tide, FixedTide | None)
+        for log in self._logs:
+            if not log.has_date and (needs_date or any(other.has_date for other in self._logs)):
+                raise InputError(f"{log.path}: tells no date, and the other files go by date. Give it with --date")
+
+    @property
+    def lines(self) -> int:
+        return sum(log.decoder.lines for log in self._logs)
+
+    @property
+    def refused(self) -> Counter[str]:
+        return sum((log.decoder.refused for log in self._logs), Counter())
+
+    def __iter__(self) -> Iterator[Cycle]:
+        def entries(port: int) -> Iterator[tuple[float, list[Reading], int]]:
+            return ((time_s, readings, port) for time_s, readings in self._logs[port])
+
+        feed_time = FeedTime(Advisor(self._setup))
+        for entry in heapq.merge(*map(entries, range(len(self._logs))), key=lambda entry: entry[0]):
+            yield from feed_time.feed(*entry)
+
+
+def states(setup: Setup, *logs: str | Path) -> Iterator[dict[str, Any]]:
+    """The `state` message of each second of the logs. Raises InputError."""
+    return (cycle.state for cycle in Player(setup, map(Path, logs)))
