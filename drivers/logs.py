@@ -60,28 +60,28 @@ def _sentence_lines(path: Path) -> Iterator[bytes]:
 class Log:
     """One log file. Its lines take their time from a prefix, or else from the sentences."""
 
-    def __init__(self, path: Path, decoder: Decoder, day_s: float | None = None) -> None:
+    def __init__(self, path: Path, decoder: Decoder, day_s: float | None = None, needs_time: bool = True) -> None:
         self.path, self.decoder = path, decoder
-        self.prefixed, self.has_date, self.start_s = self._find_start(day_s)
+        self.prefixed, self.has_date, self.start_s = self._find_start(day_s, needs_time)
 
-    def _find_start(self, day_s: float | None) -> tuple[bool, bool, float]:
+    def _find_start(self, day_s: float | None, needs_time: bool) -> tuple[bool, bool, float]:
         clock, decoder = SentenceClock((day_s or 0) + DAY_S / 2), self.decoder.fresh()
         start_s = None
         for line in islice(_sentence_lines(self.path), _LINES_SEARCHED_FOR_TIME):
-            if start_s is None and b"!AIVDM" not in line and (time_s := prefix_time_s(line)) is not None:
+            if start_s is None and (time_s := prefix_time_s(line)) is not None:
                 return True, True, time_s
             if (time_s := clock.hear(decoder.decode(line))) is None:
                 continue
             start_s = time_s if start_s is None else start_s
             if clock.has_date:
                 return False, True, start_s + round((time_s - start_s) / DAY_S) * DAY_S
-        if start_s is None:
+        if start_s is None and needs_time:
             refusals = "".join(f"; {count} lines refused: {why}" for why, count in decoder.refused.most_common(1))
             raise InputError(
                 f"{self.path}: no time found{refusals}. "
                 "A log needs a time before each line, or RMC, GGA, GLL or ZDA sentences"
             )
-        return False, day_s is not None, start_s
+        return False, day_s is not None, start_s or 0.0
 
     def __iter__(self) -> Iterator[tuple[float, list[Reading]]]:
         clock, time_s = SentenceClock(self.start_s), self.start_s

@@ -11,7 +11,9 @@ from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.text_files import decode_text, read_bytes
 from keelwatch.models.units import Floats
 
-_GDF_HEADER = re.compile(r"[^\n]*\n\s*[\d.Ee+-]+[ \t,]+[\d.Ee+-]+[^\n]*\n\s*([01])[ \t,]+([01])\b[^\n]*\n\s*(\d+)\b[^\n]*\n")
+_GDF_HEADER = re.compile(
+    r"[^\n]*\n\s*[\d.Ee+-]+[ \t,]+[\d.Ee+-]+[^\n]*\n\s*([01])[ \t,]+([01])\b[^\n]*\n\s*(\d+)\b[^\n]*\n"
+)
 
 
 @dataclass(frozen=True, eq=False)

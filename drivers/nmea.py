@@ -37,6 +37,10 @@ class Decoder:
         """One with the same settings and no counts."""
         return Decoder(self._ignore, self._allow_no_checksum)
 
+    @staticmethod
+    def is_sentence(line: bytes) -> bool:
+        return any(_SENTENCE.fullmatch(piece.rstrip(b'" ')) and b"," in piece for piece in _START.split(line)[1:])
+
     def decode(self, line: bytes) -> list[Reading]:
         self.lines += 1
         prefix, *pieces = _START.split(line)

@@ -101,7 +101,10 @@ def _vhw(fields: Fields) -> Values:
 
 def _vbw(fields: Fields) -> Values:
     valid = fields.text("data_validity_water_spd") == "A"
-    yield Quantity.SPEED_THROUGH_WATER, fields.number("lon_water_spd", -FASTEST_KN, FASTEST_KN, KNOT_M_S) if valid else None
+    yield (
+        Quantity.SPEED_THROUGH_WATER,
+        fields.number("lon_water_spd", -FASTEST_KN, FASTEST_KN, KNOT_M_S) if valid else None,
+    )
 
 
 def _dpt(fields: Fields) -> Values:

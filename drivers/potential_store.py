@@ -55,4 +55,6 @@ def save(key: str, potentials: Complexes) -> None:
             np.savez(file, version=FORMAT_VERSION, content_hash=key, potentials=potentials)
         partial.replace(_path(key))
     except OSError as error:
-        LOG.warning("cannot write the cache in %s (%s); set KEELWATCH_CACHE to a folder that can be", cache_folder(), error)
+        LOG.warning(
+            "cannot write the cache in %s (%s); set KEELWATCH_CACHE to a folder that can be", cache_folder(), error
+        )

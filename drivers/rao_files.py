@@ -43,13 +43,20 @@ def rao_format(text: str) -> str | None:
     if "MOTION TRANSFER FUNCTIONS" in lines[0]:
         return "veres"
     rows = [line.split() for line in lines[:3]]
-    return "wamit" if any(len(row) == 7 and row[2] in tuple("123456") and "E" in row[0].upper() for row in rows) else None
+    return (
+        "wamit" if any(len(row) == 7 and row[2] in tuple("123456") and "E" in row[0].upper() for row in rows) else None
+    )
 
 
 def _csv_entries(path: Path) -> Iterator[Entry]:
     for row in read_table(path, COLUMNS):
         ratio = DEEP_RATIO if row.cells.get(AXES[1], "").lower() == "inf" else row.number(AXES[1], 1)
-        node = row.number(AXES[0], 0, 60), min(ratio, DEEP_RATIO), row.number(AXES[2], -360, 360), row.number(AXES[3], 0, 60)
+        node = (
+            row.number(AXES[0], 0, 60),
+            min(ratio, DEEP_RATIO),
+            row.number(AXES[2], -360, 360),
+            row.number(AXES[3], 0, 60),
+        )
         heave, roll, pitch = (
             cmath.rect(row.number(f"{mode}_amp", 0, 1000) * unit, -math.radians(row.number(f"{mode}_phase_deg")))
             for mode, unit in MODE_UNITS.items()
@@ -135,7 +142,9 @@ def raos_as_csv(raos: Raos, draught_m: float) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(COLUMNS)
     ratios = np.minimum(raos.depths_m / draught_m, DEEP_RATIO)
-    depth, speed, heading, omega = np.meshgrid(ratios, raos.speeds_m_s, raos.headings_rad, raos.omega_rad_s, indexing="ij")
+    depth, speed, heading, omega = np.meshgrid(
+        ratios, raos.speeds_m_s, raos.headings_rad, raos.omega_rad_s, indexing="ij"
+    )
     columns = [speed / KNOT_M_S, depth, np.degrees(heading), omega]
     for table, unit in zip((raos.heave, raos.roll, raos.pitch), MODE_UNITS.values(), strict=True):
         columns += [np.abs(table) / unit, 0.0 - np.angle(table, deg=True)]

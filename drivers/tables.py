@@ -44,7 +44,9 @@ def _in_time_order(rows: list[Row], zone: tzinfo | None) -> list[tuple[float, Ro
 
 def read_tide(path: Path, zone: tzinfo | None) -> TideSeries:
     """A row without a level is a gap."""
-    timed = [pair for pair in _in_time_order(read_table(path, ("time", "level_m")), zone) if pair[1].cells.get("level_m")]
+    timed = [
+        pair for pair in _in_time_order(read_table(path, ("time", "level_m")), zone) if pair[1].cells.get("level_m")
+    ]
     if len(timed) < 2:
         raise InputError(f"{path}: has fewer than two levels. Add more, or give tide.level_m")
     times_s, rows = zip(*timed, strict=True)
@@ -84,7 +86,9 @@ def read_roll_record(path: Path) -> tuple[Floats, Floats]:
     basin = find_header(read_text(path).split("\n"), ("time", "phi"))
     time, roll, unit = ("time", "phi", 1.0) if basin else ("time_s", "roll_deg", math.radians(1))
     rows = read_table(path, (time, roll))
-    times_s, roll_rad = np.array([(row.number(time), row.number(roll, -1.6 / unit, 1.6 / unit) * unit) for row in rows]).T
+    times_s, roll_rad = np.array(
+        [(row.number(time), row.number(roll, -1.6 / unit, 1.6 / unit) * unit) for row in rows]
+    ).T
     if len(backwards := np.flatnonzero(np.diff(times_s) <= 0)):
         raise rows[backwards[0] + 1].error(f"{time} does not rise from the row before. Put the rows in order")
     return times_s, roll_rad

@@ -19,12 +19,12 @@ _HEADER_WITHIN_LINES = 30
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content, unpacked if it is gzip."""
+def read_bytes(path: Path, first: int = LARGEST_FILE_BYTES + 1) -> bytes:
+    """The content or its first bytes, unpacked if it is gzip."""
     try:
         with path.open("rb") as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            data = stream.read(LARGEST_FILE_BYTES + 1)
+            data = stream.read(first)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Check the path and the file") from None

@@ -1,12 +1,13 @@
 """Physical constants, unit factors and the array types shared by all models."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.inexact[Any]]
 
 GRAVITY_M_S2 = 9.81
 WATER_DENSITY_KG_M3 = 1025.0

@@ -24,22 +24,36 @@ class Rule:
 _ALARM, _WARNING, _CAUTION = Priority
 RULES = {
     "grounding_risk": Rule(_ALARM, 3, 10, "Grounding risk at {segment} {when}: {cause}. {action}"),
-    "low_clearance": Rule(_ALARM, 0, 10, "Measured clearance {clearance_m:.1f} m is under {limit_m:g} m{reference}. Slow down"),
+    "low_clearance": Rule(
+        _ALARM, 0, 10, "Measured clearance {clearance_m:.1f} m is under {limit_m:g} m{reference}. Slow down"
+    ),
     "capsize_risk": Rule(_ALARM, 5, 20, "Capsize risk {odds} in 30 min. {action}"),
-    "heavy_roll": Rule(_ALARM, 0, 40, "Rolling {roll_deg:.0f}°, over the limit of {limit_deg:g}°. Change heading or speed"),
+    "heavy_roll": Rule(
+        _ALARM, 0, 40, "Rolling {roll_deg:.0f}°, over the limit of {limit_deg:g}°. Change heading or speed"
+    ),
     "list": Rule(_ALARM, 5, 30, "List of {list_deg:.0f}° to {side}. Check for flooding and shifted cargo"),
-    "grounding_near": Rule(_WARNING, 5, 20, "Near the grounding limit at {segment} {when}: {cause}. {action}", "grounding_risk"),
+    "grounding_near": Rule(
+        _WARNING, 5, 20, "Near the grounding limit at {segment} {when}: {cause}. {action}", "grounding_risk"
+    ),
     "capsize_near": Rule(_WARNING, 10, 30, "Capsize risk near its limit: {odds} in 30 min. {action}", "capsize_risk"),
-    "off_channel": Rule(_WARNING, 3, 5, "Off the channel by {distance_m:.0f} m at {segment}. The depth here is not known"),
+    "off_channel": Rule(
+        _WARNING, 3, 5, "Off the channel by {distance_m:.0f} m at {segment}. The depth here is not known"
+    ),
     "beyond_model": Rule(_WARNING, 5, 20, "{note}"),
     "position_lost": Rule(_WARNING, 0, 2, "No position {since}. Grounding risk is unknown. Check the GNSS feed"),
     "speed_lost": Rule(_WARNING, 0, 2, "No speed {since}. Both risks are unknown. Check the log and GNSS feeds"),
     "heading_lost": Rule(_WARNING, 0, 2, "No heading {since}. Capsize risk is unknown. Check the compass feed"),
     "sea_lost": Rule(_WARNING, 0, 2, "No sea state {since}. Both risks are unknown. Check the wave sensor, or [sea]"),
-    "clock_wrong": Rule(_WARNING, 0, 5, "This computer and GNSS differ by {gap}. Tide and sea files are not used. Set the clock"),
-    "tide_lost": Rule(_WARNING, 0, 10, "No tide for {when}. Grounding risk is unknown. Extend the tide file", "clock_wrong"),
+    "clock_wrong": Rule(
+        _WARNING, 0, 5, "This computer and GNSS differ by {gap}. Tide and sea files are not used. Set the clock"
+    ),
+    "tide_lost": Rule(
+        _WARNING, 0, 10, "No tide for {when}. Grounding risk is unknown. Extend the tide file", "clock_wrong"
+    ),
     "depth_lost": Rule(_WARNING, 0, 2, "No depth {since}. Clearance is not being measured. Check the echo sounder"),
-    "sudden_shoal": Rule(_CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"),
+    "sudden_shoal": Rule(
+        _CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"
+    ),
     "log_lost": Rule(_CAUTION, 10, 5, "No trustworthy speed through water. Speed over ground stands in", "speed_lost"),
     "compass_lost": Rule(_CAUTION, 10, 5, "No true heading. Course or magnetic heading stands in", "heading_lost"),
     "wind_lost": Rule(_CAUTION, 0, 5, "No wind {since}. The last wind, or the sea's if stronger, stands in"),
@@ -111,12 +125,20 @@ class AlertBoard:
         for name, track in self._tracks.items():
             rule = RULES[name]
             graver = self._tracks[rule.hidden_by] if rule.hidden_by else None
-            if graver and graver.active and conditions.get(name, Condition(Presence.ABSENT)).presence is Presence.ABSENT:
+            if (
+                graver
+                and graver.active
+                and conditions.get(name, Condition(Presence.ABSENT)).presence is Presence.ABSENT
+            ):
                 track.active = False  # it must not surface for its own clearing delay after the graver one ends
             if track.active and not (graver and graver.active):
                 state = "active" if rule.priority is Priority.CAUTION else "unacknowledged"
                 text = track.text if track.confirmed else f"Last known: {track.text}"
                 self._shown[name] = Alert(name, rule.priority, state, text)
         raised = [alert for name, alert in self._shown.items() if name not in before]
-        cleared = [Alert(name, alert.priority, "normal", alert.text) for name, alert in before.items() if name not in self._shown]
+        cleared = [
+            Alert(name, alert.priority, "normal", alert.text)
+            for name, alert in before.items()
+            if name not in self._shown
+        ]
         return raised + cleared

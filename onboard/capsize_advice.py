@@ -83,10 +83,16 @@ class Capsize:
         bands = ((least_m_s, most_m_s),) if channel_speeds is None else channel_speeds
         speeds = [float(s) for s in ship.speeds_m_s if any(low - 1e-6 <= s <= high + 1e-6 for low, high in bands)]
         if channel_speeds is None:
-            speeds = sorted({speeds[round(i * (len(speeds) - 1) / (REFUGE_SPEEDS - 1))] for i in range(REFUGE_SPEEDS) if speeds})
+            speeds = sorted(
+                {speeds[round(i * (len(speeds) - 1) / (REFUGE_SPEEDS - 1))] for i in range(REFUGE_SPEEDS) if speeds}
+            )
             into_sea = round(now.sea.from_rad / DIRECTION_STEP_RAD)
-            headings = [(into_sea + step) * DIRECTION_STEP_RAD % math.tau for step in range(0, 36, REFUGE_HEADING_STEPS)]
+            headings = [
+                (into_sea + step) * DIRECTION_STEP_RAD % math.tau for step in range(0, 36, REFUGE_HEADING_STEPS)
+            ]
         else:
             headings = [now.heading_rad]
         options = [(h, s) for h in headings for s in speeds if not may_surf(ship.particulars.length_m, now.sea, h, s)]
-        return sorted(options, key=lambda o: abs(wrap_rad(o[0] - now.heading_rad)) + abs(o[1] - now.speed_m_s) / most_m_s)
+        return sorted(
+            options, key=lambda o: abs(wrap_rad(o[0] - now.heading_rad)) + abs(o[1] - now.speed_m_s) / most_m_s
+        )

@@ -123,7 +123,10 @@ class SoundingWatch:
         doubted = self._dropped_s is not None and now_s - self._dropped_s < FALSE_ECHO_S
         reference = ", taking the sounding as from the waterline" if clearance.status is Status.FALLBACK else ""
         near = clearance_m < self._limit_m + CLEARANCE_HYSTERESIS_M
-        yield "low_clearance", when(low and not doubted, near, clearance_m=clearance_m, limit_m=self._limit_m, reference=reference)
+        yield (
+            "low_clearance",
+            when(low and not doubted, near, clearance_m=clearance_m, limit_m=self._limit_m, reference=reference),
+        )
         yield "sudden_shoal", when(doubted, clearance_m=clearance_m)
 
 
@@ -137,7 +140,9 @@ class InputWatch:
         self._started_s: float | None = None
         self._seen_direct: set[str] = set()
 
-    def conditions(self, picture: Picture, grounding: GroundingAdvice, last_clearance_m: float | None, now_s: float) -> Conditions:
+    def conditions(
+        self, picture: Picture, grounding: GroundingAdvice, last_clearance_m: float | None, now_s: float
+    ) -> Conditions:
         started_s = self._started_s = now_s if self._started_s is None else self._started_s
 
         def lost(name: str, value: Value[Any], needed: bool, patience_s: float = STALE_S) -> tuple[str, Condition]:
@@ -158,7 +163,9 @@ class InputWatch:
         measured_wind = picture.wind if picture.wind.status is Status.OK else Value[Any]()
         yield lost("wind_lost", measured_wind, needed=False, patience_s=stale_s(Quantity.TRUE_WIND))
         depth_lost = lost("depth_lost", picture.clearance, needed=self._has_sounder)
-        was_deep = grounding.status is Verdict.INACTIVE if last_clearance_m is None else last_clearance_m > DEEP_CLEARANCE_M
+        was_deep = (
+            grounding.status is Verdict.INACTIVE if last_clearance_m is None else last_clearance_m > DEEP_CLEARANCE_M
+        )
         if not (picture.clearance.status is Status.INVALID and was_deep):
             yield depth_lost
 
@@ -167,4 +174,7 @@ class InputWatch:
                 self._seen_direct.add(name)
             yield name, when(value.status is Status.FALLBACK and name in self._seen_direct)
         no_tide_now = self._has_channel and picture.tide.value is None and grounding.status is not Verdict.INACTIVE
-        yield "tide_lost", when(no_tide_now or grounding.tide_ends, when="this time" if no_tide_now else "the time of passing")
+        yield (
+            "tide_lost",
+            when(no_tide_now or grounding.tide_ends, when="this time" if no_tide_now else "the time of passing"),
+        )

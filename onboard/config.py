@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
+from keelwatch.drivers.addresses import parse_url
 from keelwatch.drivers.bus import DEFAULT_ENDPOINT
 from keelwatch.drivers.text_files import printable
-from keelwatch.drivers.transports import parse_url
 
 
 def _beside_config(value: object, info: ValidationInfo) -> Path:
@@ -73,7 +73,7 @@ class Spot(Table):
 
 class KeelPoint(Spot):
     name: Name
-    below_keel_m: float = Field(0.0, ge=-35, le=10)
+    below_keel_m: float = Field(default=0.0, ge=-35, le=10)
 
 
 class Vessel(Table):
@@ -88,8 +88,8 @@ class Vessel(Table):
     response: File | None = None
     response_length_m: Positive | None = None
     response_depth_m: Positive | None = None
-    waterplane_coefficient: float | None = Field(None, ge=0.5, le=1)
-    midship_coefficient: float | None = Field(None, ge=0.4, le=1)
+    waterplane_coefficient: float | None = Field(default=None, ge=0.5, le=1)
+    midship_coefficient: float | None = Field(default=None, ge=0.4, le=1)
     buoyancy_forward_m: float | None = None
     roll_gyradius_m: Positive | None = None
     pitch_gyradius_m: Positive | None = None
@@ -97,14 +97,14 @@ class Vessel(Table):
     bilge_keel_width_m: NotNegative | None = None
     windage_area_m2: Positive | None = None
     windage_height_m: Positive | None = None
-    downflooding_deg: float | None = Field(None, ge=5, le=75)
-    least_speed_kn: float | None = Field(None, ge=1, le=40)
-    max_speed_kn: float | None = Field(None, ge=2, le=40)
-    transducer_above_keel_m: float | None = Field(None, ge=-5, le=30)
+    downflooding_deg: float | None = Field(default=None, ge=5, le=75)
+    least_speed_kn: float | None = Field(default=None, ge=1, le=40)
+    max_speed_kn: float | None = Field(default=None, ge=2, le=40)
+    transducer_above_keel_m: float | None = Field(default=None, ge=-5, le=30)
     antenna: Spot | None = None
     transducer: Spot | None = None
     motion_sensor: Spot | None = None
-    keel_point: list[KeelPoint] = Field([], max_length=24)
+    keel_point: list[KeelPoint] = Field(default=[], max_length=24)
     well: Well | None = None
 
     @model_validator(mode="after")
@@ -144,9 +144,9 @@ class Loading(Table):
     gm_m: float = Field(ge=0.01, le=100)
     kg_m: Positive | None = None
     free_surface_m: NotNegative | None = None
-    roll_period_s: float | None = Field(None, ge=1, le=120)
+    roll_period_s: float | None = Field(default=None, ge=1, le=120)
     roll_decay: File | None = None
-    roll_decay_scale: float = Field(1.0, ge=1, le=500)
+    roll_decay_scale: float = Field(default=1.0, ge=1, le=500)
     gz: File | None = None
     gz_draught_m: Positive | None = None
     gz_gm_m: Positive | None = None
@@ -158,11 +158,11 @@ class Loading(Table):
 
 class Channel(Table):
     file: File
-    half_width_m: float = Field(100.0, gt=0, le=10_000)
+    half_width_m: float = Field(default=100.0, gt=0, le=10_000)
 
 
 class Tide(Table):
-    level_m: float | None = Field(None, ge=-20, le=20)
+    level_m: float | None = Field(default=None, ge=-20, le=20)
     file: File | None = None
     datum: Name | None = None
     time_zone: Zone | None = None
@@ -175,9 +175,9 @@ class Tide(Table):
 
 
 class Sea(Table):
-    hs_m: float | None = Field(None, ge=0, le=30)
-    tp_s: float | None = Field(None, ge=1, le=30)
-    from_deg: float | None = Field(None, ge=0, le=360)
+    hs_m: float | None = Field(default=None, ge=0, le=30)
+    tp_s: float | None = Field(default=None, ge=1, le=30)
+    from_deg: float | None = Field(default=None, ge=0, le=360)
     file: File | None = None
     time_zone: Zone | None = None
 
@@ -193,21 +193,21 @@ class Sea(Table):
 class Limits(Table):
     touch_probability: Probability = 1e-4
     capsize_probability: Probability = 1e-4
-    least_clearance_m: float | None = Field(None, ge=0, le=50)
-    roll_deg: float = Field(25.0, gt=0, le=90)
-    list_deg: float = Field(10.0, gt=0, le=90)
+    least_clearance_m: float | None = Field(default=None, ge=0, le=50)
+    roll_deg: float = Field(default=25.0, gt=0, le=90)
+    list_deg: float = Field(default=10.0, gt=0, le=90)
 
 
 class Uncertainty(Table):
-    scale: float = Field(1.0, ge=0, le=5)
-    tide_m: float = Field(0.10, ge=0, le=5)
-    survey_m: float = Field(0.15, ge=0, le=5)
-    draught_m: float = Field(0.05, ge=0, le=5)
+    scale: float = Field(default=1.0, ge=0, le=5)
+    tide_m: float = Field(default=0.10, ge=0, le=5)
+    survey_m: float = Field(default=0.15, ge=0, le=5)
+    draught_m: float = Field(default=0.05, ge=0, le=5)
     squat_share: Share = 0.20
     hs_share: Share = 0.10
     response_share: Share | None = None
-    gm_m: float | None = Field(None, ge=0, le=10)
-    gz_m: float | None = Field(None, ge=0, le=10)
+    gm_m: float | None = Field(default=None, ge=0, le=10)
+    gz_m: float | None = Field(default=None, ge=0, le=10)
     damping_share: Share | None = None
 
 
@@ -224,7 +224,7 @@ class Sensors(Table):
 
 
 class Publish(Table):
-    endpoint: str = Field(DEFAULT_ENDPOINT, pattern=r"^(tcp://.+:(\d+|\*)|ipc://.+)$")
+    endpoint: str = Field(default=DEFAULT_ENDPOINT, pattern=r"^(tcp://.+:(\d+|\*)|ipc://.+)$")
 
 
 class Display(Table):
@@ -257,7 +257,10 @@ class Config(Table):
             raise ValueError("vessel.beam_m must be 1 to 15 times the mean draught. Check that all are in metres")
         if abs(loading.draught_aft_m - loading.draught_fore_m) > 0.15 * vessel.length_m:
             raise ValueError("loading.draught_fore_m and draught_aft_m differ by over 15 % of the length. Check both")
-        if vessel.moulded_depth_m and vessel.moulded_depth_m < max(loading.draught_fore_m, loading.draught_aft_m) + 0.02:
+        if (
+            vessel.moulded_depth_m
+            and vessel.moulded_depth_m < max(loading.draught_fore_m, loading.draught_aft_m) + 0.02
+        ):
             raise ValueError("vessel.moulded_depth_m must be more than the draughts. Give the height from keel to deck")
         if loading.gm_m > 2 * vessel.beam_m:
             raise ValueError("loading.gm_m is more than twice the beam. Check that it is in metres")

@@ -44,7 +44,11 @@ def _nearest_key(key: str) -> str:
     def likeness(known: str) -> float:
         known_table, _, known_name = known.rpartition(".")
         begins = known_name.startswith(f"{name.lower()}_")
-        return difflib.SequenceMatcher(None, name.lower(), known_name).ratio() + 0.2 * (known_table == table) + 0.3 * begins
+        return (
+            difflib.SequenceMatcher(None, name.lower(), known_name).ratio()
+            + 0.2 * (known_table == table)
+            + 0.3 * begins
+        )
 
     return max(all_keys(), key=likeness)
 

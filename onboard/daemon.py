@@ -29,7 +29,9 @@ QUEUED_LINES = 20_000
 class Daemon:
     """`typed_s` is when the configuration was saved, in UTC."""
 
-    def __init__(self, setup: Setup, publisher: Publisher, stop: threading.Event, typed_s: float, alongside: bool) -> None:
+    def __init__(
+        self, setup: Setup, publisher: Publisher, stop: threading.Event, typed_s: float, alongside: bool
+    ) -> None:
         self._setup, self._publisher, self._stop = setup, publisher, stop
         self._typed_steady_s = time.monotonic() - max(time.time() - typed_s, 0)
         self._advisor = Advisor(setup, alongside)
@@ -47,7 +49,12 @@ class Daemon:
         try:
             for cycle in self._on_feed_time() if on_feed_time else self._on_system_time():
                 for alert in cycle.alerts:
-                    LOG.info("%s %s: %s", alert["priority"], "cleared" if alert["state"] == "normal" else "raised", alert["text"])
+                    LOG.info(
+                        "%s %s: %s",
+                        alert["priority"],
+                        "cleared" if alert["state"] == "normal" else "raised",
+                        alert["text"],
+                    )
                     self._publisher.send("alert", alert)
                 self._publisher.send("state", cycle.state | {"health": self._health()})
         finally:

@@ -40,17 +40,23 @@ class Design:
 
 def _given_raos(file: Path, config: Config, ship: Particulars, findings: Findings) -> Raos:
     vessel, read = config.vessel, read_raos(file)
-    raos = replace(read.raos, depths_m=np.where(read.raos.depths_m < DEEP_RATIO, read.raos.depths_m * ship.draught_m, np.inf))
+    raos = replace(
+        read.raos, depths_m=np.where(read.raos.depths_m < DEEP_RATIO, read.raos.depths_m * ship.draught_m, np.inf)
+    )
     if read.format == "wamit":
         if vessel.response_length_m is None:
-            raise InputError(f"{file}: WAMIT's angles are scaled by ULEN. Set vessel.response_length_m to the GDF's ULEN")
+            raise InputError(
+                f"{file}: WAMIT's angles are scaled by ULEN. Set vessel.response_length_m to the GDF's ULEN"
+            )
         raos = replace(raos, roll=raos.roll / vessel.response_length_m, pitch=raos.pitch / vessel.response_length_m)
         findings.assumptions.append("vessel.response: WAMIT's origin is midships, with x forward")
     if read.format != "csv":
         if vessel.response_depth_m is None:
             findings.assumptions.append("vessel.response_depth_m: the RAOs are for deep water")
         raos = replace(raos, depths_m=np.array([vessel.response_depth_m or math.inf]))
-    if read.particulars_m and not np.allclose(read.particulars_m, (ship.length_m, ship.beam_m, ship.draught_m), rtol=0.03):
+    if read.particulars_m and not np.allclose(
+        read.particulars_m, (ship.length_m, ship.beam_m, ship.draught_m), rtol=0.03
+    ):
         size = " × ".join(f"{value:g}" for value in read.particulars_m)
         findings.warnings.append(f"vessel.response: the RAOs are for a ship of {size} m, which this is not")
 
@@ -61,8 +67,8 @@ def _given_raos(file: Path, config: Config, ship: Particulars, findings: Finding
         heave, pitch = abs(raos.heave[-1, 0, -1, lowest]), abs(raos.pitch[-1, 0, -1, lowest]) / slope
         if not (0.7 < heave < 1.3 and 0.6 < pitch < 1.5):
             findings.warnings.append(
-                f"vessel.response: in the longest head sea, heave is {heave:.2g} of the wave and pitch {pitch:.2g} of its "
-                "slope. A real ship has 1 for both: check the units"
+                f"vessel.response: in the longest head sea, heave is {heave:.2g} of the wave and "
+                f"pitch {pitch:.2g} of its slope. A real ship has 1 for both: check the units"
             )
     return raos
 
@@ -86,7 +92,9 @@ def _keel_points(config: Config, ship: Particulars, chosen: ChosenHull, findings
     below_m = -chosen.hull.z_m[:, 0] - ship.draught_at(chosen.hull.x_m)
     if below_m.max() > 0.02:
         lowest = KeelPoint("lowest point", float(chosen.hull.x_m[np.argmax(below_m)]), 0.0, float(below_m.max()))
-        findings.warnings.append(f"vessel.hull: it reaches {lowest.below_keel_m:.2f} m below the keel; that is a keel point")
+        findings.warnings.append(
+            f"vessel.hull: it reaches {lowest.below_keel_m:.2f} m below the keel; that is a keel point"
+        )
         return *points, lowest
     return points
 
@@ -105,12 +113,16 @@ def _body(path: Path, config: Config, ship: Ship, chosen: ChosenHull, findings: 
     damping = Ikeda(ship.particulars, chosen.form.midship_coefficient, ship.kg_m, keels)
     if decay is None:
         findings.assumptions.append("loading.roll_decay: roll damping is estimated by Ikeda's method")
-        findings.stability_notes += [f"Roll damping is estimated beyond its range: {why}" for why in damping.out_of_range()]
+        findings.stability_notes += [
+            f"Roll damping is estimated beyond its range: {why}" for why in damping.out_of_range()
+        ]
     roll_m = 0.37 * vessel.beam_m
     if loading.roll_period_s is None and decay is None:
         basis = "0.37 of the beam; a timed loading.roll_period_s replaces it"
         roll_m = given_or("vessel.roll_gyradius_m", vessel.roll_gyradius_m, roll_m, basis)
-    pitch_m = given_or("vessel.pitch_gyradius_m", vessel.pitch_gyradius_m, vessel.length_m / 4, "a quarter of the length")
+    pitch_m = given_or(
+        "vessel.pitch_gyradius_m", vessel.pitch_gyradius_m, vessel.length_m / 4, "a quarter of the length"
+    )
     return Body(chosen.hull, panel_hull(chosen.hull), loading.gm_m, roll_m, pitch_m, damping, decay)
 
 
@@ -140,7 +152,9 @@ def _advised_speeds_m_s(path: Path, config: Config, raos: Raos | None, findings:
     steerage_kn = min(4 if vessel.length_m >= 50 else 2, most_kn / 2)
     least_kn = findings.given_or("vessel.least_speed_kn", vessel.least_speed_kn, steerage_kn, "the least with steerage")
     if least_kn >= most_kn:
-        raise InputError(f"{path}: vessel.least_speed_kn must be less than vessel.max_speed_kn ({most_kn:g}). Check both")
+        raise InputError(
+            f"{path}: vessel.least_speed_kn must be less than vessel.max_speed_kn ({most_kn:g}). Check both"
+        )
     return least_kn * KNOT_M_S, most_kn * KNOT_M_S
 
 
@@ -182,7 +196,9 @@ def design_ship(path: Path, config: Config) -> Design:
     if vessel.antenna is None:
         findings.assumptions.append("vessel.antenna: the GNSS antenna is midships")
     if vessel.transducer_above_keel_m is None:
-        findings.assumptions.append("vessel.transducer_above_keel_m: the sounder's own offset, or else from the waterline")
+        findings.assumptions.append(
+            "vessel.transducer_above_keel_m: the sounder's own offset, or else from the waterline"
+        )
     if vessel.transducer is None:
         findings.assumptions.append("vessel.transducer: the echo transducer is midships")
     raos = None

@@ -14,5 +14,5 @@ class Findings:
         """The user's figure, or else the default, which is then listed."""
         if given is not None:
             return given
-        self.assumptions.append(f"{key} = {default:.3g}: {basis}")
+        self.assumptions.append(f"{key} = {float(f'{default:.3g}'):g}: {basis}")
         return default

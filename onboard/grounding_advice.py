@@ -46,6 +46,7 @@ class Grounding:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._motion: KeelMotion | None = None
+        self._standing_m_s: float | None = None
 
     def advise(self, picture: Picture, place: Place | None, utc_s: float) -> GroundingAdvice:
         channel, tide = self._setup.waters.channel, self._setup.waters.tide
@@ -54,15 +55,23 @@ class Grounding:
         if place is None:
             return GroundingAdvice(Verdict.UNKNOWN, "no position")
         if place.zone in (Zone.PAST, Zone.FAR):
-            return GroundingAdvice(Verdict.INACTIVE, "past the channel" if place.zone is Zone.PAST else "far from the channel")
+            return GroundingAdvice(
+                Verdict.INACTIVE, "past the channel" if place.zone is Zone.PAST else "far from the channel"
+            )
         if place.zone is Zone.BESIDE:
             return GroundingAdvice(Verdict.UNKNOWN, "off the channel")
-        speed_m_s, sea, over_ground_m_s = picture.speed_through_water.value, picture.sea.value, picture.speed_over_ground.value
+        speed_m_s, sea, over_ground_m_s = (
+            picture.speed_through_water.value,
+            picture.sea.value,
+            picture.speed_over_ground.value,
+        )
         if speed_m_s is None or sea is None or picture.tide.value is None:
             missing = "speed" if speed_m_s is None else "sea state" if sea is None else "tide"
             return GroundingAdvice(Verdict.UNKNOWN, f"no {missing}")
 
-        wind = picture.wind.value if picture.wind.age_s is not None else None  # a swell says nothing of the wind in port
+        wind = (
+            picture.wind.value if picture.wind.age_s is not None else None
+        )  # a swell says nothing of the wind in port
         passage = Passage(
             legs=place.legs_ahead(channel, self._setup.ship.particulars.length_m),
             tide=tide,
@@ -91,12 +100,18 @@ class Grounding:
         notes = outside_coverage(setup, sea, shallowest_m, most_m_s if speed_m_s is None else speed_m_s)
         errors = widened(errors) if notes else errors
 
-        scan = self._scan(motion, passage, errors if notes or most_m_s <= setup.coverage.speeds_m_s[1] else widened(errors))
-        advised_m_s = scan.best_near(most_m_s if speed_m_s is None else speed_m_s, COMFORTABLE_SHARE * limits.touch_probability)
+        scan = self._scan(
+            motion, passage, errors if notes or most_m_s <= setup.coverage.speeds_m_s[1] else widened(errors)
+        )
+        comfortable = COMFORTABLE_SHARE * limits.touch_probability
+        advised_m_s = scan.best_near(most_m_s if speed_m_s is None else speed_m_s, comfortable, self._standing_m_s)
+        self._standing_m_s = advised_m_s
         if speed_m_s is None:
             speed_m_s = least_m_s if advised_m_s is None else advised_m_s
         transit = Transit(motion, passage, errors, np.array([speed_m_s]))
         probability = transit.known_probability()
+        if probability <= comfortable and any(low <= speed_m_s <= high for low, high in scan.bands):
+            advised_m_s, self._standing_m_s = speed_m_s, None
         advice = GroundingAdvice(
             status=verdict(probability, limits.touch_probability),
             probability=probability,
@@ -115,7 +130,7 @@ class Grounding:
         beyond = None
         if not transit.squat_in_range[0]:
             froude = depth_froude(np.array(speed_m_s), np.maximum(np.nanmin(transit.water_depth_m), 0.1))
-            beyond = f"Too fast for the squat formulas: depth Froude number {froude:.2f}, limit {HIGHEST_DEPTH_FROUDE} or less"
+            beyond = f"Too fast for the squat formulas: depth Froude number {froude:.2f} of {HIGHEST_DEPTH_FROUDE}"
         elif speed_m_s > setup.ship.speeds_m_s[-1]:
             beyond = notes[0]
         if beyond:

@@ -48,7 +48,9 @@ def _from_particulars(path: Path, config: Config, ship: Particulars, findings: F
         "buoyancy_forward_m": forms.usual_buoyancy_forward_m(ship),
     }
     basis = "usual for her block coefficient"
-    shape = {key: findings.given_or(f"vessel.{key}", getattr(vessel, key), value, basis) for key, value in usual.items()}
+    shape = {
+        key: findings.given_or(f"vessel.{key}", getattr(vessel, key), value, basis) for key, value in usual.items()
+    }
     form = forms.Form(_moulded_depth_m(config, ship, findings), **shape)
     try:
         hull = forms.hull_from_particulars(ship, form)
@@ -155,7 +157,9 @@ def _booklet_gz(table: GzCurve, config: Config, ship: Particulars, findings: Fin
     else:
         table_gm_m = findings.given_or("loading.gz_gm_m", loading.gz_gm_m, table.gm_m, "from the table's first rows")
     if not agrees(table_gm_m):
-        findings.warnings.append(f"loading.gz: its slope gives a GM of {table.gm_m:.2f} m, not gz_gm_m = {table_gm_m:g}")
+        findings.warnings.append(
+            f"loading.gz: its slope gives a GM of {table.gm_m:.2f} m, not gz_gm_m = {table_gm_m:g}"
+        )
     basis = "the table is for this draught"
     table_draught_m = findings.given_or("loading.gz_draught_m", loading.gz_draught_m, ship.draught_m, basis)
     error_m = GZ_ERROR_BOOKLET * ship.beam_m

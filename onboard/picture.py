@@ -155,7 +155,9 @@ class Fusion:
     def _clearance(self) -> Value[float]:
         vessel, ship = self._setup.config.vessel, self._setup.ship
         deepest_m = float(ship.keel_draughts_m.max())
-        at_transducer_m = float(ship.particulars.draught_at(np.array(vessel.transducer.forward_m if vessel.transducer else 0)))
+        at_transducer_m = float(
+            ship.particulars.draught_at(np.array(vessel.transducer.forward_m if vessel.transducer else 0))
+        )
         deeper_m = max(deepest_m - at_transducer_m, 0)
 
         def less(quantity: Quantity, offset_m: float) -> Value[float]:
@@ -181,12 +183,16 @@ class Fusion:
             vector -= cmath.rect(over_ground.value or 0, heading.value if course.value is None else course.value)
         return replace(wind, value=Wind(abs(vector), cmath.phase(vector)))
 
-    def _wind(self, heading: Value[float], over_ground: Value[float], course: Value[float], sea: Value[Sea]) -> Value[Wind]:
+    def _wind(
+        self, heading: Value[float], over_ground: Value[float], course: Value[float], sea: Value[Sea]
+    ) -> Value[Wind]:
         wind, mean = self._measured_wind(heading, over_ground, course), self._mean_wind
         if wind.value is not None:
             mean, share = mean or wind.value, 1 / WIND_AVERAGING_CYCLES
             direction = (1 - share) * cmath.rect(*mean) + share * cmath.rect(*wind.value)
-            self._mean_wind = Wind((1 - share) * mean.speed_m_s + share * wind.value.speed_m_s, cmath.phase(direction) % math.tau)
+            self._mean_wind = Wind(
+                (1 - share) * mean.speed_m_s + share * wind.value.speed_m_s, cmath.phase(direction) % math.tau
+            )
             return replace(wind, value=self._mean_wind)
         if sea.value and (mean is None or sea.value.matching_wind_m_s > mean.speed_m_s):
             return Value(wind_of(sea.value), Status.FALLBACK, "sea state", wind.age_s)

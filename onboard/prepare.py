@@ -29,7 +29,10 @@ Progress = Callable[[int, int], None]
 
 def radiations(panels: Panels, depths_m: list[float], progress: Progress | None = None) -> list[Radiation]:
     """From the cache where it has them."""
-    keys = {depth_m: potential_store.content_hash(panels, depth_m, solved_wave_numbers(panels, depth_m)) for depth_m in depths_m}
+    keys = {
+        depth_m: potential_store.content_hash(panels, depth_m, solved_wave_numbers(panels, depth_m))
+        for depth_m in depths_m
+    }
     cached = {depth_m: potential_store.load(key) for depth_m, key in keys.items()}
     total, done = SOLVED_FREQUENCIES * sum(potentials is None for potentials in cached.values()), 0
 
@@ -57,8 +60,9 @@ def _timed_body(design: Design, deep: Radiation | None, beam_m: float) -> Body:
     body = with_roll_period(design.body, deep, design.roll_period_s)
     if not 0.1 < body.roll_gyradius_m / beam_m < 0.8:
         raise ValueError(
-            f"a roll period of {design.roll_period_s:.1f} s with loading.gm_m = {body.gm_m:g} needs a radius of gyration "
-            f"of {body.roll_gyradius_m / beam_m:.2f} beams, which no ship has. Check loading.roll_period_s and GM"
+            f"a roll period of {design.roll_period_s:.1f} s with loading.gm_m = {body.gm_m:g} needs a "
+            f"radius of gyration of {body.roll_gyradius_m / beam_m:.2f} beams, which no ship has. "
+            "Check loading.roll_period_s and GM"
         )
     return body
 
@@ -69,7 +73,9 @@ def _responses(
     beam_m, panels = design.ship.particulars.beam_m, design.body.panels
     if raos := design.raos:
         body = _timed_body(design, None, beam_m)
-        coverage = Coverage(*((float(axis[0]), float(axis[-1])) for axis in (raos.depths_m, raos.speeds_m_s, raos.omega_rad_s)))
+        coverage = Coverage(
+            *((float(axis[0]), float(axis[-1])) for axis in (raos.depths_m, raos.speeds_m_s, raos.omega_rad_s))
+        )
         return [given_response(body, raos, depth, speeds_m_s) for depth in range(len(raos.depths_m))], coverage
     depths_m = [ratio * panels.depth_m for ratio in DEPTH_OVER_DRAUGHT] if shallow else [math.inf]
     solved = radiations(panels, depths_m, progress)
@@ -95,4 +101,14 @@ def load(path: str | Path, *, progress: Progress | None = None, all_depths: bool
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     ship = replace(design.ship, responses=tuple(responses))
-    return Setup(path, config, waters, ship, design.body.hull, design.errors, coverage, design.advised_speeds_m_s, design.findings)
+    return Setup(
+        path,
+        config,
+        waters,
+        ship,
+        design.body.hull,
+        design.errors,
+        coverage,
+        design.advised_speeds_m_s,
+        design.findings,
+    )

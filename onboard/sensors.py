@@ -80,7 +80,9 @@ class Sensors:
 
     @staticmethod
     def _usable(quantity: Quantity, source: _Source | None, now_s: float) -> bool:
-        return bool(source and source.valid and source.valid_s is not None and now_s - source.valid_s <= stale_s(quantity))
+        return bool(
+            source and source.valid and source.valid_s is not None and now_s - source.valid_s <= stale_s(quantity)
+        )
 
     def latest(self, quantity: Quantity, now_s: float) -> Value[Any]:
         sources = self._sources[quantity].values()

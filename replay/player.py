@@ -20,7 +20,9 @@ from keelwatch.onboard.setup import Setup
 class Player:
     """Several logs are merged by time. `day_s` is the start of the day, for logs that tell no date."""
 
-    def __init__(self, setup: Setup, paths: Iterable[Path], day_s: float | None = None, allow_no_checksum: bool = False) -> None:
+    def __init__(
+        self, setup: Setup, paths: Iterable[Path], day_s: float | None = None, allow_no_checksum: bool = False
+    ) -> None:
         config, waters = setup.config, setup.waters
         allow_no_checksum |= any(each.allow_no_checksum for each in config.input)
         self._setup = setup

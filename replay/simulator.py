@@ -33,7 +33,12 @@ class WaveMotion:
 
     def step(self, sea: Sea, depth_m: float, heading_rad: float, speed_m_s: float) -> Floats:
         depth = int(np.argmin(np.abs(depth_coordinate(self._ship.depths_m) - depth_coordinate(np.array(depth_m)))))
-        key = sea, depth, round(heading_rad / DIRECTION_STEP_RAD), int(np.argmin(np.abs(self._ship.speeds_m_s - speed_m_s)))
+        key = (
+            sea,
+            depth,
+            round(heading_rad / DIRECTION_STEP_RAD),
+            int(np.argmin(np.abs(self._ship.speeds_m_s - speed_m_s))),
+        )
         if key != self._key:
             self._key, (self._amplitudes, self._turns) = key, self._components(*key)
         self._phases *= self._turns
@@ -49,14 +54,15 @@ class WaveMotion:
         met_rad_s = omega_rad_s - wave_number(omega_rad_s, response.depth_m) * closing_m_s
 
         def amplitudes(table: Complexes) -> Complexes:
-            rows = resample(table[speed, MIRRORED_HEADING[waves]], response.omega_rad_s, omega_rad_s, -1)
-            return np.diagonal(rows) * sea.hs_m / 4 * math.sqrt(2 / WAVE_COMPONENTS)
+            met: Complexes = table[speed, MIRRORED_HEADING[waves], frequencies]
+            return met * sea.hs_m / 4 * math.sqrt(2 / WAVE_COMPONENTS)
 
         rate_rad_s = 0.02
         for _ in range(4):
-            roll = amplitudes(response.roll(rate_rad_s)) * MIRRORED_ROLL_SIGN[waves]
+            roll = amplitudes(response.roll(rate_rad_s, sea.omega_rad_s)) * MIRRORED_ROLL_SIGN[waves]
             rate_rad_s = math.sqrt(rate_rad_s * float(np.linalg.norm(roll * met_rad_s)) / math.sqrt(2))
-        return np.array([amplitudes(response.heave), roll, amplitudes(response.pitch)]), np.exp(-1j * met_rad_s)
+        heave, pitch = resample(np.stack([response.heave, response.pitch]), response.omega_rad_s, sea.omega_rad_s, -1)
+        return np.array([amplitudes(heave), roll, amplitudes(pitch)]), np.exp(-1j * met_rad_s)
 
 
 def _degrees_minutes(angle_rad: float, digits: int, sides: str) -> tuple[str, str]:
@@ -75,7 +81,13 @@ class Voyage:
     """
 
     def __init__(
-        self, setup: Setup, start_s: float, speed_m_s: float, heading_rad: float = 0.0, backwards: bool = False, seed: int = 0
+        self,
+        setup: Setup,
+        start_s: float,
+        speed_m_s: float,
+        heading_rad: float = 0.0,
+        backwards: bool = False,
+        seed: int = 0,
     ) -> None:
         self.time_s, self.sea = start_s, Sea(0.0, 8.0, 0.0)
         self.ordered_speed_m_s = self.speed_m_s = speed_m_s
@@ -109,7 +121,10 @@ class Voyage:
         clock, knots = f"{moment:%H%M%S}", f"{self.speed_m_s / KNOT_M_S:.2f}"
         course = _bearing(self._legs[0].course_rad if self._legs else self._heading_rad)
         place = *_degrees_minutes(self._position[0], 2, "NS"), *_degrees_minutes(self._position[1], 3, "EW")
-        attitude = (f"A,{math.degrees(wrap_rad(angle)):.2f},D,{name}" for angle, name in ((roll_rad, "ROLL"), (-pitch_rad, "PITCH")))
+        attitude = (
+            f"A,{math.degrees(wrap_rad(angle)):.2f},D,{name}"
+            for angle, name in ((roll_rad, "ROLL"), (-pitch_rad, "PITCH"))
+        )
         lines = [
             sentence("GPRMC", clock, "A", *place, knots, course, f"{moment:%d%m%y}", "", "", "A"),
             sentence("HEHDT", _bearing(self._heading_rad), "T"),
@@ -139,5 +154,7 @@ class Voyage:
             self.ordered_heading_rad, self._sailed_m, to_go_m = leg.course_rad, self._sailed_m + run_m, to_go_m - run_m
             if to_go_m > 0:
                 self._legs, self._sailed_m = self._legs[1:], 0.0
-        self._heading_rad += min(max(wrap_rad(self.ordered_heading_rad - self._heading_rad), -most_turn_rad), most_turn_rad)
+        self._heading_rad += min(
+            max(wrap_rad(self.ordered_heading_rad - self._heading_rad), -most_turn_rad), most_turn_rad
+        )
         self._position = Position(*sail(*self._position, self._heading_rad, to_go_m))

@@ -80,7 +80,10 @@ class Ensemble:
         self._errors = cell.errors
         self._gz_terms_m = odd_polynomial(heel_rad, gz_m, ship.gm_m)[:, None]
         shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
-        self._error_terms_m = np.column_stack(shapes) * (cell.errors.gm_m, cell.errors.gz_m / math.sin(_GZ_ERROR_HEEL_RAD) ** 3)
+        self._error_terms_m = np.column_stack(shapes) * (
+            cell.errors.gm_m,
+            cell.errors.gz_m / math.sin(_GZ_ERROR_HEEL_RAD) ** 3,
+        )
         parts = self.model, self.deck, self.seaway.factors, self._gz_terms_m, self._error_terms_m
         if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
             raise ValueError("the roll model was given a figure that is not finite")

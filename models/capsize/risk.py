@@ -33,7 +33,7 @@ def cell_probability(ship: Ship, cell: Cell, seed: int) -> Estimate:
     ensemble = Ensemble(ship, cell)
     records = EXPOSURE_S / ensemble.exposure_s
     one = subset_probability(ensemble.score, ensemble.dimensions, _chains, FLOOR / records, seed)
-    if one.is_upper_bound:
+    if one.is_upper_bound or one.probability * records < FLOOR:
         return Estimate(FLOOR, is_upper_bound=True)
     return Estimate(1.0 if one.probability == 1 else -math.expm1(records * math.log1p(-one.probability)), False)
 

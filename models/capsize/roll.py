@@ -159,5 +159,7 @@ def simulate(model: RollModel, deck: Deck, signals: Singles, runs: Runs) -> None
     for step in range(signals.shape[1]):
         ramp = min(Single(step + 1) / model.ramp_steps, _ONE)
         if len(signals) > STARBOARD_WAVE:
-            _move_water(deck, model.step_s, ramp, signals[PORT_WAVE, step], signals[STARBOARD_WAVE, step], runs, lever_m)
+            _move_water(
+                deck, model.step_s, ramp, signals[PORT_WAVE, step], signals[STARBOARD_WAVE, step], runs, lever_m
+            )
         _turn(model, ramp, signals[FORCING, step], signals[GM_CHANGE, step], runs, lever_m)

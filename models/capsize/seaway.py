@@ -33,7 +33,7 @@ class Seaway:
     @property
     def dimensions(self) -> int:
         """How many standard normal numbers make one record."""
-        return 2 * self.factors.shape[0] * self.factors.shape[2]
+        return int(2 * self.factors.shape[0] * self.factors.shape[2])
 
     def signals(self, normals: Singles, scale: Singles) -> Singles:
         """Records as [signal, step, run], from normals as [dimension, run]."""
@@ -69,7 +69,7 @@ def _transfers(ship: Ship, response: Response, speed: int, omega_rad_s: Floats, 
 def _gust_variance(wind_m_s: float, omega_rad_s: Floats) -> Floats:
     """Davenport's spectrum with K = 0.003, integrated over each bin, as a share of the mean speed squared."""
     edges = np.append(0, omega_rad_s + omega_rad_s[1] / 2) * 600 / (math.pi * wind_m_s)
-    return -6 * 0.003 * np.diff((1 + edges**2) ** (-1 / 3))
+    return np.asarray(-6 * 0.003 * np.diff((1 + edges**2) ** (-1 / 3)))
 
 
 def seaway(

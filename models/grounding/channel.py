@@ -71,7 +71,9 @@ class Channel:
         scales_m = _parallel_radius_m((self.latitudes_rad[1:] + self.latitudes_rad[:-1]) / 2)
         return tuple(
             Leg(name, float(np.hypot(east, north) * scale_m), math.atan2(east, north) % math.tau, float(depth_m))
-            for name, (east, north), scale_m, depth_m in zip(self.names, self._runs, scales_m, self.depths_m, strict=False)
+            for name, (east, north), scale_m, depth_m in zip(
+                self.names, self._runs, scales_m, self.depths_m, strict=False
+            )
         )
 
     def travelled(self, backwards: bool) -> tuple[Leg, ...]:

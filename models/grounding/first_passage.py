@@ -61,7 +61,7 @@ def _share_alone(levels: Floats, coherence: Floats, point: int) -> float:
     # The other envelope is normal about ρ times this one, whose excess over its level is exponential.
     decay = levels[point] * spread / rho
     if decay - margin > 20:
-        return _above(-margin) - math.exp(-(margin**2) / 2) / (_SQRT_TAU * (decay - margin))
+        return float(_above(-margin) - math.exp(-(margin**2) / 2) / (_SQRT_TAU * (decay - margin)))
     return max(_above(-margin) - math.exp(decay * (decay / 2 - margin)) * _above(decay - margin), 0.0)
 
 

@@ -51,14 +51,19 @@ def _equivalent_roll(
     for _ in range(7):
         rate_variance = 0.0
         for index in np.ndindex(forcing.shape):
-            roll[index] = forcing[index] * _roll_gain(natural_rad_s, met_rad_s[index], damping)
-            rate_variance += variance_m2[index] * (roll[index].real ** 2 + roll[index].imag ** 2) * met_rad_s[index] ** 2
+            met = float(met_rad_s[index])
+            roll[index] = forcing[index] * _roll_gain(natural_rad_s, met, damping)
+            rate_variance += (
+                variance_m2[index] * (roll[index].real ** 2 + roll[index].imag ** 2) * met**2
+            )
         damping = damping ** (1 / 4) * (linear + EQUIVALENT_QUADRATIC * quadratic * math.sqrt(rate_variance)) ** (3 / 4)
     return roll
 
 
 @kernel
-def _cross_moments(heave: Complexes, roll: Complexes, pitch: Complexes, met_rad_s: Floats, variance_m2: Floats) -> Complexes:
+def _cross_moments(
+    heave: Complexes, roll: Complexes, pitch: Complexes, met_rad_s: Floats, variance_m2: Floats
+) -> Complexes:
     """m0, m1 and m2 of each pair of modes. The sum runs over wave frequency, with powers of |ωe| as weights."""
     moments = np.zeros((3, 3, 3), dtype=np.complex128)
     for heading in range(heave.shape[0]):

@@ -21,11 +21,18 @@ class SpeedScan:
         edges = np.flatnonzero(np.diff(self.risks <= self.limit, prepend=False, append=False))
         return [(float(self.speeds[first]), float(self.speeds[end - 1])) for first, end in edges.reshape(-1, 2)]
 
-    def best_near(self, wanted: float, comfortable: float) -> float | None:
-        """The nearest speed whose risk is comfortable; failing that the safest within the limit; or None."""
-        if len(easy := self.speeds[self.risks <= comfortable]):
-            return float(easy[np.argmin(np.abs(easy - wanted))])
-        return float(self.speeds[np.nanargmin(self.risks)]) if self.bands else None
+    def best_near(self, wanted: float, comfortable: float, standing: float | None = None) -> float | None:
+        """The nearest speed whose risk is comfortable, or else not far above the least; None if none is safe.
+
+        The `standing` advice is kept while it is nearly as good, so that it does not change with every cycle.
+        """
+        if not self.bands:
+            return None
+        good_enough = min(max(comfortable, 1.5 * float(np.nanmin(self.risks))), self.limit)
+        if standing is not None and np.interp(standing, self.speeds, self.risks) <= min(2 * good_enough, self.limit):
+            return standing
+        good = self.speeds[self.risks <= good_enough]
+        return float(good[np.argmin(np.abs(good - wanted))])
 
 
 def scan_speeds(risk_at: Callable[[Floats], Floats], speeds: Floats, limit: float, subdivisions: int) -> SpeedScan:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.ship.hull import Particulars
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S, Floats
@@ -19,7 +20,7 @@ Method = Callable[[Particulars, Floats, Floats], Floats]
 
 
 def depth_froude(speed_m_s: Floats, depth_m: Floats) -> Floats:
-    return speed_m_s / np.sqrt(GRAVITY_M_S2 * depth_m)
+    return np.asarray(speed_m_s / np.sqrt(GRAVITY_M_S2 * depth_m))
 
 
 def barrass(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
@@ -33,7 +34,7 @@ def barrass(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
 def icorels(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
     """ICORELS with Cs = 2.4, which in open water is also Huuska and Guliev's."""
     froude = depth_froude(speed_m_s, depth_m)
-    return 2.4 * ship.volume_m3 / ship.length_m**2 * froude**2 / np.sqrt(1 - np.minimum(froude, _HELD_DEPTH_FROUDE) ** 2)
+    return np.asarray(2.4 * ship.volume_m3 / ship.length_m**2 * froude**2 / np.sqrt(1 - np.minimum(froude, _HELD_DEPTH_FROUDE) ** 2))
 
 
 def eryuzlu(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
@@ -46,14 +47,14 @@ def eryuzlu(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
 
 def critical_speed_m_s(ship: Particulars, depth_m: Floats) -> Floats:
     """Römisch's, in open water."""
-    return 0.58 * (depth_m * ship.length_m / (ship.draught_m * ship.beam_m)) ** 0.125 * np.sqrt(GRAVITY_M_S2 * depth_m)
+    return np.asarray(0.58 * (depth_m * ship.length_m / (ship.draught_m * ship.beam_m)) ** 0.125 * np.sqrt(GRAVITY_M_S2 * depth_m))
 
 
 def roemisch(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
     """Römisch 1989, at the end that sinks most."""
     ratio = speed_m_s / critical_speed_m_s(ship, depth_m)
     stern_m = 8 * ratio**2 * ((np.minimum(ratio, 1) - 0.5) ** 4 + 0.0625) * 0.155 * np.sqrt(depth_m * ship.draught_m)
-    return stern_m * max((10 * ship.block_coefficient * ship.beam_m / ship.length_m) ** 2 * _is_slender(ship), 1.0)
+    return np.asarray(stern_m * max((10 * ship.block_coefficient * ship.beam_m / ship.length_m) ** 2 * _is_slender(ship), 1.0))
 
 
 def _is_slender(ship: Particulars) -> bool:
@@ -79,7 +80,7 @@ def methods_for(ship: Particulars) -> list[Method]:
 class Squat:
     greatest_m: Floats
     spread_m: Floats
-    in_range: Floats
+    in_range: NDArray[np.bool_]
     """False at speeds too near the critical speed for any of the formulas."""
 
 
@@ -87,7 +88,9 @@ def squat(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Squat:
     """Speed is through the water, and depth includes the tide."""
     depth_m = np.maximum(depth_m, ship.draught_m)
     estimates_m = np.array([method(ship, speed_m_s, depth_m) for method in methods_for(ship)])
-    in_range = (depth_froude(speed_m_s, depth_m) < HIGHEST_DEPTH_FROUDE) & (speed_m_s < critical_speed_m_s(ship, depth_m))
+    in_range = (depth_froude(speed_m_s, depth_m) < HIGHEST_DEPTH_FROUDE) & (
+        speed_m_s < critical_speed_m_s(ship, depth_m)
+    )
     return Squat(estimates_m.mean(axis=0), estimates_m.std(axis=0, ddof=1), in_range)
 
 

@@ -87,7 +87,7 @@ class Transit:
         self._static_m = self.water_depth_m[..., None] - ship.keel_draughts_m
         sinkage, share = squat(ship.particulars, speed_m_s, depth_m), share_along(ship.particulars, forward_m)
         self._squat_m = sinkage.greatest_m[..., None] * share
-        self.squat_in_range = sinkage.in_range.all(axis=1)
+        self.squat_in_range = np.all(sinkage.in_range, axis=1)
 
         # A measured list already holds the present wind's heel. The present turn ends with the present leg.
         turning = (np.arange(len(bed_m)) < counts[0]) & (passage.approach_m == 0)
@@ -116,7 +116,9 @@ class Transit:
     def risks_near(self, limit: float) -> Floats:
         """The probability at each speed, worked out only as far as a comparison with the limit needs."""
         parts = zip(*self._exposure, strict=True)
-        return np.array([touch_probability(Exposure(*p), self._errors.motion_share, limit / 1e4, 2 * limit) for p in parts])
+        return np.array(
+            [touch_probability(Exposure(*p), self._errors.motion_share, limit / 1e4, 2 * limit) for p in parts]
+        )
 
     def known_probability(self, speed: int = 0) -> float:
         """Over the stretches whose tide is known: the whole probability if all are, and a lower bound if not."""

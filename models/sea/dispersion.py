@@ -22,7 +22,7 @@ def wave_number(omega_rad_s: Floats, depth_m: float) -> Floats:
 
 def wave_frequency(k_rad_m: Floats, depth_m: float) -> Floats:
     """The inverse of `wave_number`."""
-    return np.sqrt(GRAVITY_M_S2 * k_rad_m * np.tanh(k_rad_m * depth_m))
+    return np.asarray(np.sqrt(GRAVITY_M_S2 * k_rad_m * np.tanh(k_rad_m * depth_m)))
 
 
 def encounter_frequency(omega_rad_s: Floats, depth_m: float, speeds_m_s: Floats, headings_rad: Floats) -> Floats:

@@ -5,11 +5,12 @@ The wave-making component is left out: the panel solution supplies it.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from keelwatch.models.ship.hull import Particulars
-from keelwatch.models.units import GRAVITY_M_S2, Floats
+from keelwatch.models.units import Floats
 
 KINEMATIC_VISCOSITY_M2_S = 1.19e-6
 _FIT_AMPLITUDES_RAD = np.radians([3.0, 20.0])
@@ -45,53 +46,64 @@ class Ikeda:
         return dict(zip(_FITTED_RANGES, ratios, strict=False))
 
     def out_of_range(self) -> list[str]:
-        """The ratios that lie outside the regression, and are taken at its edge."""
+        """The ratios that lie clearly outside the regression, and are taken at its edge."""
         return [
             f"{name} {value:.2f} is outside {_FITTED_RANGES[name][0]:g} to {_FITTED_RANGES[name][1]:g}"
             for name, value in self._ratios().items()
-            if not _FITTED_RANGES[name][0] <= round(value, 2) <= _FITTED_RANGES[name][1]
+            if not _FITTED_RANGES[name][0] - 0.03 <= value <= _FITTED_RANGES[name][1] + 0.03
         ]
+
+    @cached_property
+    def _held(self) -> list[float]:
+        return [float(np.clip(value, *_FITTED_RANGES[name])) for name, value in self._ratios().items()]
+
+    def _friction(self, omega_rad_s: float, amplitude_rad: float) -> float:
+        """Kato's formula."""
+        (cb, bd, _, og), ship = self._held[:4], self.ship
+        radius_m = ship.draught_m * ((0.887 + 0.145 * cb) * (1.7 + cb * bd) - 2 * og) / math.pi
+        wetted_m2 = ship.length_m * (1.75 * ship.draught_m + cb * ship.beam_m)
+        reynolds = 3.22 * (radius_m * amplitude_rad) ** 2 * omega_rad_s / math.tau / KINEMATIC_VISCOSITY_M2_S
+        return 4 / (3 * math.pi) * wetted_m2 * radius_m**3 * amplitude_rad * omega_rad_s * 1.328 / math.sqrt(reynolds)
+
+    def _eddy(self, amplitude_rad: float) -> float:
+        """Per unit ∇ B² ω."""
+        cb, bd, cm, og = self._held[:4]
+        size = (0.0155 - 0.0182 * cb) * (bd - 1.8) ** 3
+        size += float(np.polyval([-79.414, 215.695, -215.883, 93.894, -14.848], cb))
+        lever = (3.98 * cb - 5.1525) * (1.6 - 0.2 * bd) * og
+        lever *= (0.9717 * cb**2 - 1.55 * cb + 0.723) * og + 0.04567 * cb + 0.9408
+        bilge = (0.25 * og + 0.95) * og + float(np.polyval([-219.2, 443.7, -283.3, 59.6], cb))
+        shedding = max(size, 0) * math.exp(lever + bilge * cm ** ((46.5 - 15 * bd) * cb + 11.2 * bd - 28.6))
+        return 4 * amplitude_rad * shedding / (3 * math.pi * cb * bd**3)
+
+    def _keels(self, amplitude_rad: float) -> float:
+        """Per unit ∇ B² ω."""
+        if self.bilge_keels is None:
+            return 0.0
+        (cb, bd, cm, og, long, wide), degrees = self._held, math.degrees(amplitude_rad)
+        size = (0.3907 - 0.3651 * cb) * (bd - 2.83) ** 2 - 2.21 * cb + 2.632
+        size *= (5.2857 * wide**2 - 0.01185 * wide + 0.00189) * long - (0.8913 * wide**2 + 0.0733 * wide) * long**2
+        size *= 0.00255 * degrees**2 + 0.122 * degrees + 0.4794
+        lever = (5 * wide + 0.3 * bd - 0.2 * long + 0.00125 * degrees**2 - 0.0425 * degrees - 1.86) * og
+        bilge = 1.2 * cb - 15 * wide - 0.1 * bd - 0.0657 * og**2 + 0.0586 * og + 1.6164
+        # Keels smaller than the regression's least get no credit for the difference.
+        size *= min(self.bilge_keels.length_m / self.ship.length_m / long, 1)
+        size *= min(self.bilge_keels.width_m / self.ship.beam_m / wide, 1)
+        return max(size, 0) * math.exp(lever + bilge * cm ** (2.5 * og + 15.75))
+
+    def _lift(self) -> float:
+        """Per unit speed, with levers of 0.3 and 0.5 draughts."""
+        (_, _, cm, og), ship = self._held[:4], self.ship
+        fullness = 0.0 if cm <= 0.92 else 0.1 if cm <= 0.97 else 0.3
+        slope = math.tau * ship.draught_m / ship.length_m + fullness * (4.1 * ship.beam_m / ship.length_m - 0.045)
+        return 0.075 * ship.length_m * ship.draught_m**3 * slope * (1 - 2.8 * og + 0.7 / 0.15 * og**2)
 
     def equivalent(self, omega_rad_s: float, amplitude_rad: float, speeds_m_s: Floats) -> Floats:
         """B44 per unit water density at one amplitude of roll."""
-        length, beam, draught = self.ship.length_m, self.ship.beam_m, self.ship.draught_m
-        held = [float(np.clip(value, *_FITTED_RANGES[name])) for name, value in self._ratios().items()]
-        cb, bd, cm, og = held[:4]
-        unit = self.ship.volume_m3 * beam**2 * math.sqrt(2 * GRAVITY_M_S2 / beam)
-        omega_hat = omega_rad_s * math.sqrt(beam / (2 * GRAVITY_M_S2))
-        reduced_speed = speeds_m_s / (omega_rad_s * length)
-
-        radius = draught * ((0.887 + 0.145 * cb) * (1.7 + cb * bd) - 2 * og) / math.pi
-        wetted = length * (1.75 * draught + cb * beam)
-        skin = 1.328 / math.sqrt(3.22 * (radius * amplitude_rad) ** 2 * omega_rad_s / math.tau / KINEMATIC_VISCOSITY_M2_S)
-        friction = 4 / (3 * math.pi) * wetted * radius**3 * amplitude_rad * omega_rad_s * skin * (1 + 4.1 * reduced_speed)
-
-        size = (0.0155 - 0.0182 * cb) * (bd - 1.8) ** 3 + np.polyval([-79.414, 215.695, -215.883, 93.894, -14.848], cb)
-        lever = (3.98 * cb - 5.1525) * (1.6 - 0.2 * bd) * og
-        lever *= (0.9717 * cb**2 - 1.55 * cb + 0.723) * og + 0.04567 * cb + 0.9408
-        bilge = (0.25 * og + 0.95) * og + np.polyval([-219.2, 443.7, -283.3, 59.6], cb)
-        shedding = max(size, 0) * math.exp(lever + bilge * cm ** ((46.5 - 15 * bd) * cb + 11.2 * bd - 28.6))
-        eddy = unit * 4 * omega_hat * amplitude_rad * shedding / (3 * math.pi * cb * bd**3)
-        eddy = eddy / (1 + (25 * reduced_speed) ** 2)
-
-        fullness = 0.0 if cm <= 0.92 else 0.1 if cm <= 0.97 else 0.3
-        slope = math.tau * draught / length + fullness * (4.1 * beam / length - 0.045)
-        lift = 0.075 * speeds_m_s * length * draught**3 * slope * (1 - 2.8 * og + 0.7 / 0.15 * og**2)
-
-        keels = 0.0
-        if self.bilge_keels:
-            (long, wide), degrees = held[4:], math.degrees(amplitude_rad)
-            size = ((0.3907 - 0.3651 * cb) * (bd - 2.83) ** 2 - 2.21 * cb + 2.632) * (
-                (5.2857 * wide**2 - 0.01185 * wide + 0.00189) * long - (0.8913 * wide**2 + 0.0733 * wide) * long**2
-            )
-            size *= 0.00255 * degrees**2 + 0.122 * degrees + 0.4794
-            lever = (5 * wide + 0.3 * bd - 0.2 * long + 0.00125 * degrees**2 - 0.0425 * degrees - 1.86) * og
-            bilge = 1.2 * cb - 15 * wide - 0.1 * bd - 0.0657 * og**2 + 0.0586 * og + 1.6164
-            # Keels smaller than the regression's least get no credit for the difference.
-            real = min(self.bilge_keels.length_m / length / long, 1) * min(self.bilge_keels.width_m / beam / wide, 1)
-            keels = real * unit * max(size, 0) * math.exp(lever + bilge * cm ** (2.5 * og + 15.75)) * omega_hat
-        total: Floats = friction + eddy + lift + keels
-        return total
+        reduced_speed = speeds_m_s / (omega_rad_s * self.ship.length_m)
+        separation = self._eddy(amplitude_rad) / (1 + (25 * reduced_speed) ** 2) + self._keels(amplitude_rad)
+        friction = self._friction(omega_rad_s, amplitude_rad) * (1 + 4.1 * reduced_speed)
+        return np.asarray(friction + separation * self.ship.volume_m3 * self.ship.beam_m**2 * omega_rad_s + self._lift() * speeds_m_s)
 
     def coefficients(self, omega_rad_s: float, speeds_m_s: Floats) -> tuple[Floats, Floats]:
         """B1 and B2 per unit water density in the moment B1 φ' + B2 φ' |φ'|, by equal energy loss per cycle."""

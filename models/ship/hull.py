@@ -48,7 +48,7 @@ class Hull:
     def station_length_m(self) -> Floats:
         """Trapezoidal weights for an integral along the ship."""
         half_gaps = np.diff(self.x_m) / 2
-        return np.append(half_gaps, 0) + np.append(0, half_gaps)
+        return np.asarray(np.append(half_gaps, 0) + np.append(0, half_gaps))
 
     def half_breadth_at(self, z_m: float) -> Floats:
         rows = zip(self.z_m, self.half_breadth_m, strict=True)

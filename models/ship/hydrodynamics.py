@@ -30,7 +30,9 @@ def solved_wave_numbers(panels: Panels, depth_m: float, count: int = SOLVED_FREQ
     return np.linspace(math.sqrt(longest), math.sqrt(shortest), count) ** 2
 
 
-def incident_wave(panels: Panels, depth_m: float, headings_rad: Floats, omega_rad_s: Floats) -> tuple[Complexes, Complexes]:
+def incident_wave(
+    panels: Panels, depth_m: float, headings_rad: Floats, omega_rad_s: Floats
+) -> tuple[Complexes, Complexes]:
     """The Froude–Krylov force as [heading, ω, mode], and ∂φ/∂n dS as [even or odd modes, heading, ω, port panel]."""
     k = wave_number(omega_rad_s, depth_m)[:, None]
     x, y, z = panels.centres_m.T
@@ -42,7 +44,9 @@ def incident_wave(panels: Panels, depth_m: float, headings_rad: Floats, omega_ra
     along = 2 * np.exp(1j * k * cos * x) * np.sinc(k * cos * panels.lengths_m / math.tau)
     even, odd = along * np.cos(k * sin * y), along * 1j * np.sin(k * sin * y)
 
-    force = -GRAVITY_M_S2 * np.where(PARITY > 0, (cosh * even) @ panels.mode_areas.T, (cosh * odd) @ panels.mode_areas.T)
+    force = -GRAVITY_M_S2 * np.where(
+        PARITY > 0, (cosh * even) @ panels.mode_areas.T, (cosh * odd) @ panels.mode_areas.T
+    )
     in_plane, sideways = 1j * cosh * cos * normal_x + sinh * normal_z, 1j * cosh * sin * normal_y
     flux = np.stack([in_plane * even + sideways * odd, in_plane * odd + sideways * even])
     return force, flux * (-1j * GRAVITY_M_S2 * k / omega_rad_s[:, None])
@@ -89,4 +93,4 @@ class Radiation:
             psi, mode_flux = self.potentials[:, mode].T, flux[0 if PARITY[mode] > 0 else 1]
             met, overtaken = ((weights * (mode_flux @ p)).sum(axis=-1) for p in (psi, psi.conj()))
             haskind[..., mode] = np.where(encounter_rad_s < 0, overtaken, met)
-        return 1j * encounter_rad_s[..., None] * haskind + speed_m_s[..., None] * (haskind @ _M_TERMS.T)
+        return np.asarray(1j * encounter_rad_s[..., None] * haskind + speed_m_s[..., None] * (haskind @ _M_TERMS.T))

@@ -67,11 +67,11 @@ def _slice(triangles: Floats, stations: int = STATIONS) -> tuple[Hull, Floats]:
 
 def _bridge(x_m: Floats, z_m: Floats, found_m: Floats, station: int, at_m: float) -> float:
     """Across a gap with hull both fore and aft of it, which is a hole. Other gaps, as above a bulb, are water."""
-    sides = []
+    sides: list[tuple[float, float]] = []
     for others in (range(station - 1, -1, -1), range(station + 1, len(x_m))):
         widths = ((x_m[other], np.interp(at_m, z_m[other], found_m[other], np.nan, np.nan)) for other in others)
         sides += itertools.islice((pair for pair in widths if np.isfinite(pair[1])), 1)
-    return float(np.interp(x_m[station], *zip(*sides, strict=True))) if len(sides) == 2 else 0.0
+    return float(np.interp(x_m[station], *np.array(sides).T)) if len(sides) == 2 else 0.0
 
 
 def _scale(extent: float, ship: Particulars, given: float | None) -> tuple[float, list[str]]:
@@ -80,8 +80,8 @@ def _scale(extent: float, ship: Particulars, given: float | None) -> tuple[float
         if _LENGTH_OVER_LPP[0] <= extent * scale / ship.length_m <= _LENGTH_OVER_LPP[1]:
             return scale, [] if scale == 1 or given else [f"read as {name}"]
     raise ValueError(
-        f"the mesh is {extent:.4g} units long, which in {' or '.join(units)} does not fit length_m = {ship.length_m:g}. "
-        "Check length_m, or set hull_scale to the metres in one unit of the mesh"
+        f"the mesh is {extent:.4g} units long, which in {' or '.join(units)} does not fit "
+        f"length_m = {ship.length_m:g}. Check length_m, or set hull_scale to the metres in one unit of the mesh"
     )
 
 
@@ -94,7 +94,10 @@ def _to_ship_axes(triangles: Floats, ship: Particulars) -> tuple[Floats, list[st
         turned = triangles[:, :, [along, across, up]]
         low, high = turned[:, :, 1].min(), turned[:, :, 1].max()
         ends = turned[:, :, 1].ravel()[np.argsort(turned[:, :, 0].ravel())[[0, -1]]]
-        for half, centre in ((False, (low + high) / 2), (True, low if np.abs(ends - low).min() <= np.abs(ends - high).min() else high)):
+        for half, centre in (
+            (False, (low + high) / 2),
+            (True, low if np.abs(ends - low).min() <= np.abs(ends - high).min() else high),
+        ):
             misfit = abs(np.log((high - low) * (2 if half else 1) / ship.beam_m))
             moved = turned - (0, centre, 0)
             if misfit < 0.15:
@@ -119,23 +122,20 @@ def _surface_centre(triangles: Floats) -> Floats:
 
 
 def _is_upside_down(rough: Hull) -> bool:
-    """A hull widens upward."""
-    low, high = rough.z_m.min(), rough.z_m.max()
-    lower, upper = (rough.half_breadth_at(low + share * (high - low)).sum() for share in (0.05, 0.6))
-    flipped_lower, flipped_upper = (rough.half_breadth_at(high - share * (high - low)).sum() for share in (0.05, 0.6))
-    side = rough.z_m[len(rough.x_m) // 2], rough.half_breadth_m[len(rough.x_m) // 2]
-    at_bottom, at_top = side[1][1], side[1][-2]
-    if abs(at_bottom - at_top) > 0.02 * max(at_bottom, at_top):
-        return bool(at_bottom > at_top)
-    return bool(lower / max(upper, 1e-9) > 1.05 * flipped_lower / max(flipped_upper, 1e-9))
+    """A hull's sections are narrower at the keel than at the deck."""
+    rows = zip(rough.z_m, rough.half_breadth_m, strict=True)
+    bottom_m, top_m = np.sum([np.interp(z[0] + np.array([0.03, 0.97]) * np.ptp(z), z, y) for z, y in rows], axis=0)
+    return bool(bottom_m > 1.02 * top_m)
 
 
 def _is_stern_first(hull: Hull) -> bool:
     """A stern is cut up under water and broad above it; a bow is deep and sharp."""
-    waterline_m = hull.half_breadth_at(-1e-3 * np.ptp(hull.z_m))
+    waterline_m = hull.half_breadth_at(-1e-3 * float(np.ptp(hull.z_m)))
     deep_m = hull.half_breadth_at(0.6 * hull.z_m[len(hull.x_m) // 2, 0])
     weights = hull.station_length_m
-    overhang = waterline_m * weights @ hull.x_m / (waterline_m @ weights) - deep_m * weights @ hull.x_m / (deep_m @ weights)
+    overhang = waterline_m * weights @ hull.x_m / (waterline_m @ weights) - deep_m * weights @ hull.x_m / (
+        deep_m @ weights
+    )
     return bool(overhang > 0.005 * np.ptp(hull.x_m))
 
 
@@ -190,4 +190,6 @@ def with_wall_sides(hull: Hull, deck_z_m: Floats) -> Hull:
     top_m = np.maximum(deck_z_m, hull.z_m[:, -1] + 1e-6)
     reaches_waterline = hull.z_m[:, -1] > np.median(hull.z_m[:, -1]) - 0.1 * np.ptp(hull.z_m)
     top_m = np.where(reaches_waterline, top_m, hull.z_m[:, -1] + 1e-6)
-    return Hull(hull.x_m, np.column_stack([hull.half_breadth_m, hull.half_breadth_m[:, -1]]), np.column_stack([hull.z_m, top_m]))
+    return Hull(
+        hull.x_m, np.column_stack([hull.half_breadth_m, hull.half_breadth_m[:, -1]]), np.column_stack([hull.z_m, top_m])
+    )

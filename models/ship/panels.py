@@ -24,7 +24,9 @@ class Panels:
     @cached_property
     def centres_m(self) -> Floats:
         first, second = self.corners_m[:, [0, 1, 2]], self.corners_m[:, [0, 2, 3]]
-        areas = [np.linalg.norm(np.cross(t[:, 1] - t[:, 0], t[:, 2] - t[:, 0]), axis=1)[:, None] for t in (first, second)]
+        areas = [
+            np.linalg.norm(np.cross(t[:, 1] - t[:, 0], t[:, 2] - t[:, 0]), axis=1)[:, None] for t in (first, second)
+        ]
         centres: Floats = (first.mean(axis=1) * areas[0] + second.mean(axis=1) * areas[1]) / (areas[0] + areas[1])
         return centres
 
@@ -36,7 +38,7 @@ class Panels:
 
     @property
     def lengths_m(self) -> Floats:
-        return np.ptp(self.corners_m[:, :, 0], axis=1)
+        return np.asarray(np.ptp(self.corners_m[:, :, 0], axis=1))
 
     @property
     def depth_m(self) -> float:

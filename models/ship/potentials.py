@@ -16,7 +16,7 @@ logging.getLogger("capytaine").setLevel(logging.ERROR)  # it writes its warnings
 
 
 @functools.cache
-def _green_function() -> Any:
+def green_function() -> Any:
     # The Fortran Prony fit reaches below kh = 0.13 and, unlike the default, gives the same result every time.
     return capytaine.Delhommeau(
         finite_depth_prony_decomposition_method="fortran",
@@ -40,7 +40,7 @@ def solve_potentials(
 
     potentials = np.empty((len(wave_numbers_rad_m), 6, on_hull), dtype=complex)
     for index, wave_number_rad_m in enumerate(wave_numbers_rad_m):
-        single, double = _green_function().evaluate(whole, half, water_depth=depth_m, wavenumber=wave_number_rad_m)
+        single, double = green_function().evaluate(whole, half, water_depth=depth_m, wavenumber=wave_number_rad_m)
         for sign in (1, -1):
             modes = sign == PARITY
             sources = np.linalg.solve(double[:count] + sign * double[count:], velocity[:, modes])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import encounter_frequency
 from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.units import Complexes, Floats
@@ -57,13 +58,15 @@ class Response:
     quadratic_damping_1_rad: Floats
     given_roll: Complexes | None = None
 
-    def roll(self, rate_std_rad_s: float) -> Complexes:
+    def roll(self, rate_std_rad_s: float, omega_rad_s: Floats) -> Complexes:
         """The linear roll RAO, with the damping that is equivalent at the given standard deviation of roll rate."""
         if self.given_roll is not None:
-            return self.given_roll
-        met = encounter_frequency(self.omega_rad_s, self.depth_m, self.speeds_m_s, HEADINGS_RAD)
+            return resample(self.given_roll, self.omega_rad_s, omega_rad_s, -1)
+        forcing = resample(self.roll_forcing_rad_s2, self.omega_rad_s, omega_rad_s, -1)
+        met = encounter_frequency(omega_rad_s, self.depth_m, self.speeds_m_s, HEADINGS_RAD)
         damping = self.linear_damping_1_s + EQUIVALENT_QUADRATIC * rate_std_rad_s * self.quadratic_damping_1_rad
-        return self.roll_forcing_rad_s2 / (self.roll_frequency_rad_s**2 - met**2 - 1j * met * damping[:, None, None])
+        roll: Complexes = forcing / (self.roll_frequency_rad_s**2 - met**2 - 1j * met * damping[:, None, None])
+        return roll
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from keelwatch.models.interpolation import resample
 from keelwatch.models.ship.hull import Particulars
-from keelwatch.models.ship.response import Response
+from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC, HEADINGS_RAD, Raos, Response
 from keelwatch.models.units import AIR_DENSITY_KG_M3, GRAVITY_M_S2, WATER_DENSITY_KG_M3, Floats
 
 BEAM_WIND_COEFFICIENT = 1.14
@@ -96,9 +97,24 @@ class Ship:
     def roll_period_s(self) -> float:
         return math.tau / self.responses[-1].roll_frequency_rad_s
 
+    def raos(self, roll_step: float = 0.02) -> Raos:
+        """With the roll damping of a 5° amplitude, and frequencies this share apart around the roll resonance."""
+        own_rad_s = omega_rad_s = self.responses[0].omega_rad_s
+        if self.responses[0].given_roll is None:
+            near_roll = np.exp(np.arange(math.log(0.5), math.log(1.6), roll_step)) * math.tau / self.roll_period_s
+            omega_rad_s = np.union1d(own_rad_s.round(4), near_roll.round(4))
+        tables = []
+        for response in self.responses:
+            rate_std_rad_s = math.radians(5) * response.roll_frequency_rad_s * 8 / (3 * math.pi) / EQUIVALENT_QUADRATIC
+            heave, pitch = resample(np.stack([response.heave, response.pitch]), own_rad_s, omega_rad_s, -1)
+            tables.append((heave, response.roll(rate_std_rad_s, omega_rad_s), pitch))
+        return Raos(self.depths_m, self.speeds_m_s, HEADINGS_RAD, omega_rad_s, *np.swapaxes(tables, 0, 1))
+
     def wind_lever_m(self, beam_wind_m_s: float) -> float:
         """The heeling lever ½ ρa Cy A V² l / (ρ g ∇), with the sign of the wind."""
-        force = 0.5 * AIR_DENSITY_KG_M3 * BEAM_WIND_COEFFICIENT * self.windage_area_m2 * beam_wind_m_s * abs(beam_wind_m_s)
+        force = (
+            0.5 * AIR_DENSITY_KG_M3 * BEAM_WIND_COEFFICIENT * self.windage_area_m2 * beam_wind_m_s * abs(beam_wind_m_s)
+        )
         arm_m = self.windage_height_m + self.particulars.draught_m / 2
         return force * arm_m / (WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * self.particulars.volume_m3)
 

@@ -1,0 +1,42 @@
+"""Arguments that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.times import parse_time
+
+ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The TOML configuration.", show_default=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Reverse = Annotated[bool, typer.Option("--reverse", help="From the last waypoint to the first.")]
+
+
+def time_option(flag: str, text: str) -> datetime:
+    """UTC unless it gives an offset."""
+    if text == "now":
+        return datetime.now(UTC).replace(microsecond=0)
+    try:
+        return datetime.fromtimestamp(parse_time(text, UTC), UTC)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place") from None
+
+
+def require_new(path: Path | None, force: bool) -> None:
+    if path and path.is_file() and not force:
+        raise InputError(f"{path}: exists already. Choose another name, or pass --force to replace it")
+
+
+Force = Annotated[bool, typer.Option("--force", help="Replace a file that exists.")]

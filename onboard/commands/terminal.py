@@ -1,0 +1,146 @@
+"""Advice as lines for people. Text from users' files is printed as it is, never as markup."""
+
+import sys
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from keelwatch.drivers.bus import Message
+from keelwatch.drivers.text_files import printable
+from keelwatch.onboard import words
+from keelwatch.onboard.prepare import load
+from keelwatch.onboard.setup import Setup
+
+_TASK = "Building response surfaces"
+
+
+def say(line: str = "") -> None:
+    print(line, flush=True)
+
+
+def remark(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
+def load_with_progress(path: Path, all_depths: bool = False) -> Setup:
+    console = Console(stderr=True)
+    columns = _TASK, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(_TASK)
+
+    def progress(done: int, total: int) -> None:
+        if console.is_terminal:
+            bar.start()
+            bar.update(task, completed=done, total=total)
+        elif 5 * done // total > 5 * (done - 1) // total:
+            remark(f"{_TASK}: {done} of {total} panel solves")
+
+    try:
+        setup = load(path, progress=progress, all_depths=all_depths)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+    for warning in setup.findings.warnings:
+        remark(f"Warning: {warning}")
+    return setup
+
+
+def _status(advice: Message, probability: float | None) -> str:
+    status: str = advice["status"] if advice["status"] in ("ok", "inactive") else advice["status"].upper()
+    return f"{status} ({advice['reason'] if probability is None else words.odds(probability)})"
+
+
+def _bands(ukc: Message) -> str:
+    bands = " and ".join(f"{low:g}" if low == high else f"{low:g}-{high:g}" for low, high in ukc["safe_speeds_kn"])
+    return f"safe {bands} kn" if bands else "no safe speed"
+
+
+def state_line(state: Message) -> str:
+    ukc, capsize, speed_kn = state["ukc"], state["capsize"], state["inputs"]["speed_through_water_kn"]["value"]
+    parts = [state["time"][11:19], "   - kn" if speed_kn is None else f"{speed_kn:4.1f} kn"]
+    if ukc["reason"] != "no channel":
+        parts.append(f"grounding {_status(ukc, ukc['touch_probability'])}")
+    if ukc["segments"]:
+        parts[-1] += f", {_bands(ukc)}"
+    parts.append(f"capsize {_status(capsize, capsize['probability'])}")
+    if state["mode"] == "alongside":
+        parts.append("ALONGSIDE")
+    return "  ".join(parts)
+
+
+def alert_line(alert: Message, time: str) -> str:
+    text = (
+        f"cleared: {alert['id'].replace('_', ' ')}"
+        if alert["state"] == "normal"
+        else f"{alert['priority'].upper()}: {alert['text']}"
+    )
+    return f"{printable(time[11:19])}  {printable(text)}"
+
+
+class Narrator:
+    """Prints each change of alert, and a state when something that matters has changed or `every` have passed.
+
+    It works from the states alone, which are complete, so a lost `alert` message loses nothing.
+    """
+
+    def __init__(self, every: int) -> None:
+        self._every, self._unprinted = every, 0
+        self._gist: object = None
+        self._alerts: dict[str, tuple[Message, object]] = {}
+
+    def tell(self, state: Message) -> None:
+        ukc, capsize = state["ukc"], state["capsize"]
+        gist = ukc["status"], ukc["reason"], capsize["status"], capsize["reason"], state["mode"]
+        self._unprinted += 1
+        if gist != self._gist or self._unprinted >= self._every:
+            say(state_line(state))
+            self._gist, self._unprinted = gist, 0
+        safer = capsize["safer"] and (capsize["safer"]["heading_deg"], capsize["safer"]["speed_kn"])
+        advice = {"capsize": safer, "grounding": ukc["advised_speed_kn"] and round(ukc["advised_speed_kn"])}
+        alerts = {alert["id"]: (alert, advice.get(alert["id"].split("_")[0])) for alert in state["alerts"]}
+        for name, (alert, action) in alerts.items():
+            known = self._alerts.get(name)
+            if known is None or (action is not None and action != known[1] and alert["text"] != known[0]["text"]):
+                say(alert_line(alert, state["time"]))
+                self._alerts[name] = alert, action
+            else:
+                self._alerts[name] = alert, known[1]
+        for name in [name for name in self._alerts if name not in alerts]:
+            say(alert_line(self._alerts.pop(name)[0] | {"state": "normal"}, state["time"]))
+
+
+def _notes(advice: Message) -> list[str]:
+    return [f"Note: {note}" for note in advice["notes"]]
+
+
+def plan_lines(result: Message) -> list[str]:
+    ukc = result["ukc"]
+    verdict = f"Grounding {_status(ukc, ukc['touch_probability'])}"
+    if not ukc["segments"]:
+        return [verdict]
+    advised = "" if ukc["advised_speed_kn"] is None else f"; advised {ukc['advised_speed_kn']:g} kn"
+    width = max(len("Segment"), *(len(segment["name"]) for segment in ukc["segments"]))
+    lines = [f"Departing {result['depart']} at {ukc['speed_kn']:g} kn", f"{verdict}, {_bands(ukc)}{advised}", ""]
+    lines.append(f"{'Segment':{width}}  After min  Static m  Squat m  Heel m  Waves m  Risk")
+    for segment in ukc["segments"]:
+        line = f"{segment['name']:{width}}  {segment['time_to_s'] / 60:9.0f}"
+        if segment["touch_probability"] is None:
+            lines.append(f"{line}  no tide")
+            continue
+        figures = "{static_ukc_m:8.2f}  {squat_m:7.2f}  {heel_m:6.2f}  {wave_allowance_m:7.2f}".format_map(segment)
+        lines.append(f"{line}  {figures}  {words.odds(segment['touch_probability'])} ({segment['keel_point']})")
+    return lines + _notes(ukc)
+
+
+def stability_lines(result: Message) -> list[str]:
+    capsize = result["capsize"]
+    lines = [
+        f"Capsize {_status(capsize, capsize['probability'])} in {capsize['exposure_s'] // 60} min",
+        f"Roll period {result['roll_period_s']:.1f} s; a roll of {result['failure_angle_deg']:.0f}° counts as capsize",
+    ]
+    if safer := capsize["safer"]:
+        lines.append(
+            f"Safer: {safer['heading_deg']:03.0f}° at {safer['speed_kn']:g} kn ({words.odds(safer['probability'])})"
+        )
+    return lines + _notes(capsize)

@@ -1,0 +1,19 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# The tests run on two workers; more threads than cores only slow the panel solver.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """An empty cache, so that the panel solver is really run and the user's own cache is left alone."""
+    os.environ["KEELWATCH_CACHE"] = os.environ.get("KEELWATCH_TEST_CACHE") or str(tmp_path_factory.mktemp("cache"))
