@@ -8,13 +8,19 @@ demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict -p keelwatch
 	$(BIN)/lint-imports
+
+study: $(INSTALLED)
+	$(BIN)/python -m benchmarks.study
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks.speed
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

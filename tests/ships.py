@@ -9,7 +9,10 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import capytaine as cpt
 import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.signal import find_peaks
 
 from keelwatch.drivers.rao_files import read_raos
 from keelwatch.drivers.tables import read_roll_record
@@ -20,9 +23,9 @@ from keelwatch.models.ship.decay import fit_decay
 from keelwatch.models.ship.hull import Hull, Particulars
 from keelwatch.models.ship.hydrodynamics import Radiation, solved_wave_numbers
 from keelwatch.models.ship.hydrostatics import upright
-from keelwatch.models.ship.motions import Body, computed_response, table_frequencies
+from keelwatch.models.ship.motions import Body, computed_response, given_response, table_frequencies
 from keelwatch.models.ship.panels import panel_hull
-from keelwatch.models.ship.potentials import solve_potentials
+from keelwatch.models.ship.potentials import green_function, solve_potentials
 from keelwatch.models.ship.response import HEADINGS_RAD
 from keelwatch.onboard.config_file import load_config
 from keelwatch.onboard.design import design_ship
@@ -57,7 +60,9 @@ def dtmb(**keys):
 
 def respond(body, depth_m, speeds_m_s, omega_rad_s=None):
     omega_rad_s = table_frequencies(body.panels) if omega_rad_s is None else omega_rad_s
-    return computed_response(body, radiations(body.panels, [depth_m])[0], np.array(speeds_m_s, dtype=float), omega_rad_s)
+    return computed_response(
+        body, radiations(body.panels, [depth_m])[0], np.array(speeds_m_s, dtype=float), omega_rad_s
+    )
 
 
 def wigley_errors():
@@ -73,15 +78,24 @@ def wigley_errors():
         rows = tank[(tank[:, 0] == froude) & (tank[:, 1] >= 0.75) & (tank[:, 1] <= 2)]
         response = respond(body, math.inf, [froude * math.sqrt(3 * G)])
         omega = np.sqrt(G * math.tau / (3 * rows[:, 1]))
-        heave, pitch = (np.interp(omega, response.omega_rad_s, np.abs(t[0, -1])) for t in (response.heave, response.pitch))
+        heave, pitch = (
+            np.interp(omega, response.omega_rad_s, np.abs(t[0, -1])) for t in (response.heave, response.pitch)
+        )
         errors[froude] = [math.sqrt(np.mean(e**2)) for e in (heave - rows[:, 3], pitch * 3 / math.tau - rows[:, 5])]
     return errors
 
 
+def capytaine_body(panels):
+    def mesh(corners):
+        half = cpt.Mesh(corners.reshape(-1, 3), np.arange(4 * len(corners)).reshape(-1, 4), auto_check=False)
+        return cpt.ReflectionSymmetricMesh(half, plane="xOz")
+
+    modes = cpt.rigid_body_dofs(rotation_center=(0, 0, 0))
+    return cpt.FloatingBody(mesh(panels.corners_m), modes, lid_mesh=mesh(panels.lid_corners_m))
+
+
 def capytaine_errors(ship, depth_m, count=9):
     """The greatest complex error in heave, roll and pitch over the peak, against Capytaine's diffraction solution."""
-    import capytaine as cpt
-
     body, panels = ship.body, ship.body.panels
     table = respond(body, depth_m, [0])
     natural = table.roll_frequency_rad_s
@@ -89,13 +103,7 @@ def capytaine_errors(ship, depth_m, count=9):
     omegas = np.sort([*np.linspace(0.25 * highest, highest, count - 3), 0.95 * natural, natural, 1.05 * natural])
     headings, rate_rad_s = [3, 6, 9, 13, 18], 0.05
 
-    def mesh(corners):
-        half = cpt.Mesh(corners.reshape(-1, 3), np.arange(4 * len(corners)).reshape(-1, 4), auto_check=False)
-        return cpt.ReflectionSymmetricMesh(half, plane="xOz")
-
-    floating = cpt.FloatingBody(mesh(panels.corners_m), cpt.rigid_body_dofs(rotation_center=(0, 0, 0)), lid_mesh=mesh(panels.lid_corners_m))
-    from keelwatch.models.ship.potentials import green_function
-
+    floating = capytaine_body(panels)
     solver = cpt.BEMSolver(green_function=green_function())
     linear, quadratic = body.damping.coefficients(natural, np.zeros(1))
     viscous = linear[0] + math.sqrt(8 / math.pi) * rate_rad_s * quadratic[0]
@@ -146,8 +154,6 @@ def keel_std_m(ship, responses, seas, speeds_m_s, depth_m=1e4):
 
 def s175_errors():
     """From the pilot card alone against VERES: RMS error of each RAO over its peak, and ln of keel motion's ratio."""
-    from keelwatch.models.ship.motions import given_response
-
     veres = read_raos(shared("data/rao_formats/veres/s175.re1")).raos
     ship, speeds = design(175, 25.4, 9.5, 0.57, 0.996), np.array([0, 5, 10, 15]) * KNOT
     ours = respond(ship.body, math.inf, speeds)
@@ -188,3 +194,24 @@ def refinement_changes(ship, depth_m, seas):
         body, Radiation(body.panels, depth_m, potentials), speeds, table_frequencies(body.panels, 144)
     )
     return [float(np.abs(m0(finer) / usual - 1).max()) for finer in (more_panels, more_frequencies)]
+
+
+def kvlcc2_fit_errors():
+    """The fitted equation, integrated, against peaks picked from the record: period, and the worst peak."""
+    times_s, roll_rad, fit, _ = kvlcc2()
+    start = np.abs(roll_rad).argmax()
+    measured = start + find_peaks(np.abs(roll_rad[start:]), height=0.03, distance=60)[0]
+    times_s, roll_rad, measured = (
+        times_s[measured[0] :] - times_s[measured[0]],
+        roll_rad[measured[0] :],
+        measured - measured[0],
+    )
+
+    def motion(_, state):
+        damping = fit.linear_1_s + fit.quadratic_1_rad * abs(state[1])
+        return state[1], -damping * state[1] - (math.tau / fit.period_s) ** 2 * state[0]
+
+    fitted = solve_ivp(motion, (0, times_s[-1]), (roll_rad[0], 0), t_eval=times_s, rtol=1e-8, atol=1e-10).y[0]
+    peaks = find_peaks(np.abs(fitted))[0][:45]
+    measured = measured[1:46]
+    return times_s[peaks[-1]] / times_s[measured[-1]] - 1, np.abs(fitted[peaks] / roll_rad[measured] - 1).max()

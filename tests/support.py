@@ -29,7 +29,11 @@ def nmea(content):
 
 def command(*arguments, status=0, **options):
     done = subprocess.run(
-        [sys.executable, "-m", "keelwatch", *map(str, arguments)], capture_output=True, text=True, timeout=280, **options
+        [sys.executable, "-m", "keelwatch", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=280,
+        **options,
     )
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
@@ -40,7 +44,9 @@ def _toml(name, table):
     if isinstance(table, list):
         return "".join(_toml(f"[{name}]", each) for each in table)
     plain = {key: value for key, value in table.items() if value is not None}
-    tables = {key: plain.pop(key) for key, value in list(plain.items()) if isinstance(value, dict) or key == "keel_point"}
+    tables = {
+        key: plain.pop(key) for key, value in list(plain.items()) if isinstance(value, dict) or key == "keel_point"
+    }
     text = f"[{name}]\n" + "".join(f"{key} = {json.dumps(value, default=str)}\n" for key, value in plain.items())
     return text + "".join(_toml(f"{name}.{key}", value) for key, value in tables.items())
 
@@ -65,7 +71,9 @@ def write_coaster(folder, **changes):
     ]
     columns = "heave_amp,heave_phase_deg,roll_amp,roll_phase_deg,pitch_amp,pitch_phase_deg"
     (folder / "raos.csv").write_text("\n".join([f"speed_kn,depth_to_draught,heading_deg,omega_rad_s,{columns}", *rows]))
-    (folder / "channel.csv").write_text("name,lat,lon,depth_m\nOuter,54,8,14\nBar,54.01,8,7.5\nInner,54.02,8,12\nQuay,54.03,8,\n")
+    (folder / "channel.csv").write_text(
+        "name,lat,lon,depth_m\nOuter,54,8,14\nBar,54.01,8,7.5\nInner,54.02,8,12\nQuay,54.03,8,\n"
+    )
     tables = {
         "vessel": {"name": "Coaster", "length_m": 80, "beam_m": 13, "block_coefficient": 0.76, "moulded_depth_m": 8.5}
         | {"response": "raos.csv", "max_speed_kn": 12},

@@ -130,11 +130,14 @@ def locate(
     along, distances_m, bearings_rad = channel.nearest_points(*position_rad)
     last = len(along) - 1
     cost_m = distances_m.copy()
-    if previous is not None and previous.zone is Zone.IN:  # where a channel doubles back, stay on the same reach
-        cost_m[np.abs(np.arange(last + 1) - previous.leg) > 1] += channel.half_width_m
-    leg = int(np.argmin(cost_m))
-    if distances_m[leg] > channel.half_width_m:
-        leg = int(np.argmin(distances_m))
+    # Where the channel doubles back she may be inside two reaches: prefer the one she was in, and is sailing along.
+    if previous is not None and previous.zone is Zone.IN:
+        cost_m += channel.half_width_m * (np.abs(np.arange(last + 1) - previous.leg) > 1)
+    if course_rad is not None:
+        sailed_rad = course_rad + math.pi * (previous is not None and previous.backwards)
+        cost_m += channel.half_width_m * (np.cos([sailed_rad - leg.course_rad for leg in channel.legs]) < 0)
+    inside = distances_m <= channel.half_width_m
+    leg = int(np.argmin(np.where(inside, cost_m, np.inf) if inside.any() else distances_m))
     distance_m, length_m = float(distances_m[leg]), channel.legs[leg].length_m
     share = float(np.clip(along[leg], 0, 1))
     beyond_m = abs(along[leg] - share) * length_m if (leg, share) in ((0, 0.0), (last, 1.0)) else 0.0

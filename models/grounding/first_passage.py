@@ -145,7 +145,7 @@ def _over_both_errors(exposure: Exposure, motion_share: float, negligible: float
         allowed = max(negligible, _TOLERANCE * total) / weight
         chance = _over_level_error(exposure, math.exp(motion_share * error), allowed, levels)
         total += weight * chance
-        if total > enough or chance * _above(-error) < _TOLERANCE * total + negligible:
+        if total > enough or (chance + allowed) * _above(-error) < 10 * (_TOLERANCE * total + negligible):
             break
     return min(total, 1.0)
 

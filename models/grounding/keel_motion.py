@@ -53,9 +53,7 @@ def _equivalent_roll(
         for index in np.ndindex(forcing.shape):
             met = float(met_rad_s[index])
             roll[index] = forcing[index] * _roll_gain(natural_rad_s, met, damping)
-            rate_variance += (
-                variance_m2[index] * (roll[index].real ** 2 + roll[index].imag ** 2) * met**2
-            )
+            rate_variance += variance_m2[index] * (roll[index].real ** 2 + roll[index].imag ** 2) * met**2
         damping = damping ** (1 / 4) * (linear + EQUIVALENT_QUADRATIC * quadratic * math.sqrt(rate_variance)) ** (3 / 4)
     return roll
 

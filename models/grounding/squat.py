@@ -34,7 +34,9 @@ def barrass(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
 def icorels(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
     """ICORELS with Cs = 2.4, which in open water is also Huuska and Guliev's."""
     froude = depth_froude(speed_m_s, depth_m)
-    return np.asarray(2.4 * ship.volume_m3 / ship.length_m**2 * froude**2 / np.sqrt(1 - np.minimum(froude, _HELD_DEPTH_FROUDE) ** 2))
+    return np.asarray(
+        2.4 * ship.volume_m3 / ship.length_m**2 * froude**2 / np.sqrt(1 - np.minimum(froude, _HELD_DEPTH_FROUDE) ** 2)
+    )
 
 
 def eryuzlu(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
@@ -47,14 +49,18 @@ def eryuzlu(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
 
 def critical_speed_m_s(ship: Particulars, depth_m: Floats) -> Floats:
     """Römisch's, in open water."""
-    return np.asarray(0.58 * (depth_m * ship.length_m / (ship.draught_m * ship.beam_m)) ** 0.125 * np.sqrt(GRAVITY_M_S2 * depth_m))
+    return np.asarray(
+        0.58 * (depth_m * ship.length_m / (ship.draught_m * ship.beam_m)) ** 0.125 * np.sqrt(GRAVITY_M_S2 * depth_m)
+    )
 
 
 def roemisch(ship: Particulars, speed_m_s: Floats, depth_m: Floats) -> Floats:
     """Römisch 1989, at the end that sinks most."""
     ratio = speed_m_s / critical_speed_m_s(ship, depth_m)
     stern_m = 8 * ratio**2 * ((np.minimum(ratio, 1) - 0.5) ** 4 + 0.0625) * 0.155 * np.sqrt(depth_m * ship.draught_m)
-    return np.asarray(stern_m * max((10 * ship.block_coefficient * ship.beam_m / ship.length_m) ** 2 * _is_slender(ship), 1.0))
+    return np.asarray(
+        stern_m * max((10 * ship.block_coefficient * ship.beam_m / ship.length_m) ** 2 * _is_slender(ship), 1.0)
+    )
 
 
 def _is_slender(ship: Particulars) -> bool:

@@ -103,7 +103,9 @@ class Ikeda:
         reduced_speed = speeds_m_s / (omega_rad_s * self.ship.length_m)
         separation = self._eddy(amplitude_rad) / (1 + (25 * reduced_speed) ** 2) + self._keels(amplitude_rad)
         friction = self._friction(omega_rad_s, amplitude_rad) * (1 + 4.1 * reduced_speed)
-        return np.asarray(friction + separation * self.ship.volume_m3 * self.ship.beam_m**2 * omega_rad_s + self._lift() * speeds_m_s)
+        return np.asarray(
+            friction + separation * self.ship.volume_m3 * self.ship.beam_m**2 * omega_rad_s + self._lift() * speeds_m_s
+        )
 
     def coefficients(self, omega_rad_s: float, speeds_m_s: Floats) -> tuple[Floats, Floats]:
         """B1 and B2 per unit water density in the moment B1 φ' + B2 φ' |φ'|, by equal energy loss per cycle."""

@@ -22,9 +22,11 @@ class Decay:
     def amplitudes_rad(self, first_rad: float, elapsed_s: Floats) -> Floats:
         """The envelope, from dA/dt = −(b1/2) A − (4/3π) b2 ω0 A²."""
         linear, quadratic = max(self.linear_1_s / 2, 1e-12), 8 / 3 * self.quadratic_1_rad / self.period_s
-        return np.asarray(first_rad
+        return np.asarray(
+            first_rad
             * np.exp(-linear * elapsed_s)
-            / (1 - quadratic * first_rad * np.expm1(-linear * elapsed_s) / linear))
+            / (1 - quadratic * first_rad * np.expm1(-linear * elapsed_s) / linear)
+        )
 
 
 def free_peaks(times_s: Floats, roll_rad: Floats) -> tuple[Floats, Floats]:

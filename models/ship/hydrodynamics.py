@@ -83,6 +83,11 @@ class Radiation:
         met = np.where(omega < 0, met.conj(), met)
         operator = 1j * omega * np.eye(6) + speed * _M_TERMS
         result: Complexes = -operator @ met @ operator.conj().swapaxes(-1, -2)
+        # Surge grows as 1/ωe², so its small speed term in U ωe would put a spike in pitch at ωe = 0. It is left out.
+        result[..., SURGE, :], result[..., :, SURGE] = (
+            (-(omega**2) * met)[..., SURGE, :],
+            (-(omega**2) * met)[..., SURGE],
+        )
         return result
 
     def diffraction(self, flux: Complexes, encounter_rad_s: Floats, speed_m_s: Floats) -> Complexes:

@@ -14,7 +14,7 @@ from keelwatch.models.sea.dispersion import encounter_frequency, wave_frequency,
 from keelwatch.models.ship.damping import Ikeda
 from keelwatch.models.ship.decay import Decay
 from keelwatch.models.ship.hull import Hull
-from keelwatch.models.ship.hydrodynamics import HEAVE, PITCH, ROLL, SURGE, SWAY, YAW, Radiation, incident_wave
+from keelwatch.models.ship.hydrodynamics import HEAVE, PARITY, PITCH, ROLL, SURGE, SWAY, YAW, Radiation, incident_wave
 from keelwatch.models.ship.panels import Panels
 from keelwatch.models.ship.response import HEADINGS_RAD, Raos, Response
 from keelwatch.models.units import GRAVITY_M_S2, Complexes, Floats
@@ -60,8 +60,8 @@ class Body:
         (x, _, z), down = self.panels.centres_m.T, -2 * self.panels.mode_areas[HEAVE]
         x_g, z_g, z_b = -(down @ (x * z)) / self.volume_m3, self.gravity_z_m, -(down @ z**2) / 2 / self.volume_m3
         stiffness = np.zeros((6, 6))
-        stiffness[HEAVE, HEAVE] = down.sum()
-        stiffness[HEAVE, PITCH] = stiffness[PITCH, HEAVE] = -down @ x
+        stiffness[:, HEAVE] = -2 * self.panels.mode_areas.sum(axis=1) * (PARITY > 0)  # a uniform pressure
+        stiffness[HEAVE, PITCH] = -down @ x
         stiffness[PITCH, PITCH] = down @ x**2 + self.volume_m3 * (z_b - z_g)
         stiffness[ROLL, ROLL] = self.volume_m3 * self.gm_m
         at_gravity = np.hstack([np.eye(3), [[0, z_g, 0], [-z_g, 0, x_g], [0, -x_g, 0]]])

@@ -1,0 +1,154 @@
+import gzip
+import math
+from datetime import UTC
+
+import numpy as np
+import pytest
+import trimesh
+
+from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.logs import Log
+from keelwatch.drivers.mesh_files import read_mesh
+from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.rao_files import COLUMNS, raos_as_csv, read_raos
+from keelwatch.drivers.tables import read_channel, read_gz, read_seas, read_tide
+from tests import brute_force
+from tests.support import START_S, fix, nmea, shared
+
+CHANNEL = "name,lat,lon,depth_m\nØrsund,54.5,8.25,11.5\nEnd,54.6,8.25,\n"
+
+
+def file(tmp_path, content, name="file"):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return tmp_path / name
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CHANNEL.encode("utf-8-sig"),
+        CHANNEL.encode("utf-16"),
+        CHANNEL.replace("\n", "\r\n").encode("cp1252"),
+        CHANNEL.replace(",", ";").replace(".", ","),
+        CHANNEL.replace(",", "\t"),
+        "Approach channel,,,\n\n" + CHANNEL.replace("name,lat,lon,depth_m", "Name, LAT ,Lon,Depth (m)") + ",,,\n",
+        gzip.compress(CHANNEL.encode()),
+    ],
+)
+def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
+    channel = read_channel(file(tmp_path, content), 100)
+    assert (channel.names, list(channel.depths_m)) == (("Ørsund", "End"), [11.5])
+    assert np.degrees([*channel.latitudes_rad, *channel.longitudes_rad]) == pytest.approx([54.5, 54.6, 8.25, 8.25])
+
+
+@pytest.mark.parametrize(
+    ("reader", "content", "message"),
+    [
+        (read_channel, CHANNEL.replace("11.5", ""), "line 2: depth_m is empty"),
+        (read_channel, CHANNEL.replace("11.5", "nan"), "line 2: depth_m is 'nan'"),
+        (read_channel, CHANNEL.replace("11.5", "11,5"), "line 2: has more cells"),
+        (read_channel, CHANNEL.replace("54.6", "154.6"), "line 3: lat is 154.6"),
+        (read_channel, CHANNEL.replace("54.6", "54.5"), "line 3: is at the same place"),
+        (read_channel, CHANNEL.replace("depth_m", "depth_ft"), "name,lat,lon,depth_m"),
+        (read_channel, "", "no header"),
+        (read_tide, "time,level_m\n2024-06-01 10:00,1\n", "line 2: .* has no time zone"),
+        (read_tide, "time,level_m\n01/02/2024 10:00Z,1\n", "line 2: .* is not a time"),
+        (read_tide, "time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T10:00Z,2\n", "same time as line 2"),
+        (read_seas, "time,hs_m,tp_s\n2024-06-01T10:00Z,1,8\n", "sea.from_deg"),
+        (read_gz, "heel_deg,gz_m\n0,0\n20,0.3\n10,0.2\n", "line 4: heel_deg does not rise"),
+        (read_gz, "heel_deg,gz_m\n0,0\n10,0.2\n", "too short"),
+        (read_mesh, "solid x\nfacet normal 0 0 1\nouter loop\nvertex 0 0", "cut short"),
+        (read_mesh, "Hull\n1 9.8\n0 1\n50\n0 0 0\n", "cut short"),
+        (read_mesh, b"\0" * 300, "not a whole STL"),
+        (read_raos, ",".join(COLUMNS) + "\n0,2,0,1,1,0,0,0,0,0\n0,2,90,2,1,0,0,0,0,0\n", "no row for .*omega_rad_s 2"),
+        (read_raos, ",".join(COLUMNS) + "\n0,2,180,1,1,0,0,0,0,0\n0,2,180,2,1,0,0,0,0,0\n", "all wave headings"),
+        (read_raos, " MOTION TRANSFER FUNCTIONS\n\n\n\n\n\n1025 9.81\n175 25 9\n0 9\n1 1 1 6\n", "cut short"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line_and_cause(tmp_path, reader, content, message):
+    arguments = {read_channel: [100], read_tide: [None], read_seas: [None, None]}.get(reader, [])
+    with pytest.raises(InputError, match=message):
+        reader(file(tmp_path, content), *arguments)
+
+
+def test_tide_rows_are_sorted_and_their_zones_applied(tmp_path):
+    tide = read_tide(file(tmp_path, "time,level_m\n2024-06-01T13:00+02:00,2\n2024/06/01 10:00,1\n"), UTC)
+    assert (list(tide.times_s - START_S), list(tide.levels_m)) == ([0, 3600], [1, 2])
+
+
+@pytest.mark.parametrize("kind", ["stl", "stl_ascii", "obj"])
+def test_a_mesh_is_read_by_its_content(tmp_path, kind):
+    mesh = read_mesh(file(tmp_path, trimesh.creation.box((60, 12, 8)).export(file_type=kind)))
+    assert mesh.triangles.shape == (12, 3, 3)
+    assert list(np.ptp(mesh.triangles, axis=(0, 1))) == [60, 12, 8]
+
+
+@pytest.mark.parametrize(("name", "index"), [("veres/s175.re1", 0), ("wamit/tanker.4", 0)])
+def test_imported_raos_follow_a_long_wave_in_keelwatchs_axes_and_phase(name, index):
+    raos = read_raos(shared(f"data/rao_formats/{name}")).raos
+    slope = raos.omega_rad_s[index] ** 2 / 9.81
+    assert raos.heave[0, 0, :, index] == pytest.approx(1, abs=0.01)
+    assert raos.pitch[0, 0, :, index] / slope == pytest.approx(-1j * np.cos(raos.headings_rad), abs=0.04)
+    assert np.angle(raos.roll[0, 0, 1:-1, index]) == pytest.approx(math.pi / 2, abs=0.1)
+
+
+def test_a_csv_phase_is_a_lead_and_port_headings_are_mirrored(tmp_path):
+    rows = [f"5,2,{heading},{omega},1,90,2,0,3,-90" for heading in (180, 270, 360) for omega in (0.5, 1)]
+    raos = read_raos(file(tmp_path, "\n".join([",".join(COLUMNS), *rows]))).raos
+    assert np.degrees(raos.headings_rad) == pytest.approx([0, 90, 180])
+    # cos(ωt + 90°) is Re(−i e^(−iωt)).
+    assert [t[0, 0, 1, 0] for t in (raos.heave, raos.roll, raos.pitch)] == pytest.approx(
+        [-1j, -math.radians(2), 1j * math.radians(3)]
+    )
+
+
+def test_exported_raos_read_back_the_same(tmp_path):
+    raos = brute_force.trawler().raos()
+    back = read_raos(file(tmp_path, raos_as_csv(raos, 2.64))).raos
+    for name in ("speeds_m_s", "headings_rad", "omega_rad_s", "heave", "roll", "pitch"):
+        np.testing.assert_allclose(getattr(back, name), getattr(raos, name), rtol=2e-5, atol=1e-9)
+
+
+def times(path, **options):
+    return [time_s - START_S for time_s, _ in Log(path, Decoder(), **options)]
+
+
+@pytest.mark.parametrize(
+    "prefix",
+    [
+        "2024-06-01T10:00:0{}.000Z {}",
+        "2024-06-01T12:00:0{}+02:00 {}",
+        "2024/06/01 10:00:0{}.000 {}",
+        "2024+153:10:00:0{}.000 {}",
+        "171723600{}.0 {}",
+        "171723600{}000;N;{}",
+        '2024-06-01T10:00:0{}.000Z,NMEA0183,,"{}"',
+        "\\s:GP01,c:171723600{}*00\\{}",
+    ],
+)
+def test_a_log_takes_its_time_from_any_usual_prefix(tmp_path, prefix):
+    path = file(tmp_path, "\n".join(prefix.format(second, nmea("HEHDT,90,T")) for second in (1, 2, 5)))
+    assert times(path) == [1, 2, 5]
+    assert all(readings for _, readings in Log(path, Decoder()))
+
+
+def test_without_prefixes_time_comes_from_the_sentences_across_midnight(tmp_path):
+    gll = "GPGLL,5000.00,N,00100.00,W,{},A".format
+    lines = (
+        nmea("HEHDT,90,T"),
+        nmea(gll(235958)),
+        nmea(gll(235959)),
+        nmea(gll("000000")),
+        nmea("GPZDA,000001,02,06,2024,,"),
+    )
+    assert times(file(tmp_path, "\n".join(lines))) == [14 * 3600 + second for second in (-2, -2, -1, 0, 1)]
+
+
+def test_a_second_talker_in_another_time_zone_is_not_followed(tmp_path):
+    lines = [line for second in range(30) for line in (fix(second), nmea(f"IIZDA,1200{second:02d},01,06,2024,,"))]
+    assert times(file(tmp_path, "\n".join(lines))) == [second // 2 for second in range(60)]
+
+
+def test_a_log_without_any_time_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no time found"):
+        times(file(tmp_path, nmea("HEHDT,90,T")))

@@ -1,0 +1,165 @@
+"""The real process, over a real pty and real sockets, read by a plain ZeroMQ subscriber."""
+
+import json
+import os
+import pty
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, contextmanager
+
+import pytest
+import zmq
+
+from tests.support import ROOT, START, command, fix, nmea, write_coaster
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def process(*arguments, **options):
+    with subprocess.Popen([sys.executable, *map(str, arguments)], text=True, **options) as running:
+        try:
+            yield running
+        finally:
+            running.kill()
+
+
+class Listener:
+    def __init__(self, subscriber, endpoint):
+        self.subscriber, self.endpoint, self.alerts = subscriber, endpoint, []
+
+    def state(self, timeout_s=60):
+        while self.subscriber.poll(1000 * timeout_s):
+            topic, payload = self.subscriber.recv_multipart()
+            if topic == b"state":
+                return json.loads(payload)
+            assert topic == b"alert"
+            self.alerts.append(json.loads(payload))
+        return None
+
+    def until(self, wanted, each_second=lambda: None, cycles=20):
+        for _ in range(cycles):
+            each_second()
+            if wanted(state := self.state()):
+                return state
+        pytest.fail(f"not within {cycles} cycles; the last state was {state}")
+
+
+@contextmanager
+def daemon(folder, urls, *flags, **changes):
+    endpoint = f"tcp://127.0.0.1:{free_port()}"
+    config = write_coaster(folder, input=[{"url": url} for url in urls], publish={"endpoint": endpoint}, **changes)
+    with (
+        zmq.Context() as context,
+        context.socket(zmq.SUB) as subscriber,
+        process("-m", "keelwatch", "run", config, *flags) as running,
+    ):
+        subscriber.subscribe(b"")
+        subscriber.connect(endpoint)
+        yield Listener(subscriber, endpoint)
+        running.send_signal(signal.SIGTERM)
+        assert running.wait(10) == 0
+
+
+def plug_in(link):
+    master, slave = pty.openpty()
+    link.unlink(missing_ok=True)
+    link.symlink_to(os.ttyname(slave))
+    return master, slave
+
+
+def test_three_inputs_at_once_each_lost_and_back(tmp_path):
+    device, tcp_port, udp_port = tmp_path / "ttyUSB0", free_port(), free_port(socket.SOCK_DGRAM)
+    urls = f"serial://{device}?baud=4800", f"tcp://127.0.0.1:{tcp_port}", f"udp://127.0.0.1:{udp_port}"
+    with daemon(tmp_path, urls) as listener:
+
+        @contextmanager
+        def feeds():
+            with ExitStack() as stack:
+                master, slave = plug_in(device)
+                stack.callback(os.close, master)
+                stack.callback(os.close, slave)
+                server = stack.enter_context(socket.create_server(("127.0.0.1", tcp_port)))
+                server.settimeout(60)
+                tcp = stack.enter_context(server.accept()[0])
+                udp = stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+
+                def send():
+                    os.write(master, f"{fix(0)}\r\nnoise\r\n".encode())
+                    for piece in (b"$HEHDT,1", nmea("HEHDT,1.5,T")[8:].encode() + b"\r\n"):
+                        tcp.sendall(piece)
+                    udp.sendto(
+                        f"{nmea('VWVHW,,T,,M,7.5,N,,K')}\r\n{nmea('SDDPT,9.0,-0.5')}".encode(), ("127.0.0.1", udp_port)
+                    )
+
+                yield send
+
+        def complete(state):
+            sources = [state["inputs"][name]["source"] for name in ("latitude_deg", "heading_deg", "measured_ukc_m")]
+            return sources == ["GP", "HE", "SD"] and state["ukc"]["status"] == "ok" and not state["alerts"]
+
+        assert listener.state()["ukc"]["status"] == "unknown"
+        with feeds() as send:
+            state = listener.until(complete, send)
+        assert [
+            state["inputs"][name]["value"] for name in ("heading_deg", "speed_through_water_kn", "measured_ukc_m")
+        ] == [1.5, 7.5, 8.5]
+        assert state["capsize"]["status"] == "ok"
+        assert state["health"]["inputs"][0]["refused"]["not a sentence"] > 0
+
+        lost = listener.until(lambda s: s["ukc"]["status"] == "unknown" and s["alerts"], cycles=15)
+        assert lost["ukc"]["touch_probability"] is None
+        assert lost["alerts"][0]["text"].startswith("No position for")
+        with feeds() as send:
+            listener.until(complete, send)
+        assert [a["state"] for a in listener.alerts if a["id"] == "position_lost"][-2:] == ["unacknowledged", "normal"]
+
+
+def test_the_same_voyage_gives_the_same_advice_live_and_in_replay(tmp_path):
+    rough = {"sea": {"hs_m": 1.2, "tp_s": 9}}
+    config = write_coaster(tmp_path, **rough)
+    voyage = command("simulate", config, "--depart", START, "--speed", 12, "--minutes", 7).stdout
+    (tmp_path / "voyage.log").write_text(voyage)
+    replayed = [
+        json.loads(line) for line in command("replay", config, tmp_path / "voyage.log", "--json").stdout.splitlines()
+    ]
+    assert {state["ukc"]["status"] for state in replayed} >= {"alarm", "ok"}
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(60)
+        url = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        with daemon(tmp_path, [url], "--clock", "feed", **rough) as listener, closing(server.accept()[0]) as feed:
+            time.sleep(1)  # ZeroMQ drops what is published before the subscription arrives
+            feed.sendall(voyage.encode())
+            live = [listener.state() for _ in replayed]
+            assert listener.state()["seq"] == len(replayed) + 1  # time goes on when the feed stops
+    assert all(state.pop("health") for state in live)
+    assert live == replayed
+
+
+def test_watch_and_the_example_subscriber_show_the_advice_and_a_second_daemon_is_refused(tmp_path):
+    port = free_port(socket.SOCK_DGRAM)
+    with ExitStack() as stack, socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:
+        with daemon(tmp_path, [f"udp://127.0.0.1:{port}"], tide={"level_m": -3}) as listener:
+            commands = (
+                ("-m", "keelwatch", "watch"),
+                ("-m", "keelwatch", "watch", "--json"),
+                (ROOT / "examples/subscriber.py",),
+            )
+            plain, as_json, example = (
+                stack.enter_context(process(*words, listener.endpoint, stdout=subprocess.PIPE)).stdout
+                for words in commands
+            )
+            listener.until(lambda state: state["alerts"], lambda: udp.sendto(fix(0).encode(), ("127.0.0.1", port)))
+            assert any("ALARM: Grounding risk at Bar" in plain.readline() for _ in range(10))
+            assert json.loads(as_json.readline())["schema"] == 1
+            assert any("alarm" in example.readline() for _ in range(10))
+            assert "publish.endpoint" in command("run", tmp_path / "keelwatch.toml", status=2).stderr
+        assert any(line.startswith("NO ADVICE") for line in plain)

@@ -1,0 +1,97 @@
+"""The reference cases, as they stand."""
+
+import json
+import math
+import shutil
+import subprocess
+import sys
+from datetime import UTC, datetime
+from itertools import islice
+
+import numpy as np
+import pytest
+
+import keelwatch
+from tests import brute_force
+from tests.support import KNOT, START, command, shared
+
+
+def test_markermeer_gives_both_risks_every_second_no_alarm_and_the_same_bytes_twice():
+    arguments = "replay", shared("cases/markermeer/keelwatch.toml"), shared("data/logs/avnav_20160815.log"), "--json"
+    output = command(*arguments).stdout
+    assert command(*arguments).stdout == output
+    states = [json.loads(line) for line in output.splitlines()]
+    seconds = [datetime.fromisoformat(state["time"]).timestamp() for state in states]
+    assert (len(states), set(np.diff(seconds))) == (2022, {1})
+    assert list(dict.fromkeys(s["ukc"]["segments"][0]["name"] for s in states)) == [f"Leg {n}" for n in range(1, 9)]
+    assert {(s["ukc"]["status"], s["capsize"]["status"], len(s["alerts"])) for s in states} == {("ok", "ok", 0)}
+    assert all(0 < s["ukc"]["touch_probability"] < 1e-5 and 0 < s["capsize"]["probability"] < 1e-5 for s in states)
+
+
+def test_markermeer_alarms_with_two_metres_of_water(tmp_path):
+    shutil.copyfile(shared("cases/markermeer/keelwatch.toml"), tmp_path / "keelwatch.toml")
+    (tmp_path / "channel.csv").write_text(shared("cases/markermeer/channel.csv").read_text().replace(",4.1", ",2.0"))
+    states = list(
+        islice(
+            keelwatch.states(keelwatch.load(tmp_path / "keelwatch.toml"), shared("data/logs/avnav_20160815.log")), 10
+        )
+    )
+    assert {state["ukc"]["status"] for state in states} == {"alarm"}
+    assert [(alert["id"], alert["priority"]) for alert in states[-1]["alerts"]] == [("grounding_risk", "alarm")]
+
+
+def follower_ratio():
+    """The stated probability over Rice's formula for one point, with moments integrated here."""
+    ukc = json.loads(
+        command("plan", shared("cases/follower/keelwatch.toml"), "--depart", START, "--speed", 10, "--json").stdout
+    )["ukc"]
+    omega, off_beam = np.linspace(0.2, 4, 4000), np.linspace(-math.pi / 2, math.pi / 2, 181)[:, None]
+    density = brute_force.jonswap(omega, 2.4, 10) * 2 / math.pi * np.cos(off_beam) ** 2
+    met = omega + brute_force.wave_number(omega, 11.4) * 10 * KNOT * np.sin(off_beam)
+    m2 = np.trapezoid(np.trapezoid(density * met**2, omega), off_beam[:, 0])
+    rate = math.sqrt(m2 / 0.36) / math.tau * math.exp(-((3.4 - ukc["segments"][0]["squat_m"]) ** 2) / (2 * 0.36))
+    return ukc["touch_probability"] / -math.expm1(-rate * 5561.5 / (10 * KNOT))
+
+
+def test_the_follower_matches_rices_formula_for_one_point():
+    assert follower_ratio() == pytest.approx(1, abs=0.10)
+
+
+def trawler_risks(folder, heights_m):
+    for hs_m in heights_m:
+        (folder / "keelwatch.toml").write_text(
+            shared("cases/trawler/keelwatch.toml").read_text().replace("hs_m = 4.0", f"hs_m = {hs_m}")
+        )
+        yield keelwatch.stability(keelwatch.load(folder / "keelwatch.toml"), speed_kn=6, heading_deg=0)["capsize"][
+            "probability"
+        ]
+
+
+def test_the_trawlers_risk_rises_with_the_sea(tmp_path):
+    risks = list(trawler_risks(tmp_path, (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)))
+    assert all(np.diff(risks) > 0)
+    assert risks[0] < 1e-6 < 1e-3 < risks[-1]
+
+
+def test_a_warm_cycle_loads_no_heavy_library():
+    script = (
+        "import sys, keelwatch; next(keelwatch.states(keelwatch.load(sys.argv[1]), sys.argv[2])); print(*sys.modules)"
+    )
+    paths = shared("cases/trawler/keelwatch.toml"), shared("data/logs/avnav_20160815.log")
+    keelwatch.load(paths[0])
+    loaded = subprocess.run(
+        [sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert {"capytaine", "pandas", "xarray", "matplotlib", "numba"} & set(loaded) == {"numba"}
+
+
+def test_several_real_logs_are_merged_by_time():
+    logs = [
+        shared(f"data/logs/sikuliaq_2018/{name}.log")
+        for name in ("gnss_cnav", "gyro_1", "speedlog", "sb_echosounder_2")
+    ]
+    state = list(islice(keelwatch.states(keelwatch.load(shared("cases/follower/keelwatch.toml")), *logs), 5))[-1]
+    assert datetime.fromisoformat(state["time"]) == datetime(2018, 12, 6, 0, 0, 5, tzinfo=UTC)
+    names = "latitude_deg", "heading_deg", "speed_through_water_kn", "measured_ukc_m"
+    assert [state["inputs"][name]["source"] for name in names] == ["GN", "HE", "VD", "SD"]
+    assert state["ukc"]["status"] == "inactive"
