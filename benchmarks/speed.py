@@ -47,9 +47,7 @@ def prepare():
             solver.solve(problem, _check_wavelength=False)
     each_s = (time.perf_counter() - began_s) / len(samples)
     nodes = len(ship.responses) * ship.responses[0].heave.size
-    print(
-        f"Capytaine's own forward-speed solve: {each_s:.1f} s a node, so {each_s * nodes / 3600:.0f} h for these {nodes}"
-    )
+    print(f"Capytaine at forward speed: {each_s:.1f} s a node, so {each_s * nodes / 3600:.0f} h for these {nodes}")
 
 
 if __name__ == "__main__":

@@ -73,9 +73,7 @@ def grounding():
     for heading_deg, depth_m in ((60, 14.6), (150, 16.1), (240, 14.6)):
         sea = Sea(1.5, 12, math.radians(60))
         stated, count = brute_force.touches(brute_force.bulk_carrier(), sea, math.radians(heading_deg), depth_m, 20_000)
-        print(
-            f"Heading {heading_deg}°: stated {stated:.4f}, counted {count} of 20000, ratio {stated * 20_000 / count:.2f}"
-        )
+        print(f"Heading {heading_deg}°: stated {stated:.4f}, counted {count}, ratio {stated * 20_000 / count:.2f}")
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def file(tmp_path, content, name="file"):
         CHANNEL.replace(",", ";").replace(".", ","),
         CHANNEL.replace(",", "\t"),
         "Approach channel,,,\n\n" + CHANNEL.replace("name,lat,lon,depth_m", "Name, LAT ,Lon,Depth (m)") + ",,,\n",
-        gzip.compress(CHANNEL.encode()),
+        gzip.compress(CHANNEL.encode(), mtime=0),
     ],
 )
 def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pynmea2
 import pytest
@@ -109,7 +110,7 @@ def test_ignored_sentences_are_skipped_by_address_or_kind():
 def test_splitting_the_stream_anywhere_changes_nothing(cuts):
     stream, framer = b"$SDDPT,16.0,0.0*60\r\n\r\nnoise\n$HEROT,-9.9,A*06\r$SDDPT,10.0,6.0*60\r\n", Framer()
     edges = [0, *sorted(cuts), len(stream)]
-    lines = [line for start, end in zip(edges, edges[1:], strict=False) for line in framer.feed(stream[start:end])]
+    lines = [line for start, end in pairwise(edges) for line in framer.feed(stream[start:end])]
     assert lines == stream.split()
 
 

@@ -120,7 +120,7 @@ def test_any_ship_gives_finite_results_or_a_clear_refusal(
     except InputError as refusal:
         assert "vessel" in str(refusal) or "loading" in str(refusal)
         return
-    panels = panel_hull(design.body.hull, 16, 4)  # coarse, to be quick; the study uses the full count
+    panels = panel_hull(design.body.hull, 16, 4)  # coarse, to be quick
     depth_m = depth_ratio * panels.depth_m
     radiation = Radiation(panels, depth_m, solve_potentials(panels, depth_m, solved_wave_numbers(panels, depth_m, 8)))
     speeds = np.array([0, design.advised_speeds_m_s[1]])
