@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint study bench
+.PHONY: demo test test-long lint study bench
 
 demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not long"
+
+test-long: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -6,13 +6,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from timeit import timeit
+from unittest import mock
 
 import capytaine as cpt
+import numpy as np
 
 import keelwatch
 from keelwatch.models.ship.potentials import green_function
 from tests import ships
-from tests.support import ROOT
+from tests.support import ROOT, SHARED, shared
 
 CONFIG = ROOT / "replay/scenarios/channel.toml"
 
@@ -26,9 +32,9 @@ def prepare():
             command = [sys.executable, "-m", "keelwatch", "prepare", CONFIG]
             subprocess.run(command, env=os.environ | caches, check=True, capture_output=True)
             print(f"prepare, {label}: {time.perf_counter() - began_s:.1f} s")
-        os.environ["KEELWATCH_CACHE"] = f"{folder}/empty"
-        began_s = time.perf_counter()
-        ship = keelwatch.load(CONFIG).ship
+        with mock.patch.dict(os.environ, KEELWATCH_CACHE=f"{folder}/empty"):
+            began_s = time.perf_counter()
+            ship = keelwatch.load(CONFIG).ship
         print(f"a new ship, with the kernels compiled: {time.perf_counter() - began_s:.1f} s")
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     print(f"peak memory of prepare: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB")
@@ -50,5 +56,32 @@ def prepare():
     print(f"Capytaine at forward speed: {each_s:.1f} s a node, so {each_s * nodes / 3600:.0f} h for these {nodes}")
 
 
+def _twenty_legs(folder):
+    """The San Francisco case, with its hourly spectra and harmonic tide, on 20 km of winding channel."""
+    random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([37.7, -122.8])
+    for leg in range(21):
+        rows.append(f"Leg {leg},{place[0]},{place[1]},{random.uniform(16.8, 20):.1f}")
+        course_rad += random.normal(0, 0.26)
+        place += np.cos(course_rad) / 111, np.sin(course_rad) / 88
+    (folder / "channel.csv").write_text("\n".join(rows))
+    case = shared("cases/san-francisco/keelwatch.toml").read_text()
+    (folder / "keelwatch.toml").write_text(case.replace("../..", SHARED.as_posix()))
+    return keelwatch.load(folder / "keelwatch.toml")
+
+
+def windows():
+    with tempfile.TemporaryDirectory() as folder:
+        setup = _twenty_legs(Path(folder))
+    keelwatch.windows(setup, datetime(1996, 8, 1, tzinfo=UTC), 1)
+    days = [datetime(1996, 9, day, tzinfo=UTC) for day in (9, 10, 11)]
+    for label in ("seas not seen before", "the same seas again"):
+        taken_s = [timeit(partial(keelwatch.windows, setup, day, 24), number=1) for day in days]
+        print(f"24 h of windows with greatest draught, {label}: {np.median(taken_s):.2f} s")
+    each_s = np.mean([timeit(partial(keelwatch.plan, setup, day), number=1) for day in days])
+    print(f"one speed plan: {each_s:.2f} s, so {145 * each_s:.0f} s for those 145 departures at one draught")
+
+
 if __name__ == "__main__":
-    prepare()
+    for section in (prepare, windows):
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            section()

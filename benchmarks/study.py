@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+import keelwatch
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.risk import EXPOSURE_S, cell_probability
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.hydrostatics import upright
-from tests import brute_force, ships
-from tests.replay.test_cases import follower_ratio, trawler_risks
+from tests import brute_force, calibration, ships
+from tests.models.test_sea import honolulu_rms_m, san_francisco_errors_m
+from tests.models.test_transit import finnish_errors_m, kcs_ratios
+from tests.replay.test_cases import follower_ratio, san_francisco_week, trawler_risks
 from tests.support import shared
 
 
@@ -70,14 +73,37 @@ def capsize():
 
 def grounding():
     print(f"Follower case over Rice's formula: {follower_ratio():.3f}")
-    for heading_deg, depth_m in ((60, 14.6), (150, 16.1), (240, 14.6)):
-        sea = Sea(1.5, 12, math.radians(60))
-        stated, count = brute_force.touches(brute_force.bulk_carrier(), sea, math.radians(heading_deg), depth_m, 20_000)
-        print(f"Heading {heading_deg}°: stated {stated:.4f}, counted {count}, ratio {stated * 20_000 / count:.2f}")
+    print("Huuska less the Finnish examples, m:", np.array(list(finnish_errors_m())))
+    for measured_m, ratios in kcs_ratios():
+        print(
+            f"KCS, {measured_m:.2f} m measured:",
+            ", ".join(f"{name} {ratio - 1:+.0%}" for name, ratio in ratios.items()),
+        )
+    print(
+        f"Tide: Honolulu {honolulu_rms_m():.4f} m RMS; San Francisco at most {abs(san_francisco_errors_m()).max():.3f} m"
+    )
+    setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
+    for month, day in ((9, 9), (3, 11)):
+        states = san_francisco_week(setup, month, day)[0]
+        print(
+            f"San Francisco from {day}/{month}:",
+            {str(state): f"{np.mean(states == state):.0%}" for state in set(states)},
+        )
+
+
+def _trial_line(trial):
+    stated, touches, transits, margin = calibration.counted(trial, 200 if trial.aim < 0.01 else 600)
+    ratios = (stated * transits / count for count in (touches, touches + margin, touches - margin))
+    return f"| {trial.name} | {touches / transits:.2g} | {touches} | " + "{:.2f} ({:.2f} to {:.2f}) |".format(*ratios)
+
+
+def touches():
+    for trial in calibration.TRIALS:
+        print(_trial_line(trial), flush=True)
 
 
 if __name__ == "__main__":
     np.set_printoptions(precision=3, suppress=True, linewidth=150)
-    for section in (response, hulls, capsize, grounding):
+    for section in (response, hulls, capsize, grounding, touches):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

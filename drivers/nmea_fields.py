@@ -20,6 +20,7 @@ LAYOUTS: dict[str, dict[str, int]] = {
 LAYOUTS["DBK"] = LAYOUTS["DBS"] = LAYOUTS["DBT"]
 LAYOUTS["THS"] = {"heading": 0, "mode": 1}
 LAYOUTS["PNORW"] = {"hm0": 4, "tm02": 8, "tp": 9, "peak_direction": 11, "mean_direction": 13}
+LAYOUTS["PVTM0"] = {"station": 0, "height": 3, "unit": 5}
 LAYOUTS["TSPWA"] = {"tm02": 8, "tp": 15, "hm0": 17, "mean_direction": 18}
 
 

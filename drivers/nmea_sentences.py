@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from keelwatch.drivers.nmea_fields import Fields, RefusedError, midnight_s, number
-from keelwatch.drivers.readings import Position, Quantity, SeaReport, Stamp, Wind
+from keelwatch.drivers.readings import GaugeReport, Position, Quantity, SeaReport, Stamp, Wind
 from keelwatch.models.units import KNOT_M_S
 
 Values = Iterator[tuple[Quantity, Any]]
@@ -148,6 +148,15 @@ def _xdr(fields: Fields) -> Values:
         if kind == "A" and unit == "D" and (known := _ATTITUDE_NAME.fullmatch(name)):
             degrees = number(text, -180, 180)
             yield _ATTITUDES[known[1].upper()], None if degrees is None else math.radians(degrees)
+        elif kind == "D" and unit == "M" and name.upper().startswith("HEAV"):
+            yield Quantity.HEAVE, number(text, -50, 50)
+
+
+def _pvtm0(fields: Fields) -> Values:
+    """A pressure in dbar is not a level."""
+    level, metres = fields.number("height", -300, 300), {"1": 1.0, "2": 0.3048}.get(fields.text("unit"))
+    if level is not None and metres:
+        yield Quantity.WATER_LEVEL, GaugeReport(level * metres, fields.text("station"))
 
 
 def _waves(directions: tuple[str, ...], fields: Fields) -> Values:
@@ -186,6 +195,7 @@ _DECODERS: dict[str, tuple[int, Callable[[Fields], Values]]] = {  # least number
     "MWD": (8, _mwd),
     "XDR": (4, _xdr),
     "PNORW": (15, partial(_waves, ("peak_direction", "mean_direction"))),
+    "PVTM0": (8, _pvtm0),
     "TSPWA": (20, partial(_waves, ("mean_direction",))),
 }
 

@@ -23,7 +23,9 @@ class Quantity(StrEnum):
     APPARENT_WIND = "apparent_wind"
     ROLL = "roll"
     PITCH = "pitch"
+    HEAVE = "heave"
     SEA = "sea"
+    WATER_LEVEL = "water_level"
 
 
 class Stamp(NamedTuple):
@@ -47,6 +49,11 @@ class SeaReport(NamedTuple):
     hs_m: float
     tp_s: float | None
     from_rad: float | None
+
+
+class GaugeReport(NamedTuple):
+    level_m: float
+    station: str
 
 
 class Reading(NamedTuple):

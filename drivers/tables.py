@@ -1,4 +1,4 @@
-"""The channel, tide, sea and GZ tables."""
+"""The channel, GZ and roll-decay tables."""
 
 import math
 from datetime import tzinfo
@@ -10,16 +10,15 @@ import numpy as np
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.text_files import Row, find_header, printable, read_table, read_text
 from keelwatch.models.grounding.channel import Channel
-from keelwatch.models.sea.spectrum import Sea, SeaRecord
-from keelwatch.models.sea.tide import TideSeries
 from keelwatch.models.ship.ship import GzCurve
 from keelwatch.models.units import Floats
 
+CHANNEL_COLUMNS = ("name", "lat", "lon", "depth_m")
 LEAST_GZ_RANGE_DEG = 20
 
 
 def read_channel(path: Path, half_width_m: float) -> Channel:
-    rows = read_table(path, ("name", "lat", "lon", "depth_m"))
+    rows = read_table(path, CHANNEL_COLUMNS)
     if len(rows) < 2:
         raise InputError(f"{path}: has one waypoint. A channel needs at least two")
     places_deg = np.array([(row.number("lat", -89, 89), row.number("lon", -180, 180)) for row in rows])
@@ -34,35 +33,15 @@ def read_channel(path: Path, half_width_m: float) -> Channel:
     return channel
 
 
-def _in_time_order(rows: list[Row], zone: tzinfo | None) -> list[tuple[float, Row]]:
-    timed = sorted(((row.time_s("time", zone), row) for row in rows), key=lambda pair: pair[0])
-    for (earlier_s, earlier), (later_s, later) in pairwise(timed):
-        if earlier_s == later_s and earlier.cells != later.cells:
-            raise later.error(f"has the same time as line {earlier.line}. Keep one")
-    return list(dict(timed).items())
-
-
-def read_tide(path: Path, zone: tzinfo | None) -> TideSeries:
-    """A row without a level is a gap."""
-    timed = [
-        pair for pair in _in_time_order(read_table(path, ("time", "level_m")), zone) if pair[1].cells.get("level_m")
-    ]
-    if len(timed) < 2:
-        raise InputError(f"{path}: has fewer than two levels. Add more, or give tide.level_m")
-    times_s, rows = zip(*timed, strict=True)
-    return TideSeries(np.array(times_s), np.array([row.number("level_m", -20, 20) for row in rows]))
-
-
-def read_seas(path: Path, zone: tzinfo | None, from_deg: float | None) -> SeaRecord:
-    """`from_deg` is for the rows that have no direction."""
-    times_s, seas = [], []
-    for time_s, row in _in_time_order(read_table(path, ("time", "hs_m", "tp_s")), zone):
-        direction_deg = row.number("from_deg", 0, 360) if row.cells.get("from_deg") else from_deg
-        if direction_deg is None:
-            raise row.error("has no from_deg. Add it, or set sea.from_deg in the configuration")
-        times_s.append(time_s)
-        seas.append(Sea(row.number("hs_m", 0, 30), row.number("tp_s", 1, 30), math.radians(direction_deg)))
-    return SeaRecord(tuple(times_s), tuple(seas))
+def in_time_order(rows: list[Row], zone: tzinfo | None, apart_by: str = "") -> list[tuple[float, Row]]:
+    """Rows may share a time only if they differ in the column `apart_by`. A repeated row counts once."""
+    kept: dict[tuple[float, str], Row] = {}
+    for row in rows:
+        first = kept.setdefault((row.time_s("time", zone), row.cells.get(apart_by, "") if apart_by else ""), row)
+        if first.cells != row.cells:
+            hint = f", or name each in a column {apart_by}" if apart_by else ""
+            raise row.error(f"has the same time as line {first.line}. Keep one{hint}")
+    return [(key[0], kept[key]) for key in sorted(kept)]
 
 
 def read_gz(path: Path) -> GzCurve:

@@ -6,10 +6,11 @@ The names exported here are the whole Python API. Every other module is internal
 from importlib.metadata import version
 
 from keelwatch.drivers.errors import InputError
+from keelwatch.onboard.planning import plan, windows
 from keelwatch.onboard.prepare import load
 from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.studies import plan, stability
+from keelwatch.onboard.studies import stability
 from keelwatch.replay.player import states
 
-__all__ = ["InputError", "Setup", "__version__", "load", "plan", "stability", "states"]
+__all__ = ["InputError", "Setup", "__version__", "load", "plan", "stability", "states", "windows"]
 __version__ = version("keelwatch")

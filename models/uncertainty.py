@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 
+WIDENING = 2.0
+"""Of the response's error, outside the range of its surfaces."""
+
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """A share is relative to the value. Shares of Hs, response and damping are lognormal; the rest are normal."""
+    """A share is relative to the value. Those of Hs, period, response and damping are lognormal; the rest normal."""
 
     tide_m: float = 0.0
     survey_m: float = 0.0
@@ -14,11 +17,16 @@ class Uncertainty:
     squat_share: float = 0.0
     speed_m_s: float = 0.0
     hs_share: float = 0.0
+    period_share: float = 0.0
+    direction_rad: float = 0.0
     response_share: float = 0.0
     gm_m: float = 0.0
     gz_m: float = 0.0
     """Of GZ at 40° of heel, beyond what GM explains."""
     damping_share: float = 0.0
+    measured_sea_ageing_s: float = math.inf
+    """The variances of Hs, period and direction grow by their own size in this time."""
+    forecast_ageing_s: float = math.inf
 
     @property
     def level_m(self) -> float:

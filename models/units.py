@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
+Singles = NDArray[np.float32]
+Single = np.float32
 Complexes = NDArray[np.inexact[Any]]
 
 GRAVITY_M_S2 = 9.81

@@ -16,10 +16,10 @@ from keelwatch.onboard.conditions import (
     SoundingWatch,
     attitude_conditions,
     capsize_conditions,
-    grounding_conditions,
     when,
 )
 from keelwatch.onboard.grounding_advice import Grounding
+from keelwatch.onboard.grounding_conditions import grounding_conditions
 from keelwatch.onboard.picture import FILE, TYPED, Fusion, Picture
 from keelwatch.onboard.setup import Setup
 
@@ -58,7 +58,7 @@ class Advisor:
     def hear(self, readings: Iterable[Reading], steady_s: float, port: int = 0) -> None:
         """`port` tells apart inputs whose talkers have the same name."""
         for reading in readings:
-            self._fusion.sensors.hear(reading, steady_s, port)
+            self._fusion.hear(reading, steady_s, port)
 
     def step(self, moment: Moment) -> Cycle:
         setup, now_s = self._setup, moment.steady_s
@@ -67,8 +67,9 @@ class Advisor:
         self._alongside &= not picture.is_moving
         place = self._locate(picture)
         grounding = self._grounding.advise(picture, place, moment.utc_s)
-        near_channel = self._place is not None and self._place.zone in (Zone.IN, Zone.BESIDE)
-        capsize = self._capsize.advise(picture, grounding, near_channel)
+        channel, last = setup.waters.channel, self._place
+        leg = channel.legs[last.leg] if channel and last and last.zone in (Zone.IN, Zone.BESIDE) else None
+        capsize = self._capsize.advise(picture, grounding, leg)
 
         conditions = dict(self._soundings.conditions(picture.clearance, now_s))
         conditions |= attitude_conditions(setup, picture)

@@ -35,6 +35,17 @@ RULES = {
     "grounding_near": Rule(
         _WARNING, 5, 20, "Near the grounding limit at {segment} {when}: {cause}. {action}", "grounding_risk"
     ),
+    "slow_ahead": Rule(_WARNING, 5, 10, "Slow to {speed} for {segment}. Begin {when}", "grounding_risk"),
+    "speed_rule": Rule(_WARNING, 10, 10, "{cause} at {segment} {when}. Take {speed}"),
+    "less_water": Rule(
+        _WARNING, 0, 10, "The sounder shows {shortfall_m:.1f} m less water than predicted. The risk ahead allows for it"
+    ),
+    "more_motion": Rule(
+        _WARNING,
+        0,
+        60,
+        "Her keel moves {measured_m:.2f} m RMS, not the {predicted_m:.2f} m predicted. The risk ahead allows for it",
+    ),
     "capsize_near": Rule(_WARNING, 10, 30, "Capsize risk near its limit: {odds} in 30 min. {action}", "capsize_risk"),
     "off_channel": Rule(
         _WARNING, 3, 5, "Off the channel by {distance_m:.0f} m at {segment}. The depth here is not known"
@@ -50,6 +61,9 @@ RULES = {
     "tide_lost": Rule(
         _WARNING, 0, 10, "No tide for {when}. Grounding risk is unknown. Extend the tide file", "clock_wrong"
     ),
+    "forecast_ends": Rule(
+        _WARNING, 0, 10, "No {what} for the time of passing. Grounding risk is unknown. Extend its file"
+    ),
     "depth_lost": Rule(_WARNING, 0, 2, "No depth {since}. Clearance is not being measured. Check the echo sounder"),
     "sudden_shoal": Rule(
         _CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"
@@ -58,6 +72,7 @@ RULES = {
     "compass_lost": Rule(_CAUTION, 10, 5, "No true heading. Course or magnetic heading stands in", "heading_lost"),
     "wind_lost": Rule(_CAUTION, 0, 5, "No wind {since}. The last wind, or the sea's if stronger, stands in"),
     "roll_lost": Rule(_CAUTION, 0, 5, "No roll {since}. Roll and list are not being watched"),
+    "gauge_lost": Rule(_CAUTION, 0, 5, "No credible gauge reading {since}. The predicted tide stands in", "tide_lost"),
     "input_lost": Rule(_CAUTION, 10, 2, "Cannot open input {numbers}. Check its cable and address"),
     "typed_values_old": Rule(_CAUTION, 0, 0, "The typed {what} over 3 hours old. Save the configuration and restart"),
 }

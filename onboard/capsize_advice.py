@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 from keelwatch.models.capsize.risk import CapsizeRisk, Refuge, Situation, may_surf
+from keelwatch.models.grounding.channel import Leg
 from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD
 from keelwatch.models.units import wrap_rad
+from keelwatch.onboard.appraisal import GroundingAdvice
 from keelwatch.onboard.coverage import outside_coverage, widened
-from keelwatch.onboard.grounding_advice import GroundingAdvice
 from keelwatch.onboard.picture import Picture, wind_of
 from keelwatch.onboard.sensors import Status
 from keelwatch.onboard.setup import Setup
@@ -38,18 +39,21 @@ class Capsize:
         self._setup = setup
         self._risk = CapsizeRisk(setup.ship)
 
-    def advise(self, picture: Picture, grounding: GroundingAdvice, in_channel: bool) -> CapsizeAdvice:
+    def advise(self, picture: Picture, grounding: GroundingAdvice, leg: Leg | None) -> CapsizeAdvice:
+        """`leg` is the one that she is in or beside."""
         heading_rad, speed_m_s, sea = picture.heading.value, picture.speed_through_water.value, picture.sea.value
         if heading_rad is None or speed_m_s is None or sea is None:
             missing = "heading" if heading_rad is None else "speed" if speed_m_s is None else "sea state"
             return CapsizeAdvice(Verdict.UNKNOWN, f"no {missing}")
-        wind = picture.wind.value or wind_of(sea)
+        wind = picture.wind.value or wind_of(self._setup, sea)
+        if leg and grounding.segments:  # its shelter is not counted on once she has left it
+            sea = replace(sea, hs_m=sea.hs_m * leg.reach.wave_factor)
         now = Situation(sea, heading_rad, speed_m_s, wind.speed_m_s, wind.from_rad, self._setup.errors)
         if picture.heading.status is Status.FALLBACK:
             now = replace(now, heading_spread_rad=UNSURE_HEADING_SPREAD_RAD)
-        if in_channel and grounding.segments and math.isfinite(depth_m := grounding.segments[0].water_depth_m):
+        if leg and grounding.segments and math.isfinite(depth_m := grounding.segments[0].water_depth_m):
             now = replace(now, depth_m=depth_m)
-        return self.assess(now, NEW_CELLS_PER_CYCLE, grounding.safe_speeds_m_s if in_channel else None)
+        return self.assess(now, NEW_CELLS_PER_CYCLE, grounding.safe_speeds_m_s if leg else None)
 
     def assess(self, now: Situation, new_cells: float = math.inf, channel_speeds: Bands | None = None) -> CapsizeAdvice:
         """In a channel the only refuge is another of the `channel_speeds`, on the same heading."""
@@ -79,7 +83,7 @@ class Capsize:
 
     def _options(self, now: Situation, channel_speeds: Bands | None) -> list[tuple[float, float]]:
         """Headings and speeds on the nodes of the polar, the smallest change first."""
-        ship, (least_m_s, most_m_s) = self._setup.ship, self._setup.advised_speeds_m_s
+        ship, least_m_s, most_m_s = self._setup.ship, self._setup.handling.least_m_s, self._setup.handling.most_m_s
         bands = ((least_m_s, most_m_s),) if channel_speeds is None else channel_speeds
         speeds = [float(s) for s in ship.speeds_m_s if any(low - 1e-6 <= s <= high + 1e-6 for low, high in bands)]
         if channel_speeds is None:

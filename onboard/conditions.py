@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from keelwatch.drivers.readings import Quantity
-from keelwatch.models.grounding.channel import Place, Zone
 from keelwatch.onboard import words
 from keelwatch.onboard.alerts import Condition, Presence
+from keelwatch.onboard.appraisal import GroundingAdvice
 from keelwatch.onboard.capsize_advice import CapsizeAdvice
-from keelwatch.onboard.grounding_advice import GroundingAdvice
 from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.sensors import STALE_S, Status, Value, stale_s
 from keelwatch.onboard.setup import Setup
@@ -32,40 +31,8 @@ def when(present: bool, marginal: bool = False, /, **text: object) -> Condition:
     return Condition(Presence.PRESENT if present else Presence.MARGINAL if marginal else Presence.ABSENT, text)
 
 
-def _over(value: float, limit: float, clearing_share: float, /, **text: object) -> Condition:
+def over(value: float, limit: float, clearing_share: float, /, **text: object) -> Condition:
     return when(value > limit, value > clearing_share * limit, **text)
-
-
-def grounding_conditions(setup: Setup, advice: GroundingAdvice, place: Place | None) -> Conditions:
-    channel, limits = setup.waters.channel, setup.config.limits
-    if channel and place is None:
-        yield "off_channel", UNKNOWN
-    elif channel and place and place.zone in (Zone.IN, Zone.BESIDE):
-        outside_m = max(place.distance_m - channel.half_width_m, 0)
-        at_edge = place.distance_m > 0.9 * channel.half_width_m
-        yield "off_channel", when(outside_m > 0, at_edge, distance_m=outside_m, segment=channel.names[place.leg])
-    if advice.status is Verdict.UNKNOWN:
-        yield from (("grounding_risk", UNKNOWN), ("grounding_near", UNKNOWN))
-    if advice.probability is None:
-        return
-
-    limit, least_m = limits.touch_probability, limits.least_clearance_m
-    spare_m = math.inf if least_m is None else advice.least_net_ukc_m - least_m
-    known = [segment for segment in advice.segments if not math.isnan(segment.touch_probability)]
-    if spare_m < CLEARANCE_HYSTERESIS_M and advice.probability <= limit:
-        segment = min(known, key=lambda segment: segment.least_net_ukc_m)
-        cause = f"clearance {segment.least_net_ukc_m:.2f} m, limit {least_m:g} m"
-    else:  # the first that breaks the limit alone is the one to act for
-        segment = max(known, key=lambda segment: min(segment.touch_probability, limit))
-        cause = words.odds(advice.probability)
-    action = "No speed is safe: do not go on"
-    if advice.advised_speed_m_s is not None:
-        action = f"Take {words.knots(advice.advised_speed_m_s)}"
-    time = "now" if segment.time_to_s == 0 else f"in {words.duration(segment.time_to_s)}"
-    text = {"segment": segment.name, "when": time, "cause": cause, "action": action}
-    near = advice.probability > CLEARING_SHARE * limit or spare_m < CLEARANCE_HYSTERESIS_M
-    yield "grounding_risk", when(advice.status is Verdict.ALARM, near, **text)
-    yield "grounding_near", _over(advice.probability, WARNING_SHARE * limit, CLEARING_SHARE, **text)
 
 
 def capsize_conditions(setup: Setup, advice: CapsizeAdvice) -> Conditions:
@@ -80,7 +47,7 @@ def capsize_conditions(setup: Setup, advice: CapsizeAdvice) -> Conditions:
     else:
         action = f"Seek shelter. The least risk found is on {words.heading_and_speed(advice.refuge)}"
     for name, level in (("capsize_risk", limit), ("capsize_near", WARNING_SHARE * limit)):
-        yield name, _over(advice.probability, level, CLEARING_SHARE, odds=words.odds(advice.probability), action=action)
+        yield name, over(advice.probability, level, CLEARING_SHARE, odds=words.odds(advice.probability), action=action)
 
 
 def attitude_conditions(setup: Setup, picture: Picture) -> Conditions:
@@ -89,12 +56,12 @@ def attitude_conditions(setup: Setup, picture: Picture) -> Conditions:
         yield "heavy_roll", UNKNOWN
     else:
         roll_deg = math.degrees(picture.roll_peak_rad)
-        yield "heavy_roll", _over(roll_deg, limits.roll_deg, 0.8, roll_deg=roll_deg, limit_deg=limits.roll_deg)
+        yield "heavy_roll", over(roll_deg, limits.roll_deg, 0.8, roll_deg=roll_deg, limit_deg=limits.roll_deg)
     if picture.list_rad is None:
         yield "list", UNKNOWN
     else:
         list_deg, side = abs(math.degrees(picture.list_rad)), "starboard" if picture.list_rad > 0 else "port"
-        yield "list", _over(list_deg, limits.list_deg, 0.8, list_deg=list_deg, side=side)
+        yield "list", over(list_deg, limits.list_deg, 0.8, list_deg=list_deg, side=side)
 
 
 class SoundingWatch:
@@ -136,6 +103,7 @@ class InputWatch:
     def __init__(self, setup: Setup) -> None:
         self._has_channel = setup.waters.channel is not None
         self._has_sounder = setup.config.vessel.transducer_above_keel_m is not None
+        self._has_gauge = bool(setup.config.tide and setup.config.tide.gauge_id)
         self._usable_s: dict[str, float] = {}
         self._started_s: float | None = None
         self._seen_direct: set[str] = set()
@@ -162,6 +130,9 @@ class InputWatch:
         yield lost("roll_lost", picture.roll, needed=False)
         measured_wind = picture.wind if picture.wind.status is Status.OK else Value[Any]()
         yield lost("wind_lost", measured_wind, needed=False, patience_s=stale_s(Quantity.TRUE_WIND))
+        if self._has_gauge:
+            gauged = picture.tide if picture.tide.status is Status.OK else Value[Any]()
+            yield lost("gauge_lost", gauged, needed=True, patience_s=stale_s(Quantity.WATER_LEVEL))
         depth_lost = lost("depth_lost", picture.clearance, needed=self._has_sounder)
         was_deep = (
             grounding.status is Verdict.INACTIVE if last_clearance_m is None else last_clearance_m > DEEP_CLEARANCE_M
@@ -176,5 +147,8 @@ class InputWatch:
         no_tide_now = self._has_channel and picture.tide.value is None and grounding.status is not Verdict.INACTIVE
         yield (
             "tide_lost",
-            when(no_tide_now or grounding.tide_ends, when="this time" if no_tide_now else "the time of passing"),
+            when(
+                no_tide_now or grounding.missing_ahead == "tide",
+                when="this time" if no_tide_now else "the time of passing",
+            ),
         )

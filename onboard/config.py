@@ -1,61 +1,21 @@
 """The configuration's tables and keys. docs/configuration.md is the reference."""
 
-from datetime import UTC, datetime, tzinfo
-from pathlib import Path
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from keelwatch.drivers.addresses import parse_url
 from keelwatch.drivers.bus import DEFAULT_ENDPOINT
-from keelwatch.drivers.text_files import printable
+from keelwatch.models.units import WATER_DENSITY_KG_M3
+from keelwatch.onboard.config_types import Density, File, Name, NotNegative, Positive, Probability, Share, Table
+from keelwatch.onboard.config_waters import Channel, Current, Sea, Tide, Wind
 
-
-def _beside_config(value: object, info: ValidationInfo) -> Path:
-    if not isinstance(value, str) or not value:
-        raise ValueError("must be a path in quotes")
-    folder: Path = (info.context or {}).get("folder", Path())
-    return folder / Path(value).expanduser()
+Clearance = Annotated[float, Field(ge=0, le=50)]
 
 
 def _checked_url(url: str) -> str:
     parse_url(url)
     return url
-
-
-def zone_named(name: str | None) -> tzinfo | None:
-    if name is None:
-        return None
-    try:
-        if name.startswith(("+", "-")):
-            return datetime.strptime(name, "%z").tzinfo
-        return UTC if name.upper() in ("UTC", "GMT", "Z") else ZoneInfo(name)
-    except (ValueError, OSError, ZoneInfoNotFoundError):
-        raise ValueError('must be "UTC", an offset such as "+01:00" or a name such as "Europe/Oslo"') from None
-
-
-def _checked_zone(name: str) -> str:
-    zone_named(name)
-    return name
-
-
-File = Annotated[Path, BeforeValidator(_beside_config)]
-Name = Annotated[str, AfterValidator(printable)]
-Zone = Annotated[str, AfterValidator(_checked_zone)]
-Positive = Annotated[float, Field(gt=0)]
-NotNegative = Annotated[float, Field(ge=0)]
-Share = Annotated[float, Field(ge=0, le=1)]
-Probability = Annotated[float, Field(ge=1e-10, le=0.5)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-    def _together(self, *keys: str) -> None:
-        missing = [key for key in keys if getattr(self, key) is None]
-        if 0 < len(missing) < len(keys):
-            raise ValueError(f"{missing[0]} is missing. Give {' and '.join(keys)} together")
 
 
 class Well(Table):
@@ -100,6 +60,8 @@ class Vessel(Table):
     downflooding_deg: float | None = Field(default=None, ge=5, le=75)
     least_speed_kn: float | None = Field(default=None, ge=1, le=40)
     max_speed_kn: float | None = Field(default=None, ge=2, le=40)
+    speeding_up_kn_min: float | None = Field(default=None, ge=0.05, le=60)
+    slowing_kn_min: float | None = Field(default=None, ge=0.05, le=60)
     transducer_above_keel_m: float | None = Field(default=None, ge=-5, le=30)
     antenna: Spot | None = None
     transducer: Spot | None = None
@@ -142,6 +104,7 @@ class Loading(Table):
     draught_fore_m: float = Field(ge=0.1, le=35)
     draught_aft_m: float = Field(ge=0.1, le=35)
     gm_m: float = Field(ge=0.01, le=100)
+    water_density_kg_m3: Density = WATER_DENSITY_KG_M3
     kg_m: Positive | None = None
     free_surface_m: NotNegative | None = None
     roll_period_s: float | None = Field(default=None, ge=1, le=120)
@@ -156,44 +119,17 @@ class Loading(Table):
         return (self.draught_fore_m + self.draught_aft_m) / 2
 
 
-class Channel(Table):
-    file: File
-    half_width_m: float = Field(default=100.0, gt=0, le=10_000)
-
-
-class Tide(Table):
-    level_m: float | None = Field(default=None, ge=-20, le=20)
-    file: File | None = None
-    datum: Name | None = None
-    time_zone: Zone | None = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.level_m is None) == (self.file is None):
-            raise ValueError("needs either level_m or file. Give one of them")
-        return self
-
-
-class Sea(Table):
-    hs_m: float | None = Field(default=None, ge=0, le=30)
-    tp_s: float | None = Field(default=None, ge=1, le=30)
-    from_deg: float | None = Field(default=None, ge=0, le=360)
-    file: File | None = None
-    time_zone: Zone | None = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.hs_m is not None or self.tp_s is not None:
-            self._together("hs_m", "tp_s", "from_deg")
-            if self.file:
-                raise ValueError("has both hs_m and file. Keep one")
-        return self
-
-
 class Limits(Table):
     touch_probability: Probability = 1e-4
     capsize_probability: Probability = 1e-4
-    least_clearance_m: float | None = Field(default=None, ge=0, le=50)
+    penetration_m: float = Field(default=0.25, ge=0, le=3)
+    penetration_probability: Probability | None = None
+    least_gross_clearance_m: Clearance | None = None
+    least_gross_clearance_share: Share | None = None
+    least_clearance_m: Clearance | None = None
+    least_clearance_share: Share | None = None
+    least_net_clearance_m: Clearance | None = None
+    least_net_clearance_share: Share | None = None
     roll_deg: float = Field(default=25.0, gt=0, le=90)
     list_deg: float = Field(default=10.0, gt=0, le=90)
 
@@ -205,6 +141,11 @@ class Uncertainty(Table):
     draught_m: float = Field(default=0.05, ge=0, le=5)
     squat_share: Share = 0.20
     hs_share: Share = 0.10
+    period_share: float = Field(default=0.05, ge=0, le=0.3)
+    direction_deg: float = Field(default=10.0, ge=0, le=45)
+    measured_sea_ageing_h: Positive = 4.0
+    forecast_ageing_h: Positive = 24.0
+    segment_correlation: Share = 0.0
     response_share: Share | None = None
     gm_m: float | None = Field(default=None, ge=0, le=10)
     gz_m: float | None = Field(default=None, ge=0, le=10)
@@ -241,6 +182,8 @@ class Config(Table):
     loading: Loading
     channel: Channel | None = None
     tide: Tide | None = None
+    current: Current | None = None
+    wind: Wind | None = None
     sea: Sea = Sea()
     limits: Limits = Limits()
     uncertainty: Uncertainty = Uncertainty()

@@ -2,15 +2,17 @@
 
 import difflib
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.text_files import read_text
-from keelwatch.onboard.config import Config, Table
+from keelwatch.onboard.config import Config
+from keelwatch.onboard.config_types import Table
 
 _REMEDIES = {
     "float_type": "must be a number, without quotes",
@@ -22,7 +24,7 @@ _REMEDIES = {
     "greater_than": "must be more than {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",
     "less_than_equal": "must be at most {le:g}",
-    "literal_error": "must be {expected}; this file may be for a later Keelwatch",
+    "literal_error": "must be {expected}",
 }
 _EXAMPLES = {"ignore": '"IIXDR"', "endpoint": '"tcp://127.0.0.1:5556"'}
 
@@ -53,7 +55,9 @@ def _nearest_key(key: str) -> str:
     return max(all_keys(), key=likeness)
 
 
-def _explain(error: ErrorDetails) -> str:
+def explain(errors: ValidationError) -> str:
+    # A misspelt key is also reported as a missing one; the misspelling is the cause.
+    error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
     names = [part for part in error["loc"] if isinstance(part, str)]
     key, kind = ".".join(names), error["type"]
     context: dict[str, Any] = error.get("ctx", {})
@@ -69,6 +73,8 @@ def _explain(error: ErrorDetails) -> str:
         remedy = f"must look like {_EXAMPLES[names[-1]]}"
     else:
         remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else f"is not valid: {error['msg']}"
+    if key == "version":
+        remedy += "; this file may be for a later Keelwatch"
     shown = "" if isinstance(error["input"], dict | list) else f" = {error['input']!r}"
     return f"{key}{shown} {remedy}"
 
@@ -81,6 +87,13 @@ def load_config(path: Path) -> Config:
             f"{path}: is not valid TOML: {error}. Write key = value, with text in straight quotes and a decimal point"
         ) from None
     except ValidationError as errors:
-        # A misspelt key is also reported as a missing one; the misspelling is the cause.
-        first = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(f"{path}: {_explain(first)}") from None
+        raise InputError(f"{path}: {explain(errors)}") from None
+
+
+@contextmanager
+def reading_key(path: Path, key: str) -> Iterator[None]:
+    """Adds the configuration file and key to an error about the file that the key names."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} ({key} in {path})") from None

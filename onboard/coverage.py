@@ -4,27 +4,37 @@ import math
 from dataclasses import replace
 
 from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.uncertainty import Uncertainty
+from keelwatch.models.uncertainty import WIDENING, Uncertainty
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S
 from keelwatch.onboard.setup import Setup
 
-WIDENING = 2.0
 NEGLIGIBLE_WAVE_SHARE = 0.05
 _SPEED_SLACK_M_S = 1 * KNOT_M_S
 
 
+def _deep_m(setup: Setup, tp_s: float) -> float:
+    """Water deeper than half the peak wave's length and several draughts is as good as deep."""
+    return max(GRAVITY_M_S2 * tp_s**2 / (2 * math.tau), 4 * setup.ship.particulars.draught_m)
+
+
+def covered(setup: Setup, tp_s: float) -> tuple[float, tuple[float, float]]:
+    """The least depth, and the range of speeds."""
+    (slowest_m_s, fastest_m_s), table_m_s = setup.coverage.speeds_m_s, float(setup.ship.speeds_m_s[-1])
+    speeds_m_s = slowest_m_s - _SPEED_SLACK_M_S, min(fastest_m_s + _SPEED_SLACK_M_S, table_m_s)
+    return min(setup.coverage.depths_m[0], _deep_m(setup, tp_s)), speeds_m_s
+
+
 def outside_coverage(setup: Setup, sea: Sea, depth_m: float, speed_m_s: float) -> tuple[str, ...]:
     coverage, draught_m, notes = setup.coverage, setup.ship.particulars.draught_m, []
-    slowest_m_s, fastest_m_s = coverage.speeds_m_s[0], min(coverage.speeds_m_s[1], setup.ship.speeds_m_s[-1])
-    slack_m_s = _SPEED_SLACK_M_S if fastest_m_s < setup.ship.speeds_m_s[-1] else 0
-    if not slowest_m_s - _SPEED_SLACK_M_S <= speed_m_s <= fastest_m_s + slack_m_s:
-        speeds = f"{slowest_m_s / KNOT_M_S:.0f} to {fastest_m_s / KNOT_M_S:.0f} kn"
+    least_depth_m, (slowest_m_s, fastest_m_s) = covered(setup, sea.tp_s)
+    if not slowest_m_s <= speed_m_s <= fastest_m_s:
+        speeds = (
+            f"{coverage.speeds_m_s[0] / KNOT_M_S:.0f} to {min(coverage.speeds_m_s[1], fastest_m_s) / KNOT_M_S:.0f} kn"
+        )
         notes.append(f"Speed {speed_m_s / KNOT_M_S:.1f} kn is outside the response surfaces, which cover {speeds}")
 
-    # Water deeper than half the peak wave's length and several draughts is as good as deep.
-    deep_m = max(GRAVITY_M_S2 * sea.tp_s**2 / (2 * math.tau), 4 * draught_m)
-    shallowest_m, deepest_m = coverage.depths_m
-    if depth_m < min(shallowest_m, deep_m):
+    deep_m, (shallowest_m, deepest_m) = _deep_m(setup, sea.tp_s), coverage.depths_m
+    if depth_m < least_depth_m:
         limit = "are for deep water" if math.isinf(shallowest_m) else f"begin at {shallowest_m / draught_m:.2f}"
         notes.append(f"Depth/draught is {depth_m / draught_m:.2f}, and the response surfaces {limit}")
     elif min(depth_m, deep_m) > deepest_m:

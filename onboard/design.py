@@ -9,6 +9,7 @@ import numpy as np
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.rao_files import DEEP_RATIO, read_raos
 from keelwatch.drivers.tables import read_roll_record
+from keelwatch.models.grounding.track import Handling
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.ship.damping import BilgeKeels, Ikeda
 from keelwatch.models.ship.decay import Decay, fit_decay
@@ -21,9 +22,9 @@ from keelwatch.models.ship.ship import KeelPoint, Ship, Well, usual_keel_points
 from keelwatch.models.uncertainty import Uncertainty
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S
 from keelwatch.onboard.config import Config
+from keelwatch.onboard.config_file import reading_key
 from keelwatch.onboard.findings import Findings
 from keelwatch.onboard.hull_choice import ChosenHull, choose_gz, choose_hull
-from keelwatch.onboard.setup import reading_key
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Design:
     roll_period_s: float | None
     raos: Raos | None
     errors: Uncertainty
-    advised_speeds_m_s: tuple[float, float]
+    handling: Handling
     findings: Findings
 
 
@@ -128,7 +129,9 @@ def _body(path: Path, config: Config, ship: Ship, chosen: ChosenHull, findings: 
 
 def _errors(config: Config, chosen: ChosenHull, gz_error_m: float, findings: Findings) -> Uncertainty:
     given, vessel = config.uncertainty, config.vessel
-    defaults = given.model_dump(exclude={"scale"}) | {
+    defaults = given.model_dump(
+        exclude={"scale", "segment_correlation", "measured_sea_ageing_h", "forecast_ageing_h"}
+    ) | {
         "response_share": 0.15 if chosen.from_mesh or vessel.response else 0.2,
         "gm_m": math.hypot(0.02, 0.05 * config.loading.gm_m),
         "gz_m": gz_error_m,
@@ -140,10 +143,15 @@ def _errors(config: Config, chosen: ChosenHull, gz_error_m: float, findings: Fin
         for key, default in defaults.items()
         if given.scale > 0
     }
-    return Uncertainty(**{key: given.scale * value for key, value in values.items()})
+    values["direction_rad"] = math.radians(values.pop("direction_deg", 0))
+    return Uncertainty(
+        **{key: given.scale * value for key, value in values.items()},
+        measured_sea_ageing_s=3600 * given.measured_sea_ageing_h,
+        forecast_ageing_s=3600 * given.forecast_ageing_h,
+    )
 
 
-def _advised_speeds_m_s(path: Path, config: Config, raos: Raos | None, findings: Findings) -> tuple[float, float]:
+def _handling(path: Path, config: Config, raos: Raos | None, findings: Findings) -> Handling:
     vessel = config.vessel
     usual_kn = min(math.floor(0.35 * math.sqrt(GRAVITY_M_S2 * vessel.length_m) / KNOT_M_S), 18)
     if raos is not None and raos.speeds_m_s[-1] >= 5 * KNOT_M_S:
@@ -155,7 +163,16 @@ def _advised_speeds_m_s(path: Path, config: Config, raos: Raos | None, findings:
         raise InputError(
             f"{path}: vessel.least_speed_kn must be less than vessel.max_speed_kn ({most_kn:g}). Check both"
         )
-    return least_kn * KNOT_M_S, most_kn * KNOT_M_S
+    rates_kn_min = {
+        "speeding_up_kn_min": min(100 / vessel.length_m, 6),
+        "slowing_kn_min": min(150 / vessel.length_m, 6),
+    }
+    if config.channel:
+        basis = "a gentle rate for her length"
+        rates_kn_min = {
+            k: findings.given_or(f"vessel.{k}", getattr(vessel, k), v, basis) for k, v in rates_kn_min.items()
+        }
+    return Handling(least_kn * KNOT_M_S, most_kn * KNOT_M_S, *(rate * KNOT_M_S / 60 for rate in rates_kn_min.values()))
 
 
 def design_ship(path: Path, config: Config) -> Design:
@@ -190,6 +207,7 @@ def design_ship(path: Path, config: Config) -> Design:
         keel_points=_keel_points(config, particulars, chosen, findings),
         well=Well(**vessel.well.model_dump()) if vessel.well else None,
         responses=(),
+        afloat_in_kg_m3=loading.water_density_kg_m3,
     )
     if vessel.well:
         findings.assumptions.append("vessel.well: it lies midships and spans the beam, with its ports at deck level")
@@ -206,6 +224,6 @@ def design_ship(path: Path, config: Config) -> Design:
         with reading_key(path, "vessel.response"):
             raos = _given_raos(vessel.response, config, particulars, findings)
     body = _body(path, config, ship, chosen, findings)
-    speeds_m_s = _advised_speeds_m_s(path, config, raos, findings)
+    handling = _handling(path, config, raos, findings)
     roll_period_s = loading.roll_period_s or (body.decay.period_s if body.decay else None)
-    return Design(ship, body, roll_period_s, raos, _errors(config, chosen, gz_error_m, findings), speeds_m_s, findings)
+    return Design(ship, body, roll_period_s, raos, _errors(config, chosen, gz_error_m, findings), handling, findings)

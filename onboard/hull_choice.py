@@ -16,8 +16,8 @@ from keelwatch.models.ship.hydrostatics import righting_levers_m, upright
 from keelwatch.models.ship.offsets import hull_from_mesh, with_wall_sides
 from keelwatch.models.ship.ship import GzCurve
 from keelwatch.onboard.config import Config
+from keelwatch.onboard.config_file import reading_key
 from keelwatch.onboard.findings import Findings
-from keelwatch.onboard.setup import reading_key
 
 GZ_HEELS_RAD = np.radians(np.arange(0.0, 76.0))
 REPORTED_MISMATCH = 0.03

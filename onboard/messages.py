@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 from keelwatch.drivers.bus import Message
 from keelwatch.models.capsize.risk import EXPOSURE_S
 from keelwatch.models.grounding.channel import Channel, Place
-from keelwatch.models.grounding.transit import Segment
+from keelwatch.models.grounding.segments import Segment
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.alerts import Alert
+from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice
 from keelwatch.onboard.capsize_advice import CapsizeAdvice
-from keelwatch.onboard.grounding_advice import GroundingAdvice
 from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.sensors import Value
 
@@ -19,20 +20,20 @@ SCHEMA = 1
 LEAST_STATED_PROBABILITY = 1e-15
 
 
-def _rounded(value: float | None, places: int, unit: float = 1.0) -> float | None:
+def rounded(value: float | None, places: int, unit: float = 1.0) -> float | None:
     return round(float(value) / unit, places) + 0.0 if value is not None and math.isfinite(value) else None
 
 
-def _probability(value: float | None) -> float | None:
+def probability(value: float | None) -> float | None:
     return None if value is None or math.isnan(value) else float(f"{max(value, LEAST_STATED_PROBABILITY):.3e}")
 
 
-def _knots(speed_m_s: float | None) -> float | None:
-    return _rounded(speed_m_s, 2, KNOT_M_S)
+def knots(speed_m_s: float | None) -> float | None:
+    return rounded(speed_m_s, 2, KNOT_M_S)
 
 
 def _degrees(angle_rad: float | None, places: int = 1) -> float | None:
-    return _rounded(angle_rad, places, math.radians(1))
+    return rounded(angle_rad, places, math.radians(1))
 
 
 def inputs_message(picture: Picture) -> Message:
@@ -41,26 +42,27 @@ def inputs_message(picture: Picture) -> Message:
             "value": None if value.value is None else shown(value.value),
             "status": value.status.value,
             "source": value.source,
-            "age_s": _rounded(value.age_s, 1),
+            "age_s": rounded(value.age_s, 1),
         }
 
     return {
         "latitude_deg": entry(picture.position, lambda position: _degrees(position.latitude_rad, 6)),
         "longitude_deg": entry(picture.position, lambda position: _degrees(position.longitude_rad, 6)),
-        "speed_over_ground_kn": entry(picture.speed_over_ground, _knots),
+        "speed_over_ground_kn": entry(picture.speed_over_ground, knots),
         "course_deg": entry(picture.course, _degrees),
-        "speed_through_water_kn": entry(picture.speed_through_water, _knots),
+        "speed_through_water_kn": entry(picture.speed_through_water, knots),
         "heading_deg": entry(picture.heading, _degrees),
         "turn_rate_deg_min": entry(picture.turn_rate, lambda rate: _degrees(60 * rate)),
-        "measured_ukc_m": entry(picture.clearance, lambda clearance_m: _rounded(clearance_m, 2)),
-        "wind_speed_kn": entry(picture.wind, lambda wind: _knots(wind.speed_m_s)),
+        "measured_ukc_m": entry(picture.clearance, lambda clearance_m: rounded(clearance_m, 2)),
+        "wind_speed_kn": entry(picture.wind, lambda wind: knots(wind.speed_m_s)),
         "wind_from_deg": entry(picture.wind, lambda wind: _degrees(wind.from_rad)),
         "roll_deg": entry(picture.roll, _degrees),
         "pitch_deg": entry(picture.pitch, _degrees),
-        "hs_m": entry(picture.sea, lambda sea: _rounded(sea.hs_m, 2)),
-        "tp_s": entry(picture.sea, lambda sea: _rounded(sea.tp_s, 1)),
+        "heave_m": entry(picture.heave, lambda heave_m: rounded(heave_m, 2)),
+        "hs_m": entry(picture.sea, lambda sea: rounded(sea.hs_m, 2)),
+        "tp_s": entry(picture.sea, lambda sea: rounded(sea.tp_s, 1)),
         "waves_from_deg": entry(picture.sea, lambda sea: _degrees(sea.from_rad)),
-        "water_level_m": entry(picture.tide, lambda level_m: _rounded(level_m, 2)),
+        "water_level_m": entry(picture.tide, lambda level_m: rounded(level_m, 2)),
     }
 
 
@@ -71,30 +73,53 @@ def place_message(channel: Channel | None, place: Place | None) -> Message | Non
         "zone": place.zone.value,
         "direction": "reverse" if place.backwards else "forward",
         "nearest_segment": channel.names[place.leg],
-        "distance_m": _rounded(place.distance_m, 0),
+        "distance_m": rounded(place.distance_m, 0),
     }
 
 
 def _segment(segment: Segment) -> Message:
-    lengths = ("water_depth_m", "static_ukc_m", "squat_m", "heel_m", "motion_std_m", "wave_allowance_m")
+    lengths = [field.name for field in fields(Segment) if field.name.endswith("_m") and field.name != "distance_m"]
     return {
         "name": segment.name,
         "keel_point": segment.keel_point,
-        "distance_m": _rounded(segment.distance_m, 0),
-        "time_to_s": _rounded(segment.time_to_s, 0),
-        **{name: _rounded(getattr(segment, name), 3) for name in lengths},
-        "touch_probability": _probability(segment.touch_probability),
+        "bottom": "soft" if segment.is_soft else "hard",
+        "distance_m": rounded(segment.distance_m, 0),
+        "time_to_s": rounded(segment.time_to_s, 0),
+        "speed_kn": knots(segment.speed_m_s),
+        **{name: rounded(getattr(segment, name), 3) for name in lengths},
+        "touch_probability": probability(segment.touch_probability),
+    }
+
+
+def _speed_plan(advice: PlanAdvice) -> Message:
+    legs = zip(advice.names, advice.plan.orders_m_s, advice.limited_by, strict=True)
+    return {
+        "safe": bool(advice.plan.load <= 1),
+        "duration_s": rounded(advice.plan.duration_s, 0),
+        "legs": [{"name": name, "speed_kn": knots(speed_m_s), "limited_by": limit} for name, speed_m_s, limit in legs],
     }
 
 
 def ukc_message(advice: GroundingAdvice) -> Message:
+    slowing, shares = advice.slowing, advice.error_shares
     return {
         "status": advice.status.value,
         "reason": advice.reason,
-        "touch_probability": _probability(advice.probability),
-        "speed_kn": _knots(advice.speed_m_s),
-        "safe_speeds_kn": [[_knots(low), _knots(high)] for low, high in advice.safe_speeds_m_s],
-        "advised_speed_kn": _knots(advice.advised_speed_m_s),
+        "touch_probability": probability(advice.probability),
+        "limits": {
+            name: {"value": probability(chance), "limit": limit} for name, (chance, limit) in advice.chances.items()
+        },
+        "binding": advice.binding,
+        "speed_kn": knots(advice.speed_m_s),
+        "duration_s": rounded(advice.duration_s, 0),
+        "safe_speeds_kn": [[knots(low), knots(high)] for low, high in advice.safe_speeds_m_s],
+        "advised_speed_kn": knots(advice.advised_speed_m_s),
+        "plan": advice.plan and _speed_plan(advice.plan),
+        "slowing": slowing
+        and {"in_s": rounded(slowing.in_s, 0), "segment": slowing.leg_name, "speed_kn": knots(slowing.speed_m_s)},
+        "wait_s": rounded(advice.wait_s, 0),
+        "error_shares": {name: rounded(shares[name], 2) for name in sorted(shares, key=lambda name: -shares[name])},
+        "checks": advice.checks and {name: rounded(value, 3) for name, value in vars(advice.checks).items()},
         "segments": [_segment(segment) for segment in advice.segments],
         "notes": list(advice.notes),
     }
@@ -105,13 +130,13 @@ def capsize_message(advice: CapsizeAdvice) -> Message:
     if refuge := advice.refuge:
         safer = {
             "heading_deg": _degrees(refuge.heading_rad),
-            "speed_kn": _knots(refuge.speed_m_s),
-            "probability": _probability(refuge.probability),
+            "speed_kn": knots(refuge.speed_m_s),
+            "probability": probability(refuge.probability),
         }
     return {
         "status": advice.status.value,
         "reason": advice.reason,
-        "probability": _probability(advice.probability),
+        "probability": probability(advice.probability),
         "is_upper_bound": advice.is_upper_bound,
         "exposure_s": round(EXPOSURE_S),
         "safer": safer,

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from keelwatch.drivers.readings import Position, Quantity, SeaReport, Wind
+from keelwatch.drivers.readings import Position, Quantity, Reading, SeaReport, Wind
 from keelwatch.models.grounding.channel import sail
-from keelwatch.models.sea.spectrum import Sea, SeaRecord
-from keelwatch.models.sea.tide import FixedTide
+from keelwatch.models.sea.outlook import HeldSea, Outlook, SeaRecord
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.tide import GaugedTide, Tide
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value
 from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.waters import wave_system, with_gauge
 
 MOVING_M_S = 1 * KNOT_M_S
 FOULED_LOG_M_S = 3 * KNOT_M_S
-SEA_FILE_GOOD_FOR_S = 3 * 3600.0 + 600
 WIND_AVERAGING_CYCLES = 60
 LEAST_LIST_RECORD_S = 45.0
 ROLL_PEAK_S = 20.0
@@ -40,6 +41,11 @@ class Picture:
     pitch: Value[float]
     sea: Value[Sea]
     tide: Value[float]
+    heave: Value[float]
+    sea_ahead: Outlook | None
+    tide_ahead: Tide | None
+    motion_variances: tuple[float, ...]
+    """Of heave, roll and pitch."""
     list_rad: float | None
     roll_peak_rad: float | None
     last_list_rad: float
@@ -63,13 +69,15 @@ def _standing_in(other: Value[Any], value: Any) -> Value[Any]:
 def configured_sea(setup: Setup, utc_s: float) -> Value[Sea]:
     sea = setup.waters.sea
     if isinstance(sea, SeaRecord):
-        found = sea.at(utc_s, SEA_FILE_GOOD_FOR_S)
+        found = sea.at(utc_s)
         return Value(found[0], Status.OK, FILE, found[1]) if found else Value(None, Status.MISSING, FILE)
-    return Value(sea, Status.OK, TYPED) if sea else Value()
+    return Value(sea.sea, Status.OK, TYPED) if sea else Value()
 
 
-def wind_of(sea: Sea) -> Wind:
-    return Wind(sea.matching_wind_m_s, sea.from_rad)
+def wind_of(setup: Setup, sea: Sea) -> Wind:
+    """The wind that matches the sea, or the typed one if that is stronger."""
+    matching, typed = Wind(sea.matching_wind_m_s, sea.from_rad), setup.config.wind
+    return max(matching, Wind(typed.speed_kn * KNOT_M_S, math.radians(typed.from_deg))) if typed else matching
 
 
 class Fusion:
@@ -82,6 +90,13 @@ class Fusion:
         self._log_excess_m_s = 0.0
         self._mean_wind: Wind | None = None
         self._last_list_rad = 0.0
+        self._gauged: GaugedTide | None = None
+
+    def hear(self, reading: Reading, now_s: float, port: int) -> None:
+        """A gauge that the configuration does not name may be far away, or on another datum."""
+        tide = self._setup.config.tide
+        if reading.quantity is not Quantity.WATER_LEVEL or (tide and reading.value.station == tide.gauge_id):
+            self.sensors.hear(reading, now_s, port)
 
     def _latest(self, quantity: Quantity) -> Value[Any]:
         return self.sensors.latest(quantity, self._now_s)
@@ -90,7 +105,7 @@ class Fusion:
         self._now_s = now_s
         over_ground, course = self._latest(Quantity.SPEED_OVER_GROUND), self._latest(Quantity.COURSE)
         heading = self._heading(over_ground, course)
-        sea = self._sea(utc_s, clock_trusted)
+        (sea, sea_ahead), (tide, tide_ahead) = self._sea(utc_s, clock_trusted), self._tide(utc_s, clock_trusted)
         turn_rate, roll = self._latest(Quantity.TURN_RATE), self._latest(Quantity.ROLL)
         if turn_rate.value is not None:  # yawing in a seaway is not a turn
             rates = [rate for age_s, rate in self.sensors.recent(Quantity.TURN_RATE, now_s) if age_s <= STALE_S]
@@ -113,7 +128,11 @@ class Fusion:
             roll=roll,
             pitch=self._latest(Quantity.PITCH),
             sea=sea,
-            tide=self._tide(utc_s, clock_trusted),
+            tide=tide,
+            heave=self._latest(Quantity.HEAVE),
+            sea_ahead=sea_ahead,
+            tide_ahead=tide_ahead,
+            motion_variances=tuple(map(self._variance, (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH))),
             list_rad=list_rad,
             roll_peak_rad=max((abs(angle) for age_s, angle in rolls if age_s <= ROLL_PEAK_S), default=None),
             last_list_rad=self._last_list_rad,
@@ -194,32 +213,53 @@ class Fusion:
                 (1 - share) * mean.speed_m_s + share * wind.value.speed_m_s, cmath.phase(direction) % math.tau
             )
             return replace(wind, value=self._mean_wind)
-        if sea.value and (mean is None or sea.value.matching_wind_m_s > mean.speed_m_s):
-            return Value(wind_of(sea.value), Status.FALLBACK, "sea state", wind.age_s)
+        if sea.value and (assumed := wind_of(self._setup, sea.value)).speed_m_s > (mean.speed_m_s if mean else -1):
+            source = TYPED if assumed.speed_m_s > sea.value.matching_wind_m_s else "sea state"
+            return Value(assumed, Status.FALLBACK, source, wind.age_s)
         return _standing_in(wind, mean) if mean else wind
 
-    def _sea(self, utc_s: float, clock_trusted: bool) -> Value[Sea]:
+    def _sea(self, utc_s: float, clock_trusted: bool) -> tuple[Value[Sea], Outlook | None]:
         """Once a wave sensor has reported, its loss leaves the sea unknown: the typed sea may be milder."""
-        live = self._latest(Quantity.SEA)
+        live, table = self._latest(Quantity.SEA), self._setup.config.sea
         if live.age_s is None:
             configured = configured_sea(self._setup, utc_s)
-            return Value(None, Status.INVALID, FILE) if configured.source == FILE and not clock_trusted else configured
+            if configured.source == FILE and not clock_trusted:
+                return Value(None, Status.INVALID, FILE), None
+            return configured, self._setup.waters.sea
         if not isinstance(report := live.value, SeaReport):
-            return live
-        typed_deg = self._setup.config.sea.from_deg
-        from_rad = math.radians(typed_deg) if report.from_rad is None and typed_deg is not None else report.from_rad
+            return live, None
+        from_rad = (
+            math.radians(table.from_deg) if report.from_rad is None and table.from_deg is not None else report.from_rad
+        )
         if report.tp_s is None or from_rad is None:
-            return replace(live, value=None, status=Status.INVALID)
-        sea = Sea(report.hs_m, report.tp_s, from_rad)
-        return _standing_in(live, sea) if report.from_rad is None else replace(live, value=sea)
+            return replace(live, value=None, status=Status.INVALID), None
+        sea = Sea.of([wave_system(table, report.hs_m, report.tp_s, from_rad)])
+        value = _standing_in(live, sea) if report.from_rad is None else replace(live, value=sea)
+        return value, HeldSea(sea, utc_s - live.age_s)
 
-    def _tide(self, utc_s: float, clock_trusted: bool) -> Value[float]:
-        tide = self._setup.waters.tide
-        if tide is None:
-            return Value()
-        if isinstance(tide, FixedTide):
-            return Value(tide.height_m, Status.OK, TYPED)
-        if not clock_trusted:
-            return Value(None, Status.INVALID, FILE)
+    def _tide(self, utc_s: float, clock_trusted: bool) -> tuple[Value[float], Tide | None]:
+        """A gauge that falls silent leaves its last residual, which goes on fading."""
+        tide, table, gauge = self._setup.waters.tide, self._setup.config.tide, self._latest(Quantity.WATER_LEVEL)
+        if tide is None or table is None:
+            return Value(), None
+        value = Value[float](None, Status.OK, FILE if table.file or table.gauge_file else TYPED)
+        if value.source == FILE and not clock_trusted:
+            return replace(value, status=Status.INVALID), None
+        if table.gauge_id is not None:
+            fresh = None
+            if gauge.value is not None and gauge.age_s is not None:
+                fresh = with_gauge(tide, table, np.array([utc_s - gauge.age_s]), np.array([gauge.value.level_m]))
+            self._gauged = fresh or self._gauged
+            tide = self._gauged or tide
+            value = replace(gauge, value=None) if fresh else replace(value, status=Status.FALLBACK)
         level_m = float(tide.level_m(np.array(utc_s)))
-        return Value(level_m, Status.OK, FILE) if math.isfinite(level_m) else Value(None, Status.MISSING, FILE)
+        if not math.isfinite(level_m):
+            return Value(None, Status.MISSING, FILE), None
+        return replace(value, value=level_m), tide
+
+    def _variance(self, quantity: Quantity) -> float:
+        """Over the last minute; NaN without most of one."""
+        recent = self.sensors.recent(quantity, self._now_s)
+        if len(recent) < 20 or recent[0][0] < LEAST_LIST_RECORD_S or recent[-1][0] > STALE_S:
+            return math.nan
+        return float(np.var([value for _, value in recent]))

@@ -17,7 +17,8 @@ from keelwatch.models.ship.response import Coverage, Response
 from keelwatch.models.units import KNOT_M_S, Floats
 from keelwatch.onboard.config_file import load_config
 from keelwatch.onboard.design import Design, design_ship
-from keelwatch.onboard.setup import Setup, read_waters
+from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.waters import read_waters
 
 DEPTH_OVER_DRAUGHT = (1.05, 1.1, 1.2, 1.4, 1.9, 3.5, math.inf)
 SPEED_STEP_M_S = 2 * KNOT_M_S
@@ -93,7 +94,8 @@ def load(path: str | Path, *, progress: Progress | None = None, all_depths: bool
     config = load_config(path)
     waters = read_waters(path, config)
     design = design_ship(path, config)
-    steps = math.ceil(SPEED_MARGIN * design.advised_speeds_m_s[1] / SPEED_STEP_M_S)
+    design.findings.warnings += waters.warnings
+    steps = math.ceil(SPEED_MARGIN * design.handling.most_m_s / SPEED_STEP_M_S)
     try:
         responses, coverage = _responses(
             design, np.arange(steps + 1) * SPEED_STEP_M_S, all_depths or waters.channel is not None, progress
@@ -109,6 +111,6 @@ def load(path: str | Path, *, progress: Progress | None = None, all_depths: bool
         design.body.hull,
         design.errors,
         coverage,
-        design.advised_speeds_m_s,
+        design.handling,
         design.findings,
     )

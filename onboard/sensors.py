@@ -12,13 +12,14 @@ T = TypeVar("T")
 STALE_S = 10.0
 _SLOWER_STALE_S = {
     Quantity.SEA: 5400.0,  # buoys report every half hour or hour
+    Quantity.WATER_LEVEL: 1500.0,
     Quantity.VARIATION: 3600.0,
     Quantity.TRUE_WIND: 30.0,
     Quantity.TRUE_WIND_FROM_BOW: 30.0,
     Quantity.APPARENT_WIND: 30.0,
 }
 HISTORY_S = 60.0
-_WITH_HISTORY = (Quantity.ROLL, Quantity.TURN_RATE)
+_WITH_HISTORY = (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH, Quantity.TURN_RATE)
 _MOST_SOURCES = 32
 
 

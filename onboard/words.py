@@ -5,6 +5,18 @@ import math
 from keelwatch.models.capsize.risk import Refuge
 from keelwatch.models.units import KNOT_M_S
 
+LIMITS = {
+    "touch_probability": "touch probability",
+    "penetration_probability": "penetration probability",
+    "gross_clearance": "gross clearance",
+    "manoeuvring_margin": "manoeuvring margin",
+    "net_clearance": "net clearance",
+    "critical_speed": "critical speed",
+    "speed_limit": "speed limit",
+    "least_speed": "least speed",
+    "unknown": "end of the tide or sea file",
+}
+
 
 def odds(probability: float) -> str:
     if probability < 1e-9:

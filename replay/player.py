@@ -10,8 +10,6 @@ from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.logs import Log
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.readings import Reading
-from keelwatch.models.sea.spectrum import SeaRecord
-from keelwatch.models.sea.tide import FixedTide
 from keelwatch.onboard.advisor import Advisor, Cycle
 from keelwatch.onboard.feed_time import FeedTime
 from keelwatch.onboard.setup import Setup
@@ -23,11 +21,11 @@ class Player:
     def __init__(
         self, setup: Setup, paths: Iterable[Path], day_s: float | None = None, allow_no_checksum: bool = False
     ) -> None:
-        config, waters = setup.config, setup.waters
+        config = setup.config
         allow_no_checksum |= any(each.allow_no_checksum for each in config.input)
         self._setup = setup
         self._logs = [Log(path, Decoder(config.sensors.ignore, allow_no_checksum), day_s) for path in paths]
-        needs_date = isinstance(waters.sea, SeaRecord) or not isinstance(waters.tide, FixedTide | None)
+        needs_date = any(table and table.file for table in (config.sea, config.tide, config.current))
         for log in self._logs:
             if not log.has_date and (needs_date or any(other.has_date for other in self._logs)):
                 raise InputError(f"{log.path}: tells no date, and the other files go by date. Give it with --date")

@@ -1,14 +1,15 @@
 """A voyage as NMEA, a second at a time. Her motions come from the advisor's own linear response."""
 
 import math
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
 from keelwatch.drivers.nmea import sentence
 from keelwatch.drivers.readings import Position
-from keelwatch.models.grounding.channel import sail
-from keelwatch.models.grounding.squat import squat
+from keelwatch.models.grounding.channel import Reach, sail
+from keelwatch.models.grounding.squat import Flow, squat
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, Sea
@@ -108,12 +109,16 @@ class Voyage:
     def second(self, reports_sea: bool = True) -> list[str]:
         """The sentences of this second. Then she moves on."""
         ship, tide = self._setup.ship, self._setup.waters.tide
-        depth_m = OPEN_SEA_DEPTH_M
+        depth_m, reach = OPEN_SEA_DEPTH_M, self._legs[0].reach if self._legs else Reach()
         if self._legs and tide:
-            depth_m = self._legs[0].depth_m + float(np.nan_to_num(tide.level_m(np.array(self.time_s))))
-        heave_m, roll_rad, pitch_rad = self._motion.step(self.sea, depth_m, self._heading_rad, self.speed_m_s)
-        squat_m = float(squat(ship.particulars, np.array(self.speed_m_s), np.array(depth_m)).greatest_m)
-        under_keel_m = max(depth_m - ship.particulars.draught_m - 0.75 * squat_m + heave_m, 0)
+            level_m = float(np.nan_to_num(tide.level_m(np.array(self.time_s - reach.tide_delay_s))))
+            depth_m = self._legs[0].depth_m + level_m * reach.tide_factor + reach.tide_offset_m
+        felt = replace(self.sea, hs_m=self.sea.hs_m * reach.wave_factor)
+        heave_m, roll_rad, pitch_rad = self._motion.step(felt, depth_m, self._heading_rad, self.speed_m_s)
+        draught_m = ship.particulars.draught_m + float(ship.sinkage_in_m(np.array(reach.density_kg_m3)))
+        waterway = draught_m, self.speed_m_s, max(depth_m, draught_m), reach.width_m, reach.bank_slope, reach.trench_m
+        squat_m = float(np.mean(squat(Flow(ship.particulars, *np.array(waterway)[:, None])).mean))
+        under_keel_m = max(depth_m - draught_m - squat_m + heave_m, 0)
         transducer_m = self._setup.config.vessel.transducer_above_keel_m
         transducer_m = 0.2 if transducer_m is None else transducer_m
 
@@ -130,7 +135,7 @@ class Voyage:
             sentence("HEHDT", _bearing(self._heading_rad), "T"),
             sentence("VWVHW", "", "T", "", "M", knots, "N", "", "K"),
             sentence("SDDPT", f"{max(under_keel_m + transducer_m, 0.01):.2f}", f"{-transducer_m:.2f}"),
-            sentence("IIXDR", *attitude),
+            sentence("IIXDR", *attitude, f"D,{heave_m:.2f},M,HEAVE"),
         ]
         due = self._reported is None or self._reported[0] != self.sea or self.time_s - self._reported[1] >= SEA_REPORT_S
         if reports_sea and due and self.sea.hs_m > 0:
@@ -143,8 +148,10 @@ class Voyage:
 
     def _move(self) -> None:
         length_m = self._setup.ship.particulars.length_m
-        most_change_m_s, most_turn_rad = 3 / length_m, max(self.speed_m_s, 1.0) / (2 * length_m)
-        self.speed_m_s += min(max(self.ordered_speed_m_s - self.speed_m_s, -most_change_m_s), most_change_m_s)
+        handling, most_turn_rad = self._setup.handling, max(self.speed_m_s, 1.0) / (2 * length_m)
+        self.speed_m_s += min(
+            max(self.ordered_speed_m_s - self.speed_m_s, -handling.slowing_m_s2), handling.speeding_up_m_s2
+        )
         self.time_s += 1
         to_go_m = self.speed_m_s
         while self._legs and to_go_m > 0:

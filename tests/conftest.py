@@ -17,3 +17,24 @@ settings.load_profile("seeded")
 def _own_cache(tmp_path_factory):
     """An empty cache, so that the panel solver is really run and the user's own cache is left alone."""
     os.environ["KEELWATCH_CACHE"] = os.environ.get("KEELWATCH_TEST_CACHE") or str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def _known_cells():
+    return {}
+
+
+@pytest.fixture
+def remembered_cells(monkeypatch, _known_cells):
+    """Dozens of tests put the same ship in the same sea. Each capsize cell is seeded, so it is simulated once."""
+    from keelwatch.models.capsize import risk
+
+    simulate = risk.cell_probability
+
+    def remembered(ship, cell, seed):
+        key = ship.particulars, ship.gm_m, ship.failure_rad, ship.well, ship.roll_period_s, cell, seed
+        if key not in _known_cells:
+            _known_cells[key] = simulate(ship, cell, seed)
+        return _known_cells[key]
+
+    monkeypatch.setattr(risk, "cell_probability", remembered)

@@ -149,7 +149,9 @@ def keel_std_m(ship, responses, seas, speeds_m_s, depth_m=1e4):
     """[sea, heading, speed, keel point], for waves from astern to ahead in steps of 30°."""
     ship = replace(ship, responses=tuple(responses))
     headings = np.radians(np.arange(0, 181, 30))[:, None]
-    return np.array([KeelMotion(ship, sea).at(np.array(depth_m), headings, np.array(speeds_m_s)).std_m for sea in seas])
+    return np.array(
+        [KeelMotion(ship).in_sea(sea, np.array(depth_m), headings, np.array(speeds_m_s)).std_m for sea in seas]
+    )
 
 
 def s175_errors():

@@ -45,7 +45,9 @@ def _toml(name, table):
         return "".join(_toml(f"[{name}]", each) for each in table)
     plain = {key: value for key, value in table.items() if value is not None}
     tables = {
-        key: plain.pop(key) for key, value in list(plain.items()) if isinstance(value, dict) or key == "keel_point"
+        key: plain.pop(key)
+        for key, value in list(plain.items())
+        if isinstance(value, dict) or key in ("keel_point", "system")
     }
     text = f"[{name}]\n" + "".join(f"{key} = {json.dumps(value, default=str)}\n" for key, value in plain.items())
     return text + "".join(_toml(f"{name}.{key}", value) for key, value in tables.items())

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.capsize.roll import GZ_TERMS, Deck, RollModel, Runs, Single, Singles, simulate
+from keelwatch.models.capsize.roll import GZ_TERMS, Deck, RollModel, Runs, simulate
 from keelwatch.models.capsize.seaway import seaway
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.ship import Ship, Well
 from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import GRAVITY_M_S2, Floats
+from keelwatch.models.units import GRAVITY_M_S2, Floats, Single, Singles
 
 DISCHARGE_COEFFICIENT = 0.6
 PORT_HEIGHT_SHARE = 0.3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.capsize.roll import Singles
+from keelwatch.models.units import Singles
 
 CHAIN_LENGTH = 8
 WANTED_ACCEPTANCE = 0.4

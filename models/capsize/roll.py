@@ -11,12 +11,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from keelwatch.models.jit import vector_kernel
-
-Singles = NDArray[np.float32]
-Single = np.float32
+from keelwatch.models.units import Single, Singles
 
 GZ_TERMS = 7
 FORCING, GM_CHANGE, PORT_WAVE, STARBOARD_WAVE = range(4)

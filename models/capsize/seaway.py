@@ -7,14 +7,14 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from keelwatch.models.capsize.roll import FORCING, Singles
+from keelwatch.models.capsize.roll import FORCING
 from keelwatch.models.interpolation import resample
 from keelwatch.models.jit import vector_kernel
 from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
 from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, Sea
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, Response
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import Complexes, Floats
+from keelwatch.models.units import Complexes, Floats, Singles
 
 STEPS_PER_ROLL = 36
 STEPS_PER_WAVE = 24

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
-from keelwatch.models.units import NAUTICAL_MILE_M, Floats
+from keelwatch.models.units import NAUTICAL_MILE_M, WATER_DENSITY_KG_M3, Floats
 
 APPROACH_M = 5 * NAUTICAL_MILE_M
 BESIDE_M = 0.5 * NAUTICAL_MILE_M
@@ -41,11 +42,37 @@ def sail(latitude_rad: float, longitude_rad: float, course_rad: float, distance_
 
 
 @dataclass(frozen=True)
+class Reach:
+    """What is known of a leg besides its line and depth."""
+
+    width_m: float = math.inf
+    """At the bottom. Infinite in open water."""
+    bank_slope: float = 0.0
+    """Run over rise."""
+    trench_m: float = math.inf
+    """The height of the banks above the bed. Infinite in a canal."""
+    allowance_m: float = 0.0
+    is_soft: bool = False
+    density_kg_m3: float = WATER_DENSITY_KG_M3
+    wave_factor: float = 1.0
+    tide_delay_s: float = 0.0
+    tide_factor: float = 1.0
+    tide_offset_m: float = 0.0
+    current_factor: float = 1.0
+    speed_limit_m_s: float = math.inf
+    least_speed_m_s: float = 0.0
+
+
+@dataclass(frozen=True)
 class Leg:
     name: str
     length_m: float
     course_rad: float
     depth_m: float
+    reach: Reach = Reach()
+    turn_radius_m: float | None = None
+    """Of the turn into it."""
+    is_approach: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +84,8 @@ class Channel:
     longitudes_rad: Floats
     depths_m: Floats
     half_width_m: float
+    reaches: tuple[Reach, ...] = ()
+    turn_radii_m: tuple[float | None, ...] = ()
 
     @cached_property
     def _chart(self) -> Floats:
@@ -69,18 +98,19 @@ class Channel:
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
         scales_m = _parallel_radius_m((self.latitudes_rad[1:] + self.latitudes_rad[:-1]) / 2)
-        return tuple(
-            Leg(name, float(np.hypot(east, north) * scale_m), math.atan2(east, north) % math.tau, float(depth_m))
-            for name, (east, north), scale_m, depth_m in zip(
-                self.names, self._runs, scales_m, self.depths_m, strict=False
-            )
-        )
+        lengths_m, courses_rad = np.hypot(*self._runs.T) * scales_m, np.arctan2(*self._runs.T) % math.tau
+        settings = self.reaches or repeat(Reach()), self.turn_radii_m or repeat(None)
+        return tuple(map(Leg, self.names, lengths_m.tolist(), courses_rad.tolist(), self.depths_m.tolist(), *settings))
 
     def travelled(self, backwards: bool) -> tuple[Leg, ...]:
         """The legs in the order and on the courses that she sails them."""
         if not backwards:
             return self.legs
-        return tuple(replace(leg, course_rad=(leg.course_rad + math.pi) % math.tau) for leg in reversed(self.legs))
+        radii_m = [None, *(leg.turn_radius_m for leg in reversed(self.legs))]
+        return tuple(
+            replace(leg, course_rad=(leg.course_rad + math.pi) % math.tau, turn_radius_m=radius_m)
+            for leg, radius_m in zip(reversed(self.legs), radii_m, strict=False)
+        )
 
     def nearest_points(self, latitude_rad: float, longitude_rad: float) -> tuple[Floats, Floats, Floats]:
         """For each leg: how far along it she is (0 to 1, or beyond), and the distance and bearing to it."""

@@ -1,164 +1,169 @@
-"""The vertical wave motion of the keel points in one sea (Quy et al., equations 3 and 4)."""
+"""The vertical wave motion of points on the ship, in any sea, at any depth, true heading and speed."""
 
+import copy
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from keelwatch.models.interpolation import bracket, resample
-from keelwatch.models.jit import kernel
-from keelwatch.models.sea.dispersion import encounter_frequency
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea
-from keelwatch.models.ship.response import (
-    EQUIVALENT_QUADRATIC,
-    HEADINGS_RAD,
-    MIRRORED_HEADING,
-    MIRRORED_ROLL_SIGN,
-    depth_coordinate,
-)
+from keelwatch.models.grounding import motion_table
+from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures
+from keelwatch.models.interpolation import resample
+from keelwatch.models.sea.dispersion import encounter_frequency, group_speed_m_s
+from keelwatch.models.sea.outlook import Blend
+from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, OMEGA_RAD_S, Sea
+from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordinate
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import Complexes, Floats
+from keelwatch.models.units import Floats, Singles
 
-RESOLVED_DAMPING_RATIO = 0.015
-
-
-class Motion(NamedTuple):
-    """The last axis is the keel point; the last two in `coherence`."""
-
-    std_m: Floats
-    crossing_rate_1_s: Floats
-    bandwidth: Floats
-    coherence: Floats
+_REMEMBERED_SEAS = 128
+_NEGLIGIBLE_SHARE = 1e-12
 
 
-@kernel
-def _roll_gain(natural_rad_s: float, met_rad_s: float, damping_1_s: float) -> complex:
-    """1 / (ω0² − ωe² − i ωe b). A resonance too narrow for the frequency grid is widened, keeping its variance."""
-    widened_1_s = max(damping_1_s, 2 * RESOLVED_DAMPING_RATIO * natural_rad_s)
-    detuning, loss = natural_rad_s**2 - met_rad_s**2, met_rad_s * widened_1_s
-    size = detuning**2 + loss**2
-    return complex(detuning, loss) / size * math.sqrt(1 + 2 * (widened_1_s / damping_1_s - 1) * loss**2 / size)
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The last axis is the point; the last two in `coherence`."""
+
+    figures: Floats
+
+    def _figure(self, index: int) -> Floats:
+        return self.figures[..., index, :]
+
+    @cached_property
+    def std_m(self) -> Floats:
+        return np.sqrt(self._figure(motion_table.M0))
+
+    @property
+    def period_slope(self) -> Floats:
+        return self._figure(motion_table.PERIOD_SLOPE)
+
+    @property
+    def direction_slope(self) -> Floats:
+        return self._figure(motion_table.DIRECTION_SLOPE)
+
+    @property
+    def direction_bend(self) -> Floats:
+        return self._figure(motion_table.DIRECTION_BEND)
+
+    @property
+    def crossing_rate_1_s(self) -> Floats:
+        return np.sqrt(self._figure(motion_table.M2)) / np.maximum(self.std_m, 1e-12) / math.tau
+
+    @property
+    def spectral_width(self) -> Floats:
+        """ε = √(1 − m2² / (m0 m4))."""
+        m0, m2, m4 = (self._figure(index) for index in (motion_table.M0, motion_table.M2, motion_table.M4))
+        return np.asarray(np.sqrt(np.clip(1 - m2**2 / np.maximum(m0 * m4, 1e-60), 0, 1)))
+
+    @property
+    def bandwidth(self) -> Floats:
+        return self._figure(motion_table.BANDWIDTH)
+
+    @property
+    def coherence(self) -> Floats:
+        return self.figures[..., motion_table.COHERENCE :, :]
 
 
-@kernel
-def _equivalent_roll(
-    forcing: Complexes, met_rad_s: Floats, variance_m2: Floats, natural_rad_s: float, linear: float, quadratic: float
-) -> Complexes:
-    """The roll RAO, with the linear damping that is equivalent in this sea."""
-    roll = np.empty_like(forcing)
-    damping = linear + 0.05 * natural_rad_s
-    for _ in range(7):
-        rate_variance = 0.0
-        for index in np.ndindex(forcing.shape):
-            met = float(met_rad_s[index])
-            roll[index] = forcing[index] * _roll_gain(natural_rad_s, met, damping)
-            rate_variance += variance_m2[index] * (roll[index].real ** 2 + roll[index].imag ** 2) * met**2
-        damping = damping ** (1 / 4) * (linear + EQUIVALENT_QUADRATIC * quadratic * math.sqrt(rate_variance)) ** (3 / 4)
-    return roll
+def _modes(response: Response, sea_depth_m: float | None) -> Singles:
+    rolling = response.roll_forcing_rad_s2 if response.given_roll is None else response.given_roll
+    modes = resample(np.stack([response.heave, rolling, response.pitch]), response.omega_rad_s, OMEGA_RAD_S, -1)
+    if sea_depth_m is not None:  # linear shoaling
+        modes *= np.sqrt(group_speed_m_s(OMEGA_RAD_S, sea_depth_m) / group_speed_m_s(OMEGA_RAD_S, response.depth_m))
+    met_rad_s = encounter_frequency(OMEGA_RAD_S, response.depth_m, response.speeds_m_s, HEADINGS_RAD)
+    parts = [part for mode in modes for part in (mode.real, mode.imag)]
+    return np.stack([*parts, met_rad_s], axis=2, dtype=np.float32)
 
 
-@kernel
-def _cross_moments(
-    heave: Complexes, roll: Complexes, pitch: Complexes, met_rad_s: Floats, variance_m2: Floats
-) -> Complexes:
-    """m0, m1 and m2 of each pair of modes. The sum runs over wave frequency, with powers of |ωe| as weights."""
-    moments = np.zeros((3, 3, 3), dtype=np.complex128)
-    for heading in range(heave.shape[0]):
-        for index in range(heave.shape[1]):
-            modes = (heave[heading, index], roll[heading, index], pitch[heading, index])
-            met = met_rad_s[heading, index]
-            for first in range(3):
-                for second in range(3):
-                    product = modes[first] * modes[second].conjugate() * variance_m2[heading, index]
-                    product = product if met >= 0 else product.conjugate()
-                    moments[0, first, second] += product
-                    moments[1, first, second] += product * abs(met)
-                    moments[2, first, second] += product * met**2
-    return moments
-
-
-@kernel
-def _at_points(table: Complexes, cells: NDArray[np.intp], weights: Floats, levers: Floats) -> Motion:
-    count, points = len(cells), len(levers)
-    std_m, rate_1_s, bandwidth = np.zeros((count, points)), np.zeros((count, points)), np.zeros((count, points))
-    coherence = np.ones((count, points, points))
-    moments = np.empty((3, 3, 3), dtype=np.complex128)
-    for row in range(count):
-        moments[:] = 0
-        for corner in range(cells.shape[1]):
-            if weights[row, corner] > 0:
-                for index in np.ndindex(3, 3, 3):
-                    moments[index] += weights[row, corner] * table[cells[row, corner], index[0], index[1], index[2]]
-        for point in range(points):
-            m0 = _between(moments[0], levers, point, point).real
-            m1 = _between(moments[1], levers, point, point).real
-            m2 = _between(moments[2], levers, point, point).real
-            if not (m0 <= 0 or m2 <= 0):  # NaN passes on
-                std_m[row, point], rate_1_s[row, point] = math.sqrt(m0), math.sqrt(m2 / m0) / math.tau
-                bandwidth[row, point] = math.sqrt(max(1 - m1**2 / (m0 * m2), 0.0))
-            for other in range(point):
-                shared = _between(moments[0], levers, point, other) / max(std_m[row, point] * std_m[row, other], 1e-30)
-                # Points out of phase reach their lowest at different times, and the envelope drifts in between.
-                drift = math.atan2(shared.imag, shared.real) * max(bandwidth[row, point], bandwidth[row, other])
-                together = min(abs(shared), 1.0) * math.exp(-(drift**2) / 2)
-                coherence[row, point, other] = coherence[row, other, point] = together
-    return Motion(std_m, rate_1_s, bandwidth, coherence)
-
-
-@kernel
-def _between(moment: Complexes, levers: Floats, point: int, other: int) -> complex:
-    total = 0j
-    for first in range(3):
-        for second in range(3):
-            total += levers[point, first] * levers[other, second] * moment[first, second]
-    return total
+def _rolling(response: Response) -> Floats:
+    natural_rad_s = response.roll_frequency_rad_s * (response.given_roll is None)
+    return np.column_stack(
+        np.broadcast_arrays(natural_rad_s, response.linear_damping_1_s, response.quadratic_damping_1_rad)
+    )
 
 
 class KeelMotion:
-    """A table of motion moments over depth, true heading and speed, filled as its cells are asked for."""
+    """Keeps a table for each recent sea, filled as its cells are asked for.
 
-    def __init__(self, ship: Ship, sea: Sea) -> None:
-        self.ship, self.sea = ship, sea
-        self._levers = np.array([(1.0, point.port_m, -point.forward_m) for point in ship.keel_points])
-        self._depth_nodes = depth_coordinate(ship.depths_m)
-        self._moments = np.zeros((len(ship.responses), DIRECTIONS, len(ship.speeds_m_s), 3, 3, 3), dtype=complex)
-        self._filled = np.zeros(self._moments.shape[:3], dtype=bool)
-        self._on_sea_grid: dict[int, tuple[Complexes, Floats]] = {}
+    `sea_depth_m` is where the seas were measured.
+    """
 
-    def at(self, depth_m: Floats, heading_rad: Floats, speed_m_s: Floats) -> Motion:
-        """The three arguments broadcast together."""
-        depth_m, heading_rad, speed_m_s = np.broadcast_arrays(depth_m, heading_rad, speed_m_s)
-        cells, weights = np.zeros((depth_m.size, 1), dtype=np.intp), np.ones((depth_m.size, 1))
-        for size, nodes, values in (
-            (len(self._depth_nodes), self._depth_nodes, depth_coordinate(depth_m)),
-            (DIRECTIONS, np.arange(DIRECTIONS + 1) * DIRECTION_STEP_RAD, heading_rad % math.tau),
-            (len(self.ship.speeds_m_s), self.ship.speeds_m_s, speed_m_s),
-        ):
-            lower, upper, weight = bracket(nodes, values.reshape(-1, 1))
-            cells = np.hstack([cells * size + lower % size, cells * size + upper % size])
-            weights = np.hstack([weights * (1 - weight), weights * weight])
-        for cell in np.unique(cells[~self._filled.ravel()[cells]]):
-            self._fill(*map(int, np.unravel_index(cell, self._filled.shape)))
-        motion = _at_points(self._moments.reshape(-1, 3, 3, 3), cells, weights, self._levers)
-        return Motion(*(part.reshape(depth_m.shape + part.shape[1:]) for part in motion))
+    def __init__(self, ship: Ship, sea_depth_m: float | None = None) -> None:
+        self.ship = ship
+        modes = np.array([_modes(response, sea_depth_m) for response in ship.responses])
+        rolling = np.array([_rolling(response) for response in ship.responses])
+        self._surfaces = Surfaces(modes, rolling, ship.keel_levers)
+        self._is_finite = all(np.isfinite(part).all() for part in self._surfaces)
+        self._felt = np.abs(modes[..., :6, :]).max(axis=(0, 1, 2, 3)) > 0
+        self._table = lru_cache(_REMEMBERED_SEAS)(self._new_table)
 
-    def _fill(self, depth: int, heading: int, speed: int) -> None:
-        response, omega_rad_s = self.ship.responses[depth], self.sea.omega_rad_s
-        if depth not in self._on_sea_grid:
-            rolling = response.roll_forcing_rad_s2 if response.given_roll is None else response.given_roll
-            self._on_sea_grid[depth] = (
-                resample(np.stack([response.heave, rolling, response.pitch]), response.omega_rad_s, omega_rad_s, -1),
-                encounter_frequency(omega_rad_s, response.depth_m, response.speeds_m_s, HEADINGS_RAD),
-            )
-        modes, met_rad_s = self._on_sea_grid[depth]
-        variance_m2 = self.sea.variance_met_m2(heading)
-        waves = np.flatnonzero(variance_m2.any(axis=1))
-        heave, roll, pitch = np.ascontiguousarray(modes[:, speed, MIRRORED_HEADING[waves]])
-        met_rad_s, variance_m2 = met_rad_s[speed, MIRRORED_HEADING[waves]], variance_m2[waves]
-        roll *= MIRRORED_ROLL_SIGN[waves, None]
-        if response.given_roll is None:
-            linear, quadratic = response.linear_damping_1_s[speed], response.quadratic_damping_1_rad[speed]
-            roll = _equivalent_roll(roll, met_rad_s, variance_m2, response.roll_frequency_rad_s, linear, quadratic)
-        self._moments[depth, heading, speed] = _cross_moments(heave, roll, pitch, met_rad_s, variance_m2)
-        self._filled[depth, heading, speed] = True
+    def of_points(self, levers: Floats) -> "KeelMotion":
+        """The same for other points than her keel's, given as [point, mode]."""
+        other = copy.copy(self)
+        other._surfaces, other._table = (
+            self._surfaces._replace(levers=levers),
+            lru_cache(_REMEMBERED_SEAS)(other._new_table),
+        )
+        return other
+
+    def _new_table(self, sea: Sea) -> Table | None:
+        shares = sea.shares()
+        if not (self._is_finite and np.isfinite(shares.sum() + sea.hs_m)):
+            return None
+        with_waves = np.flatnonzero(shares.sum(axis=0) > _NEGLIGIBLE_SHARE)
+        low = max(with_waves[0] - PERIOD_PROBE, 0)
+        high = max(min(with_waves[-1] + PERIOD_PROBE, np.flatnonzero(self._felt).max(initial=0)), low) + 1
+        variance_m2 = np.pad(shares * (sea.hs_m / 4) ** 2, ((0, 0), (PERIOD_PROBE, PERIOD_PROBE)))
+        depths, speeds, points = *self._surfaces.modes.shape[:2], len(self._surfaces.levers)
+        return Table(
+            variance_m2[:, low : high + 2 * PERIOD_PROBE].astype(np.float32),
+            int(low - PERIOD_PROBE),
+            np.zeros((depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points), dtype=np.float32),
+            np.zeros((depths, DIRECTIONS, speeds), dtype=bool),
+        )
+
+    def in_sea(self, sea: Sea, depth_m: Floats, heading_rad: Floats, speed_m_s: Floats) -> Motion:
+        only = np.zeros((), dtype=np.intp)
+        return self.at(
+            (sea,), Blend(only, only, np.zeros(()), np.zeros(())), np.ones(()), depth_m, heading_rad, speed_m_s
+        )
+
+    def at(
+        self,
+        seas: Sequence[Sea],
+        blend: Blend,
+        wave_factor: Floats,
+        depth_m: Floats,
+        heading_rad: Floats,
+        speed_m_s: Floats,
+        size_only: bool = False,
+    ) -> Motion:
+        """The arrays broadcast together. `size_only` gives no more than the standard deviation and its slopes."""
+        ship, points = self.ship, len(self._surfaces.levers)
+        factors, which_factor = np.unique(wave_factor, return_inverse=True)
+        arrays = np.broadcast_arrays(
+            np.interp(depth_coordinate(depth_m), depth_coordinate(ship.depths_m), np.arange(len(ship.responses))),
+            heading_rad % math.tau / DIRECTION_STEP_RAD % DIRECTIONS,
+            np.interp(speed_m_s, ship.speeds_m_s, np.arange(len(ship.speeds_m_s))),
+            which_factor.reshape(wave_factor.shape),
+            *blend,
+        )
+        places = np.array(arrays[:3]).reshape(3, -1)
+        factor, earlier, later, weight, age_s = (array.ravel() for array in arrays[3:])
+        known = np.isfinite(places.sum(axis=0) + age_s)
+        count = motion_table.M2 if size_only else motion_table.COHERENCE + points
+        out = np.zeros((len(known), count * points), dtype=np.float32)
+        for sea, shares in ((earlier, 1 - weight), (later, weight)):
+            rows = np.flatnonzero(known & (shares > 0))
+            keys = (sea * len(factors) + factor)[rows]
+            order = np.argsort(keys, kind="stable")
+            for group in np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(rows) else ():
+                # A table for each height, since roll damping falls with the sea.
+                whole = seas[sea[group[0]]]
+                if table := self._table(replace(whole, hs_m=whole.hs_m * float(factors[factor[group[0]]]))):
+                    add_figures(self._surfaces, table, places, group, shares[group], out)
+                else:
+                    known[group] = False
+        out[~known] = np.nan
+        return Motion(out.astype(float).reshape(*arrays[0].shape, count, points))

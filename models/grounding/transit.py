@@ -1,156 +1,241 @@
-"""The clearance budget and the risk of the legs ahead, at one speed or many."""
+"""The clearance budget and the risk of a passage, for many speeds, departures and draughts at once."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from keelwatch.models.grounding.channel import Leg
-from keelwatch.models.grounding.first_passage import Exposure, crossing_level_m, equal_share, touch_probability
+from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
+from keelwatch.models.grounding.first_passage import RESOLUTION, Exposure, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
-from keelwatch.models.grounding.keel_motion import KeelMotion
-from keelwatch.models.grounding.squat import share_along, squat
-from keelwatch.models.sea.tide import FixedTide, Tide
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import KNOT_M_S, Floats
+from keelwatch.models.grounding.keel_motion import Motion
+from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
+from keelwatch.models.grounding.squat import Ends, Flags, Flow, squat
+from keelwatch.models.sea.tide import GaugedTide
+from keelwatch.models.uncertainty import WIDENING
+from keelwatch.models.units import Floats
 
-LONGEST_STRETCH_M = 500.0
-"""Legs are cut into stretches this short, over which the tide hardly changes."""
+TOUCH, PENETRATION = "touch_probability", "penetration_probability"
+GROSS, MARGIN, NET = "gross_clearance", "manoeuvring_margin", "net_clearance"
+CRITICAL, SPEED_LIMIT, LEAST_SPEED = "critical_speed", "speed_limit", "least_speed"
+SPEED_RULES = (CRITICAL, SPEED_LIMIT, LEAST_SPEED)
 
-STOPPED_M_S = 1 * KNOT_M_S
-STOPPED_EXPOSURE_S = 1800.0
+PRESENT_TURN_LENGTHS = 3
+_ROUGH_PERIOD_S, _ROUGH_RULE_M = 10.0, 0.02
 
-
-@dataclass(frozen=True)
-class Passage:
-    """What lies ahead, and the conditions that do not depend on her speed."""
-
-    legs: tuple[Leg, ...]
-    tide: Tide
-    start_s: float
-    approach_m: float = 0.0
-    current_m_s: float = 0.0
-    """Speed over ground less speed through water."""
-    wind_m_s: float = 0.0
-    wind_from_rad: float = 0.0
-    list_rad: float = 0.0
-    turn_rate_rad_s: float = 0.0
-
-
-@dataclass(frozen=True)
-class Segment:
-    """One leg, with the figures of its governing keel point."""
-
-    name: str
-    keel_point: str
-    distance_m: float
-    time_to_s: float
-    water_depth_m: float
-    static_ukc_m: float
-    squat_m: float
-    heel_m: float
-    motion_std_m: float
-    wave_allowance_m: float
-    touch_probability: float
-    least_net_ukc_m: float
-    """Over all keel points, after squat and heel."""
+Chances = dict[str, tuple[float, float]]
+"""By name, a probability and its limit."""
 
 
 class Transit:
-    """Arrays are [speed, stretch, keel point]. A stretch whose tide is not known has NaN clearance and risk."""
+    """Arrays are [case, node] or [case, node, keel point]. They are NaN where tide, current or sea is not known.
 
-    def __init__(self, motion: KeelMotion, passage: Passage, errors: Uncertainty, speeds_m_s: Floats) -> None:
-        ship, legs = motion.ship, passage.legs
-        self._ship, self._passage, self._errors = ship, passage, errors
-        steady = isinstance(passage.tide, FixedTide)
-        counts = [1 if steady else math.ceil(leg.length_m / LONGEST_STRETCH_M) for leg in legs]
-        self._leg_edges = np.append(0, np.cumsum(counts))
-        per_leg = [
-            (leg.length_m / count, leg.depth_m, leg.course_rad, self._wind_heel_rad(leg))
-            for leg, count in zip(legs, counts, strict=True)
-        ]
-        length_m, bed_m, course_rad, wind_rad = np.repeat(per_leg, counts, axis=0).T
-        self._distance_m = passage.approach_m + np.cumsum(length_m) - length_m
+    `deeper_m` is added to her draughts; the response is then read at the new depth/draught.
+    """
 
-        speed_m_s = speeds_m_s[:, None]
-        over_ground_m_s = np.maximum(speed_m_s + passage.current_m_s, STOPPED_M_S)
-        duration_s = length_m / over_ground_m_s
-        if passage.approach_m == 0:
-            duration_s[speeds_m_s + passage.current_m_s < STOPPED_M_S, 0] += STOPPED_EXPOSURE_S
-        self._entry_s = passage.approach_m / over_ground_m_s + np.cumsum(duration_s, axis=1) - duration_s
-        passing_s = passage.start_s + self._entry_s + np.multiply.outer([0, 0.5, 1], duration_s)
-        self.water_depth_m: Floats = bed_m + passage.tide.level_m(passing_s).min(axis=0)
-        depth_m = np.where(np.isnan(self.water_depth_m), bed_m, self.water_depth_m)
+    def __init__(
+        self, passage: Passage, speeds_m_s: Floats, departures_s: ArrayLike | None = None, deeper_m: ArrayLike = 0.0
+    ) -> None:
+        ship, track, reach, observed = passage.ship, passage.track, passage.track.reach, passage.observed
+        self.passage, self.speeds_m_s = passage, speeds_m_s
+        departures = np.reshape(passage.start_s if departures_s is None else departures_s, (-1, 1))
+        self.elapsed_s, self.exposure_s, self.current_m_s = passage.timetable(speeds_m_s, departures)
+        self._tide_times_s = departures + self.elapsed_s - reach["tide_delay_s"]
+        self.tide_m: Floats = passage.tide.level_m(self._tide_times_s) * reach["tide_factor"] + reach["tide_offset_m"]
+        self.blend = passage.sea.blend(departures + self.elapsed_s, departures)
+        self.known: Flags = np.isfinite(self.tide_m + self.current_m_s + self.blend.age_s)
+        bed_m = track.depth_m - reach["allowance_m"] - observed.shortfall_m
+        self.water_depth_m: Floats = np.where(self.known, bed_m + self.tide_m, np.nan)
 
-        forward_m, port_m = np.array([(point.forward_m, point.port_m) for point in ship.keel_points]).T
-        self._static_m = self.water_depth_m[..., None] - ship.keel_draughts_m
-        sinkage, share = squat(ship.particulars, speed_m_s, depth_m), share_along(ship.particulars, forward_m)
-        self._squat_m = sinkage.greatest_m[..., None] * share
-        self.squat_in_range = np.all(sinkage.in_range, axis=1)
+        loaded_m = np.reshape(deeper_m, (-1, 1))
+        self.density_sinkage_m: Floats = ship.sinkage_in_m(reach["density_kg_m3"])
+        self.draught_m: Floats = float(ship.keel_draughts_m.max()) + loaded_m + self.density_sinkage_m
+        sunk_m = loaded_m + self.density_sinkage_m
+        self.static_m: Floats = (self.water_depth_m - sunk_m)[..., None] - ship.keel_draughts_m
+        mean_m = ship.particulars.draught_m + sunk_m
+        depth_m = np.fmax(self.water_depth_m, mean_m)
+        self.flow = Flow(
+            ship.particulars, mean_m, speeds_m_s, depth_m, reach["width_m"], reach["bank_slope"], reach["trench_m"]
+        )
+        self._response_depth_m = self.flow.depth_ratio * ship.particulars.draught_m
+        self.squat = squat(self.flow, passage.squat_methods)
+        self.squat_m = self._at_keel_points(self.squat.mean)
+        self.squat_in_range: Flags = self.squat.in_range | ~self.known
 
-        # A measured list already holds the present wind's heel. The present turn ends with the present leg.
-        turning = (np.arange(len(bed_m)) < counts[0]) & (passage.approach_m == 0)
-        heel_rad = wind_rad + turn_heel_rad(ship, speed_m_s, passage.turn_rate_rad_s) * turning
-        heel_rad = np.clip(heel_rad, abs(passage.list_rad), math.pi / 2)
-        self._heel_m = np.sin(heel_rad)[..., None] * np.abs(port_m)
+        present = (track.distance_m <= PRESENT_TURN_LENGTHS * ship.particulars.length_m) * abs(observed.turn_rate_rad_s)
+        heel_rad = turn_heel_rad(ship, speeds_m_s, np.maximum(speeds_m_s * track.curvature_1_m, present))
+        # A measured list already holds the present wind's heel.
+        wind_rad = wind_heel_rad(ship, passage.wind_m_s, passage.wind_from_rad - track.heading_rad)
+        heel_rad = np.minimum(heel_rad + np.maximum(wind_rad, abs(observed.list_rad)), math.pi / 2)
+        self.heel_m: Floats = np.sin(heel_rad)[..., None] * np.abs(ship.keel_levers[:, 1])
+        self.clearance_m: Floats = self.static_m - self.squat_m - self.heel_m
 
-        squat_std_m = np.zeros_like(depth_m)
-        if errors.squat_share > 0:
-            squat_std_m = np.maximum(sinkage.spread_m, errors.squat_share * sinkage.greatest_m)
-        from_speed_m = sinkage.greatest_m * 2 * errors.speed_m_s / np.maximum(speed_m_s, STOPPED_M_S)
-        level_std_m = np.hypot(errors.level_m, np.hypot(squat_std_m, from_speed_m)[..., None] * share)
+    def _at_keel_points(self, ends: Ends) -> Floats:
+        return ends.along(self.passage.ship.particulars, -self.passage.ship.keel_levers[:, 2])
 
-        waves = motion.at(depth_m, course_rad, speed_m_s)
-        self.net_ukc_m: Floats = self._static_m - self._squat_m - self._heel_m
-        cycles = waves.crossing_rate_1_s * duration_s[..., None]
-        self._exposure = Exposure(self.net_ukc_m, level_std_m, waves.std_m, cycles, waves.bandwidth, waves.coherence)
+    @property
+    def duration_s(self) -> Floats:
+        return self.elapsed_s[:, -1]
 
-    def _wind_heel_rad(self, leg: Leg) -> float:
-        return wind_heel_rad(self._ship, self._passage.wind_m_s, self._passage.wind_from_rad - leg.course_rad)
+    def _motion(self, size_only: bool) -> Motion:
+        passage, track = self.passage, self.passage.track
+        waves = passage.sea.seas, self.blend, track.reach["wave_factor"]
+        return passage.motion.at(*waves, self._response_depth_m, track.heading_rad, self.speeds_m_s, size_only)
 
     @cached_property
-    def tide_known(self) -> bool:
-        return bool(np.isfinite(self.water_depth_m).all())
+    def motion(self) -> Motion:
+        return self._motion(size_only=False)
 
-    def risks_near(self, limit: float) -> Floats:
-        """The probability at each speed, worked out only as far as a comparison with the limit needs."""
-        parts = zip(*self._exposure, strict=True)
-        return np.array(
-            [touch_probability(Exposure(*p), self._errors.motion_share, limit / 1e4, 2 * limit) for p in parts]
+    @cached_property
+    def level_errors_m(self) -> dict[str, Floats]:
+        errors, tide, mean = self.passage.errors, self.passage.tide, self.squat.mean
+        spread = np.maximum(self.squat.spread, errors.squat_share * np.array(mean)) * (errors.squat_share > 0)
+        from_speed = np.array(mean) * 2 * errors.speed_m_s / np.maximum(self.speeds_m_s, STOPPED_M_S)
+        gauged = tide.error_share(self._tide_times_s)[..., None] if isinstance(tide, GaugedTide) else np.ones(())
+        return {
+            "tide": errors.tide_m * gauged,
+            "survey": np.array(errors.survey_m),
+            "draught": np.array(errors.draught_m),
+            "squat": self._at_keel_points(Ends(*np.sqrt(spread**2 + from_speed**2))),
+        }
+
+    @cached_property
+    def _ageing(self) -> Floats:
+        """The factor on the errors of the sea."""
+        errors = self.passage.errors
+        ageing_s = errors.forecast_ageing_s if self.passage.sea.is_forecast else errors.measured_sea_ageing_s
+        return np.sqrt(1 + self.blend.age_s / ageing_s)[..., None]
+
+    def motion_errors(self, motion: Motion) -> dict[str, Floats]:
+        """Each as a lognormal error of the motion."""
+        errors, growth = self.passage.errors, self._ageing
+        slowest_m_s, fastest_m_s = self.passage.covered_speeds_m_s
+        outside = (self.speeds_m_s < slowest_m_s) | (self.speeds_m_s > fastest_m_s)
+        outside |= self._response_depth_m < self.passage.covered_depth_m
+        return {
+            "hs": errors.hs_share * growth,
+            "period": errors.period_share * growth * motion.period_slope,
+            "direction": errors.direction_rad * growth * motion.direction_slope,
+            "response": errors.response_share * np.where(outside, WIDENING, 1)[..., None],
+        }
+
+    def _spreads(self, motion: Motion) -> tuple[Floats, Floats, Floats]:
+        """The error of the level, the standard deviation of the motion, and the error of that."""
+        observed, errors = self.passage.observed, (self.level_errors_m, self.motion_errors(motion))
+        level_m, share = (np.sqrt(sum(part**2 for part in parts.values())) for parts in errors)
+        # In head and following seas an error of direction to either side adds motion.
+        veering = np.exp(motion.direction_bend * (self.passage.errors.direction_rad * self._ageing) ** 2)
+        predicted_m = motion.std_m * veering * observed.motion_factor
+        return level_m, np.sqrt(predicted_m**2 + np.square(observed.extra_motion_m)), share
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        motion = self.motion
+        level_m, std_m, share = self._spreads(motion)
+        # Motion that is measured but not predicted is taken as broad-banded, near her roll period.
+        unexplained = np.square(self.passage.observed.extra_motion_m) / np.maximum(std_m**2, 1e-30)
+        rate_1_s = np.maximum(motion.crossing_rate_1_s, unexplained / self.passage.ship.roll_period_s)
+        bandwidth = np.maximum(motion.bandwidth, unexplained / 2)
+        coherence = motion.coherence * (1 - unexplained[..., None])
+        return Exposure(
+            self.clearance_m, level_m, std_m, share, rate_1_s * self.exposure_s[..., None], bandwidth, coherence
         )
 
-    def known_probability(self, speed: int = 0) -> float:
-        """Over the stretches whose tide is known: the whole probability if all are, and a lower bound if not."""
-        known = np.isfinite(self.water_depth_m[speed])
-        if not known.any():
-            return 0.0
-        return touch_probability(Exposure(*(part[speed, known] for part in self._exposure)), self._errors.motion_share)
+    def in_each_leg(self, values: Floats) -> Floats:
+        """For each node, the sum over the nodes of its leg."""
+        track = self.passage.track
+        return np.asarray(np.add.reduceat(values, track.leg_starts, axis=1)[:, track.leg])
 
-    def segments(self, limit: float, speed: int = 0) -> list[Segment]:
-        """The wave allowance is the motion that uses up an equal share of the limit."""
-        allowed = equal_share(limit, len(self._passage.legs))
-        segments = []
-        for leg, first, end in zip(self._passage.legs, self._leg_edges, self._leg_edges[1:], strict=False):
-            exposure = Exposure(*(part[speed, first:end] for part in self._exposure))
-            margin = exposure.clearance_m / (np.hypot(exposure.motion_std_m, exposure.level_std_m) + 1e-6)
-            stretch, point = divmod(int(np.argmin(margin)), margin.shape[1])
-            governing = speed, first + stretch, point
-            std_m = float(exposure.motion_std_m[stretch, point])
-            segments.append(
-                Segment(
-                    name=leg.name,
-                    keel_point=self._ship.keel_points[point].name,
-                    distance_m=float(self._distance_m[first]),
-                    time_to_s=float(self._entry_s[speed, first]),
-                    water_depth_m=float(self.water_depth_m[governing[:2]]),
-                    static_ukc_m=float(self._static_m[governing]),
-                    squat_m=float(self._squat_m[governing]),
-                    heel_m=float(self._heel_m[governing]),
-                    motion_std_m=std_m,
-                    wave_allowance_m=crossing_level_m(std_m, float(exposure.cycles[:, point].sum()), allowed),
-                    touch_probability=touch_probability(exposure, self._errors.motion_share),
-                    least_net_ukc_m=float(exposure.clearance_m.min()),
-                )
-            )
-        return segments
+    @property
+    def share_of_limit(self) -> float:
+        """What each segment has if the limit is shared equally."""
+        return equal_share(self.passage.limits.touch_probability, sum(not leg.is_approach for leg in self.passage.legs))
+
+    @cached_property
+    def wave_allowance_m(self) -> Floats:
+        return crossing_level_m(self.exposure.motion_std_m, self.in_each_leg(self.exposure.cycles), self.share_of_limit)
+
+    @cached_property
+    def spare(self) -> dict[str, Floats]:
+        """By how much each rule is met at each node: in m, in m/s, or as a share of the highest pace."""
+        limits, reach = self.passage.limits, self.passage.track.reach
+        slack_m_s = 1e-6 if self.passage.observed.speed_m_s is None else LOG_NOISE_M_S
+        spare = {MARGIN: self.clearance_m.min(axis=2) - limits.margin.at(self.draught_m)}
+        if limits.gross:
+            spare[GROSS] = self.static_m.min(axis=2) - limits.gross.at(self.draught_m)
+        if limits.net:
+            spare[NET] = (self.clearance_m - self.wave_allowance_m).min(axis=2) - limits.net.at(self.draught_m)
+        spare[CRITICAL] = np.where(self.known, 1 - self.flow.pace, np.nan)
+        if np.isfinite(reach["speed_limit_m_s"]).any():
+            spare[SPEED_LIMIT] = reach["speed_limit_m_s"] + slack_m_s - self.speeds_m_s
+        if reach["least_speed_m_s"].any():
+            spare[LEAST_SPEED] = self.speeds_m_s + slack_m_s - reach["least_speed_m_s"]
+        return spare
+
+    @cached_property
+    def keeps_rules(self) -> Flags:
+        return np.asarray(np.all([spare.min(axis=1) >= 0 for spare in self.spare.values()], axis=0))
+
+    def probability(
+        self, case: int, nodes: Flags | None = None, into_bed_m: float = 0.0, limit: float | None = None
+    ) -> float:
+        """Of a touch at those of the nodes that are known. Given a limit, only as exact as a comparison needs."""
+        chosen = self.known[case] if nodes is None else self.known[case] & nodes
+        if not chosen.any():
+            return 0.0
+        exposure = Exposure(*(part[case] for part in self.exposure))
+        return touch_probability(exposure, chosen, into_bed_m, RESOLUTION if limit is None else limit / 1e4)
+
+    def chances(self, case: int, exact: bool = False) -> Chances:
+        """Of a touch on hard ground, and of going too deep into soft ground."""
+        limits, soft = self.passage.limits, self.passage.track.reach["is_soft"] > 0
+        grounds = (
+            (TOUCH, ~soft, 0.0, limits.touch_probability),
+            (PENETRATION, soft, limits.penetration_m, limits.penetration_probability),
+        )
+        return {
+            name: (self.probability(case, nodes, into_bed_m, None if exact else limit), limit)
+            for name, nodes, into_bed_m, limit in grounds
+            if nodes.any()
+        }
+
+    def touch_probability(self, case: int, exact: Chances) -> float:
+        """On ground of either kind."""
+        return self.probability(case) if PENETRATION in exact else exact[TOUCH][0]
+
+    def load(self, case: int, chances: Chances | None = None) -> float:
+        """The greater probability over its limit. Infinite if a rule is broken or anything is unknown."""
+        if not self.keeps_rules[case]:
+            return math.inf
+        loads = [probability / limit for probability, limit in (chances or self.chances(case)).values()]
+        return math.inf if np.isnan(loads).any() else max(loads)
+
+    def loads(self) -> Floats:
+        return np.array([self.load(case) for case in range(len(self.speeds_m_s))])
+
+    @cached_property
+    def rough_margins(self) -> tuple[Floats, Floats]:
+        """Clearance less a leg's likely greatest motion, and the error of that difference."""
+        level_m, std_m, share = self._spreads(self.__dict__.get("motion") or self._motion(size_only=True))
+        peak = np.sqrt(2 * np.log(np.maximum(self.in_each_leg(self.exposure_s) / _ROUGH_PERIOD_S, 3)))[..., None]
+        clearance_m = (
+            self.clearance_m + (self.passage.track.reach["is_soft"] * self.passage.limits.penetration_m)[:, None]
+        )
+        likely_m = std_m * peak
+        reached_m2 = likely_m * np.clip(clearance_m, likely_m, 3 * likely_m)
+        return clearance_m - likely_m, np.sqrt(level_m**2 + reached_m2 * (share**2 + (1.6 / peak**2) ** 2) + 1e-4)
+
+    def rough_log_loads(self) -> Floats:
+        """A quick, smooth stand-in for the logarithm of the load, only for ranking. Infinite where it is unknown."""
+        limits = self.passage.limits
+        index = np.divide(*self.rough_margins).min(axis=2)
+        limit = np.where(self.passage.track.reach["is_soft"], limits.penetration_probability, limits.touch_probability)
+        weights = self.exposure_s / self.in_each_leg(self.exposure_s) / (10 * limit)
+        terms = [np.log(weights + 1e-300) - index * np.abs(index) / 2]
+        for name, spare in self.spare.items():
+            terms.append(np.where((spare > 0) & (name in SPEED_RULES), -1e9, -spare / _ROUGH_RULE_M - 2))
+        known = np.asarray(self.known.all(axis=1))
+        stacked = np.where(known[:, None], np.hstack(terms), 0)
+        greatest = stacked.max(axis=1)
+        return np.where(known, greatest + np.log(np.exp(stacked - greatest[:, None]).sum(axis=1)), np.inf)

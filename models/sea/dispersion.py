@@ -29,3 +29,9 @@ def encounter_frequency(omega_rad_s: Floats, depth_m: float, speeds_m_s: Floats,
     """ωe = ω − k U cos β as [speed, heading, ω]; negative where the ship overtakes the waves."""
     closing_m_s = np.multiply.outer(speeds_m_s, np.cos(headings_rad))
     return omega_rad_s - np.multiply.outer(closing_m_s, wave_number(omega_rad_s, depth_m))
+
+
+def group_speed_m_s(omega_rad_s: Floats, depth_m: float) -> Floats:
+    k = wave_number(omega_rad_s, depth_m)
+    twice_kh = np.minimum(2 * k * depth_m, 50)
+    return np.asarray(omega_rad_s / k * (1 + twice_kh / np.sinh(twice_kh)) / 2)

@@ -1,22 +1,37 @@
-"""Water level above chart datum at given UTC times; NaN where it is not known."""
+"""Water level above chart datum, and current, at given UTC times; NaN where they are not known."""
 
+import cmath
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.interpolation import bracket
-from keelwatch.models.units import Floats
+from keelwatch.models.sea.harmonics import HarmonicTide
+from keelwatch.models.units import Complexes, Floats
 
 # A straight line across a longer gap can miss low water by more than the tide's stated error.
 LONGEST_GAP_S = 3700.0
+SURPLUS_FADES_FASTER = 4.0
+GAUGED_ERROR_SHARE = 0.5
+"""What is left of the tide's error beside a fresh reading, since the gauge is not where she is."""
+
+
+def _between(nodes_s: Floats, values: NDArray[Any], times_s: Floats) -> NDArray[Any]:
+    before, after, _ = bracket(nodes_s, times_s)
+    inside = np.interp(times_s, nodes_s, values, left=np.nan, right=np.nan)
+    return np.where(nodes_s[after] - nodes_s[before] <= LONGEST_GAP_S, inside, np.nan)
 
 
 @dataclass(frozen=True)
 class FixedTide:
     height_m: float
+    greatest_rate_m_s = 0.0
 
     def level_m(self, times_s: Floats) -> Floats:
-        return np.full_like(times_s, self.height_m)
+        return np.full(times_s.shape, float(self.height_m))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +40,68 @@ class TideSeries:
     levels_m: Floats
 
     def level_m(self, times_s: Floats) -> Floats:
-        before, after, _ = bracket(self.times_s, times_s)
-        levels_m = np.interp(times_s, self.times_s, self.levels_m, left=np.nan, right=np.nan)
-        return np.where(self.times_s[after] - self.times_s[before] <= LONGEST_GAP_S, levels_m, np.nan)
+        return _between(self.times_s, self.levels_m, times_s)
+
+    @cached_property
+    def greatest_rate_m_s(self) -> float:
+        return float(np.quantile(np.abs(np.diff(self.levels_m) / np.diff(self.times_s)), 0.99))
 
 
-Tide = FixedTide | TideSeries
+Prediction = FixedTide | TideSeries | HarmonicTide
+
+
+@dataclass(frozen=True, eq=False)
+class GaugedTide:
+    """A prediction, corrected by the last residual (gauge less prediction) before each time.
+
+    The residual fades with time, and faster where it is extra water: that is the one not to count on.
+    """
+
+    prediction: Prediction
+    times_s: Floats
+    residuals_m: Floats
+    fade_s: float
+
+    @property
+    def greatest_rate_m_s(self) -> float:
+        return self.prediction.greatest_rate_m_s
+
+    def last_reading(self, times_s: Floats) -> tuple[Floats, Floats]:
+        """Its residual and its age, which is infinite before the first."""
+        last = np.searchsorted(self.times_s, times_s, side="right")
+        return np.append(0, self.residuals_m)[last], times_s - np.append(-np.inf, self.times_s)[last]
+
+    def level_m(self, times_s: Floats) -> Floats:
+        residual_m, age_s = self.last_reading(times_s)
+        fading = np.exp(-age_s / self.fade_s * np.where(residual_m > 0, SURPLUS_FADES_FASTER, 1))
+        return np.asarray(self.prediction.level_m(times_s) + residual_m * fading)
+
+    def error_share(self, times_s: Floats) -> Floats:
+        """Of the prediction's error, with the residual as a first-order autoregression."""
+        remembered = np.exp(-2 * self.last_reading(times_s)[1] / self.fade_s)
+        return np.asarray(np.sqrt(1 - (1 - GAUGED_ERROR_SHARE**2) * remembered))
+
+
+Tide = Prediction | GaugedTide
+
+
+@dataclass(frozen=True)
+class FixedCurrent:
+    speed_m_s: float
+    to_rad: float
+
+    def velocity_m_s(self, times_s: Floats) -> Complexes:
+        """North + i east."""
+        return np.full(times_s.shape, cmath.rect(self.speed_m_s, self.to_rad))
+
+
+@dataclass(frozen=True, eq=False)
+class CurrentSeries:
+    times_s: Floats
+    velocities_m_s: Complexes
+
+    def velocity_m_s(self, times_s: Floats) -> Complexes:
+        return _between(self.times_s, self.velocities_m_s, times_s)
+
+
+Current = FixedCurrent | CurrentSeries

@@ -73,6 +73,10 @@ class Radiation:
         weights: Floats = self._spline(np.clip(np.abs(encounter_rad_s), self.omega_rad_s[0], self.omega_rad_s[-1]))
         return weights
 
+    def _radiating(self, encounter_rad_s: Floats) -> Floats:
+        """The factor on Im ψ. ψ(−ωe) is the conjugate of ψ(ωe), so below the solved frequencies it fades to zero."""
+        return np.asarray(np.clip(encounter_rad_s / self.omega_rad_s[0], -1, 1))
+
     def impedance(self, encounter_rad_s: Floats, speed_m_s: Floats) -> Complexes:
         """Z_jk = −∫ (iωe n_j + U m_j)(−iωe ψ_k + U ψm_k) dS, the force from a unit motion."""
         # By reciprocity ∫ n_j ψ_k = ∫ ψ_j n_k. The second form shares its panel error with the diffraction force,
@@ -80,7 +84,7 @@ class Radiation:
         integrals = 2 * (self.potentials @ self.panels.mode_areas.T) * (np.outer(PARITY, PARITY) > 0)
         met = np.tensordot(self._weights(encounter_rad_s), integrals, 1)
         omega, speed = encounter_rad_s[..., None, None], speed_m_s[..., None, None]
-        met = np.where(omega < 0, met.conj(), met)
+        met = met.real + 1j * self._radiating(omega) * met.imag
         operator = 1j * omega * np.eye(6) + speed * _M_TERMS
         result: Complexes = -operator @ met @ operator.conj().swapaxes(-1, -2)
         # Surge grows as 1/ωe², so its small speed term in U ωe would put a spike in pitch at ωe = 0. It is left out.
@@ -96,6 +100,6 @@ class Radiation:
         haskind = np.empty((*encounter_rad_s.shape, 6), dtype=complex)
         for mode in range(6):
             psi, mode_flux = self.potentials[:, mode].T, flux[0 if PARITY[mode] > 0 else 1]
-            met, overtaken = ((weights * (mode_flux @ p)).sum(axis=-1) for p in (psi, psi.conj()))
-            haskind[..., mode] = np.where(encounter_rad_s < 0, overtaken, met)
+            real, imaginary = ((weights * (mode_flux @ part)).sum(axis=-1) for part in (psi.real, psi.imag))
+            haskind[..., mode] = real + 1j * self._radiating(encounter_rad_s) * imaginary
         return np.asarray(1j * encounter_rad_s[..., None] * haskind + speed_m_s[..., None] * (haskind @ _M_TERMS.T))

@@ -74,6 +74,8 @@ class Ship:
     well: Well | None
     responses: tuple[Response, ...]
     """At rising depths, on one grid of speeds."""
+    afloat_in_kg_m3: float = WATER_DENSITY_KG_M3
+    """The density of the water in which her draughts were read."""
 
     @property
     def failure_rad(self) -> float:
@@ -84,6 +86,14 @@ class Ship:
         forward_m, below_m = np.array([(point.forward_m, point.below_keel_m) for point in self.keel_points]).T
         draughts_m: Floats = self.particulars.draught_at(forward_m) + below_m
         return draughts_m
+
+    @cached_property
+    def keel_levers(self) -> Floats:
+        """[point, mode]: how far each keel point rises for a unit of heave, roll and pitch."""
+        return np.array([(1.0, point.port_m, -point.forward_m) for point in self.keel_points])
+
+    def sinkage_in_m(self, density_kg_m3: Floats) -> Floats:
+        return (self.afloat_in_kg_m3 / density_kg_m3 - 1) * self.particulars.volume_m3 / self.waterplane_m2
 
     @property
     def depths_m(self) -> Floats:

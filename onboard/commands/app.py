@@ -23,6 +23,7 @@ for command in (
     voyages.replay,
     voyages.simulate,
     assess.plan,
+    assess.windows,
     assess.stability,
     inspect.inspect,
 ):

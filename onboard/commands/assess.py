@@ -1,28 +1,48 @@
-"""plan and stability."""
+"""plan, windows and stability."""
 
 from typing import Annotated
 
 import typer
 
 from keelwatch.drivers.bus import to_json
-from keelwatch.onboard import studies
+from keelwatch.onboard import planning, studies
 from keelwatch.onboard.commands.options import ConfigPath, Json, Reverse, time_option
-from keelwatch.onboard.commands.terminal import load_with_progress, plan_lines, say, stability_lines
+from keelwatch.onboard.commands.results import plan_lines, stability_lines, window_lines
+from keelwatch.onboard.commands.terminal import load_with_progress, say
 
 
 def plan(
     config_path: ConfigPath,
     depart: Annotated[str, typer.Option(metavar="TIME", help="At the first waypoint: 2024-06-01T10:15Z, or now.")],
     speed: Annotated[
-        float | None, typer.Option(metavar="KN", help="Through water. [default: the advised speed]")
+        float | None, typer.Option(metavar="KN", help="Through water. [default: the quickest safe plan]")
     ] = None,
+    arrive: Annotated[str | None, typer.Option(metavar="TIME", help="Plan to reach the last waypoint then.")] = None,
     reverse: Reverse = False,
     as_json: Json = False,
 ) -> None:
     """Assess one transit of the channel."""
     time = time_option("--depart", depart)
-    result = studies.plan(load_with_progress(config_path), time, speed_kn=speed, reverse=reverse)
+    arrival = None if arrive is None else time_option("--arrive", arrive)
+    result = planning.plan(load_with_progress(config_path), time, speed_kn=speed, arrive=arrival, reverse=reverse)
     say(to_json(result) if as_json else "\n".join(plan_lines(result)))
+
+
+def windows(
+    config_path: ConfigPath,
+    start: Annotated[str, typer.Option("--from", metavar="TIME", help="2024-06-01T10:00Z, or now.")] = "now",
+    hours: Annotated[float, typer.Option(metavar="N")] = 24,
+    step: Annotated[float, typer.Option(metavar="MIN", help="Between departures.")] = 10,
+    speed: Annotated[float | None, typer.Option(metavar="KN", help="Through water. [default: the safest]")] = None,
+    reverse: Reverse = False,
+    every_step: Annotated[bool, typer.Option("--steps", help="List every departure too.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Find when she may enter the channel, and the greatest draught."""
+    time = time_option("--from", start)
+    setup = load_with_progress(config_path)
+    result = planning.windows(setup, time, hours, step_min=step, speed_kn=speed, reverse=reverse)
+    say(to_json(result) if as_json else "\n".join(window_lines(result, every_step)))
 
 
 def stability(

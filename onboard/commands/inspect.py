@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import UTC
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,9 +16,12 @@ from keelwatch.drivers.mesh_files import mesh_format, read_mesh
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.rao_files import DEEP_RATIO, rao_format, read_raos
 from keelwatch.drivers.readings import Quantity, Reading
-from keelwatch.drivers.tables import read_channel, read_gz, read_seas, read_tide
+from keelwatch.drivers.sea_files import SeaDefaults, is_ndbc_spectra, read_seas
+from keelwatch.drivers.tables import read_channel, read_gz
 from keelwatch.drivers.text_files import decode_text, find_header, read_bytes
+from keelwatch.drivers.tide_files import TideDefaults, is_harmonic, read_levels, read_tide
 from keelwatch.drivers.times import format_time
+from keelwatch.models.sea.harmonics import HarmonicTide
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.commands.options import Json
 from keelwatch.onboard.commands.terminal import say
@@ -29,6 +33,8 @@ _DEG = math.radians(1)
 _FIGURES: dict[Quantity, tuple[tuple[str, float], ...]] = {
     Quantity.POSITION: (("latitude_deg", _DEG), ("longitude_deg", _DEG)),
     Quantity.SEA: (("hs_m", 1), ("tp_s", 1), ("waves_from_deg", _DEG)),
+    Quantity.HEAVE: (("heave_m", 1),),
+    Quantity.WATER_LEVEL: (("water_level_m", 1),),
     Quantity.TURN_RATE: (("turn_rate_deg_min", _DEG / 60),),
     **{q: ((f"{q}_kn", KNOT_M_S),) for q in Quantity if q.startswith("speed")},
     **{q: ((f"{q}_m", 1),) for q in Quantity if q.startswith("depth")},
@@ -116,15 +122,26 @@ def _route(path: Path) -> Message:
 
 
 def _tide(path: Path) -> Message:
-    tide = read_tide(path, None)
+    tide = read_levels(path, None)
     rows = zip(tide.times_s.tolist(), tide.levels_m.tolist(), strict=True)
     return {"kind": "tide", "records": [{"time": format_time(time_s), "level_m": level_m} for time_s, level_m in rows]}
 
 
-def _sea(path: Path) -> Message:
-    record = read_seas(path, None, math.nan)
+def _constituents(path: Path) -> Message:
+    tide = read_tide(path, TideDefaults(UTC, "m", mean_level_m=0.0))
+    assert isinstance(tide, HarmonicTide)
     records = [
-        {"time": format_time(time_s), "hs_m": sea.hs_m, "tp_s": sea.tp_s}
+        {"name": name, "amplitude": size, "phase_deg": round(lag_rad / _DEG, 6)}
+        for name, (size, lag_rad) in tide.constituents.items()
+    ]
+    needs = ["tide.datum or tide.mean_level_m; for a table, tide.mean_level_m, tide.unit and tide.time_zone"]
+    return {"kind": "constituents", "records": records, "needs": needs}
+
+
+def _sea(path: Path) -> Message:
+    record = read_seas(path, SeaDefaults(from_deg=math.nan))
+    records = [
+        {"time": format_time(time_s), "hs_m": round(sea.hs_m, 4), "tp_s": round(sea.tp_s, 4)}
         | {"from_deg": None if math.isnan(sea.from_rad) else round(sea.from_rad / _DEG, 6)}
         for time_s, sea in zip(record.times_s, record.seas, strict=True)
     ]
@@ -146,6 +163,10 @@ def describe(path: Path) -> Message:
     text = decode_text(start)
     if rao_format(text):
         return _rao(path)
+    if is_harmonic(text):
+        return _constituents(path)
+    if is_ndbc_spectra(text):
+        return _sea(path)
     for columns, reader in ((("lat", "lon"), _route), (("level_m",), _tide), (("hs_m",), _sea), (("gz_m",), _gz)):
         if find_header(text.split("\n"), columns):
             return reader(path)

@@ -13,9 +13,8 @@ from keelwatch.onboard.advisor import VALID_FOR_S
 from keelwatch.onboard.commands.configure import unused_tables
 from keelwatch.onboard.commands.options import ConfigPath, Json
 from keelwatch.onboard.commands.terminal import Narrator, load_with_progress, remark, say
-from keelwatch.onboard.config_file import load_config
+from keelwatch.onboard.config_file import load_config, reading_key
 from keelwatch.onboard.daemon import Daemon
-from keelwatch.onboard.setup import reading_key
 
 
 class Clock(StrEnum):

@@ -94,7 +94,7 @@ def draw_report(setup: Setup, path: Path) -> None:
     )
     for column, draw in enumerate((_body_plan, _plan, _gz)):
         draw(figure.add_subplot(grid[0, column]), setup)
-    cruising = int(np.argmin(np.abs(raos.speeds_m_s - 0.6 * setup.advised_speeds_m_s[1])))
+    cruising = int(np.argmin(np.abs(raos.speeds_m_s - 0.6 * setup.handling.most_m_s)))
     shallow = int(np.argmin(np.abs(np.minimum(raos.depths_m, 1e6) - 1.2 * ship.particulars.draught_m)))
     for row, (depth, speed) in enumerate(((-1, 0), (shallow, cruising)), start=1):
         _raos([figure.add_subplot(grid[row, column]) for column in range(3)], setup, raos, depth, speed)

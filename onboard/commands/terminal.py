@@ -46,12 +46,12 @@ def load_with_progress(path: Path, all_depths: bool = False) -> Setup:
     return setup
 
 
-def _status(advice: Message, probability: float | None) -> str:
+def status_words(advice: Message, probability: float | None) -> str:
     status: str = advice["status"] if advice["status"] in ("ok", "inactive") else advice["status"].upper()
     return f"{status} ({advice['reason'] if probability is None else words.odds(probability)})"
 
 
-def _bands(ukc: Message) -> str:
+def bands_words(ukc: Message) -> str:
     bands = " and ".join(f"{low:g}" if low == high else f"{low:g}-{high:g}" for low, high in ukc["safe_speeds_kn"])
     return f"safe {bands} kn" if bands else "no safe speed"
 
@@ -60,10 +60,10 @@ def state_line(state: Message) -> str:
     ukc, capsize, speed_kn = state["ukc"], state["capsize"], state["inputs"]["speed_through_water_kn"]["value"]
     parts = [state["time"][11:19], "   - kn" if speed_kn is None else f"{speed_kn:4.1f} kn"]
     if ukc["reason"] != "no channel":
-        parts.append(f"grounding {_status(ukc, ukc['touch_probability'])}")
+        parts.append(f"grounding {status_words(ukc, ukc['touch_probability'])}")
     if ukc["segments"]:
-        parts[-1] += f", {_bands(ukc)}"
-    parts.append(f"capsize {_status(capsize, capsize['probability'])}")
+        parts[-1] += f", {bands_words(ukc)}"
+    parts.append(f"capsize {status_words(capsize, capsize['probability'])}")
     if state["mode"] == "alongside":
         parts.append("ALONGSIDE")
     return "  ".join(parts)
@@ -108,39 +108,3 @@ class Narrator:
                 self._alerts[name] = alert, known[1]
         for name in [name for name in self._alerts if name not in alerts]:
             say(alert_line(self._alerts.pop(name)[0] | {"state": "normal"}, state["time"]))
-
-
-def _notes(advice: Message) -> list[str]:
-    return [f"Note: {note}" for note in advice["notes"]]
-
-
-def plan_lines(result: Message) -> list[str]:
-    ukc = result["ukc"]
-    verdict = f"Grounding {_status(ukc, ukc['touch_probability'])}"
-    if not ukc["segments"]:
-        return [verdict]
-    advised = "" if ukc["advised_speed_kn"] is None else f"; advised {ukc['advised_speed_kn']:g} kn"
-    width = max(len("Segment"), *(len(segment["name"]) for segment in ukc["segments"]))
-    lines = [f"Departing {result['depart']} at {ukc['speed_kn']:g} kn", f"{verdict}, {_bands(ukc)}{advised}", ""]
-    lines.append(f"{'Segment':{width}}  After min  Static m  Squat m  Heel m  Waves m  Risk")
-    for segment in ukc["segments"]:
-        line = f"{segment['name']:{width}}  {segment['time_to_s'] / 60:9.0f}"
-        if segment["touch_probability"] is None:
-            lines.append(f"{line}  no tide")
-            continue
-        figures = "{static_ukc_m:8.2f}  {squat_m:7.2f}  {heel_m:6.2f}  {wave_allowance_m:7.2f}".format_map(segment)
-        lines.append(f"{line}  {figures}  {words.odds(segment['touch_probability'])} ({segment['keel_point']})")
-    return lines + _notes(ukc)
-
-
-def stability_lines(result: Message) -> list[str]:
-    capsize = result["capsize"]
-    lines = [
-        f"Capsize {_status(capsize, capsize['probability'])} in {capsize['exposure_s'] // 60} min",
-        f"Roll period {result['roll_period_s']:.1f} s; a roll of {result['failure_angle_deg']:.0f}° counts as capsize",
-    ]
-    if safer := capsize["safer"]:
-        lines.append(
-            f"Safer: {safer['heading_deg']:03.0f}° at {safer['speed_kn']:g} kn ({words.odds(safer['probability'])})"
-        )
-    return lines + _notes(capsize)

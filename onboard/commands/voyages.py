@@ -77,7 +77,7 @@ def simulate(
         raise InputError(f"--minutes is {minutes:g}. Give a number above 0")
     require_new(output, force)
     setup = load_with_progress(config_path)
-    speed_m_s = sum(setup.advised_speeds_m_s) / 2 if speed is None else checked_speed_m_s(speed)
+    speed_m_s = (setup.handling.least_m_s + setup.handling.most_m_s) / 2 if speed is None else checked_speed_m_s(speed)
     if minutes is None:
         minutes = math.inf if setup.waters.channel and speed_m_s > 0 else OPEN_SEA_MINUTES
     voyage = Voyage(setup, start_s, speed_m_s, heading_rad, reverse, seed)

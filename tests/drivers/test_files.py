@@ -11,7 +11,9 @@ from keelwatch.drivers.logs import Log
 from keelwatch.drivers.mesh_files import read_mesh
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.rao_files import COLUMNS, raos_as_csv, read_raos
-from keelwatch.drivers.tables import read_channel, read_gz, read_seas, read_tide
+from keelwatch.drivers.sea_files import SeaDefaults, read_seas
+from keelwatch.drivers.tables import read_channel, read_gz
+from keelwatch.drivers.tide_files import TideDefaults, read_tide
 from tests import brute_force
 from tests.support import START_S, fix, nmea, shared
 
@@ -54,6 +56,11 @@ def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
         (read_tide, "time,level_m\n2024-06-01 10:00,1\n", "line 2: .* has no time zone"),
         (read_tide, "time,level_m\n01/02/2024 10:00Z,1\n", "line 2: .* is not a time"),
         (read_tide, "time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T10:00Z,2\n", "same time as line 2"),
+        (read_tide, "Name,Amplitude,Phase\nM2,1,0\n", "Set tide.time_zone and tide.unit and tide.mean_level_m"),
+        (read_tide, '{"harmonic_constituents": [], "datums": {"MSL": 2, "LAT": 0}}', "tide.datum .* MSL, LAT"),
+        (read_tide, '{"harmonic_constituents": [{"name": "M2"}]}', "phase_UTC"),
+        (read_seas, "time,hs_m,tp_s,from_deg\n2024-06-01T10:00Z,1,8,0\n2024-06-01T10:00Z,2,4,0\n", "column system"),
+        (read_seas, "YY MM DD hh .03 .04 .05 .06 .07\n96 01 01 00 .1 .2 .3 .2 .1\n", "sea.from_deg"),
         (read_seas, "time,hs_m,tp_s\n2024-06-01T10:00Z,1,8\n", "sea.from_deg"),
         (read_gz, "heel_deg,gz_m\n0,0\n20,0.3\n10,0.2\n", "line 4: heel_deg does not rise"),
         (read_gz, "heel_deg,gz_m\n0,0\n10,0.2\n", "too short"),
@@ -66,13 +73,13 @@ def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
     ],
 )
 def test_a_bad_file_is_refused_with_its_line_and_cause(tmp_path, reader, content, message):
-    arguments = {read_channel: [100], read_tide: [None], read_seas: [None, None]}.get(reader, [])
+    arguments = {read_channel: [100], read_tide: [TideDefaults()], read_seas: [SeaDefaults()]}.get(reader, [])
     with pytest.raises(InputError, match=message):
         reader(file(tmp_path, content), *arguments)
 
 
 def test_tide_rows_are_sorted_and_their_zones_applied(tmp_path):
-    tide = read_tide(file(tmp_path, "time,level_m\n2024-06-01T13:00+02:00,2\n2024/06/01 10:00,1\n"), UTC)
+    tide = read_tide(file(tmp_path, "time,level_m\n2024-06-01T13:00+02:00,2\n2024/06/01 10:00,1\n"), TideDefaults(UTC))
     assert (list(tide.times_s - START_S), list(tide.levels_m)) == ([0, 3600], [1, 2])
 
 

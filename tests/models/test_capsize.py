@@ -14,6 +14,7 @@ from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.ship import Well
 from keelwatch.models.uncertainty import Uncertainty
 from tests import brute_force, ships
+from tests.calibration import Seakeeping
 from tests.support import KNOT
 
 STEP_S = 0.05
@@ -88,7 +89,9 @@ def test_the_polynomial_follows_the_gz_curve():
 @pytest.mark.parametrize("heading", [0, 5, 31])
 def test_small_roll_matches_the_linear_spectral_result(heading):
     ship, sea = brute_force.trawler(), Sea(0.1, 7.0, math.radians(270))
-    variance, _, (_, rao, _) = brute_force.wave_components(ship, sea, math.radians(10 * heading))
+    variance, _, (_, rao, _) = Seakeeping(ship, np.arange(0.4, 4, 0.002)).waves(
+        [(0.1, 7, math.radians(270 - 10 * heading))]
+    )
     ensemble = Ensemble(ship, Cell(sea, 0, heading, 1, 0.0, Uncertainty()))
     runs, signals = ensemble.start(
         np.random.default_rng(1).standard_normal((ensemble.dimensions, 4000), dtype=np.float32)

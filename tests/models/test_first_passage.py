@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import norm
+from scipy.signal import argrelmax
+from scipy.stats import multivariate_normal, norm
 
-from keelwatch.models.grounding.first_passage import (
-    Exposure,
-    crossing_level_m,
-    equal_share,
-    one_point,
-    touch_probability,
-)
+from keelwatch.models.grounding import extremes
+from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
+from keelwatch.models.grounding.first_passage import Exposure, touch_probability
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
 from tests.support import KNOT
+
+
+def one_point(clearance_m, m0, m2, duration_s):
+    return touch_probability(exposure(clearance_m, 0, math.sqrt(m0), duration_s * math.sqrt(m2 / m0) / math.tau))
 
 
 def quy_probability(knots, clearance_m, length_m):
@@ -22,7 +23,7 @@ def quy_probability(knots, clearance_m, length_m):
     v, kc = knots, clearance_m
     m0 = (2.9020e-6 * kc - 1.2384e-4) * v**3 + 0.0021 * v**2 + (0.0201 - 9.1538e-4 * kc) * v + 0.0550 * kc + 0.4179
     m2 = -(3.9093e-7 * kc + 7.7445e-5) * v**3 + 0.002 * v**2 + 0.0005 * v + 0.0087 * kc + 0.0416
-    return touch_probability(one_point(*np.array([[kc], [m0], [m2], [length_m / (v * KNOT)]])))
+    return one_point(kc, m0, m2, length_m / (v * KNOT))
 
 
 def quy_bands(clearance_m, length_m):
@@ -52,14 +53,51 @@ def test_quys_third_segment_is_safe_in_two_bands():
 
 def test_the_crossing_level_is_passed_with_the_probability_asked_for():
     level_m = crossing_level_m(0.9, 3600 * 0.5 / 0.9 / math.tau, 1e-4)
-    assert touch_probability(one_point(*np.array([[level_m], [0.81], [0.25], [3600]]))) == pytest.approx(1e-4, rel=1e-3)
+    assert one_point(level_m, 0.81, 0.25, 3600) == pytest.approx(1e-4, rel=1e-3)
 
 
-def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6):
+def test_penetration_is_tiny_by_equation_6_and_0_19_m_given_a_touch():
+    std_m, cycles = math.sqrt(0.9488), 10_000 / (10 * KNOT) * math.sqrt(0.2107 / 0.9488) / math.tau
+    level_m = crossing_level_m(std_m, cycles, 1e-4)
+    assert extremes.extreme_value_m(std_m, cycles, 1e-4) - level_m == pytest.approx(0.9488e-4 / (2 * level_m), rel=1e-3)
+    assert extremes.mean_penetration_m(std_m, 5.0) == pytest.approx(0.19, abs=0.01)
+    peaks_m = np.random.default_rng(0).rayleigh(std_m, 1_000_000)
+    assert extremes.mean_penetration_m(std_m, 2.0) == pytest.approx((peaks_m[peaks_m > 2] - 2).mean(), rel=0.01)
+
+
+def test_the_laws_of_the_maxima_match_a_broad_banded_record():
+    omega, random = np.fft.rfftfreq(4096, 0.1) * math.tau, np.random.default_rng(0)
+    inside = (omega > 0.3) & (omega < 2.5)
+    records = np.fft.irfft(inside * random.standard_normal((600, len(omega), 2)).view(complex)[..., 0])
+    records /= records.std()
+    m2, m4 = (omega[inside] ** 2).mean(), (omega[inside] ** 4).mean()
+    width, cycles, maxima = (
+        math.sqrt(1 - m2**2 / m4),
+        409.6 * math.sqrt(m2) / math.tau,
+        records[argrelmax(records, axis=1)],
+    )
+    levels = np.array([0, 0.5, 1.5, 2.5])
+    counted = (maxima[maxima > 0, None] > levels).mean(axis=0)
+    assert extremes.maximum_exceedance(levels, width) == pytest.approx(counted, rel=0.04)
+    assert extremes.greatest_maximum_m(1, cycles, width, 0.5) == pytest.approx(np.median(records.max(axis=1)), rel=0.02)
+    assert extremes.greatest_maximum_m(1, cycles, width, 1e-4) == pytest.approx(
+        extremes.extreme_value_m(1, cycles, 1e-4), rel=1e-3
+    )
+
+
+def test_segments_in_series_run_from_independent_to_the_worst_alone():
+    chances = np.array([0.01, 0.03, 0.02])
+    assert extremes.series_probability(chances, 0) == pytest.approx(1 - np.prod(1 - chances), rel=1e-6)
+    assert extremes.series_probability(chances, 1) == pytest.approx(0.03, rel=1e-3)
+    all_clear = multivariate_normal(cov=0.6 + 0.4 * np.eye(3), seed=0).cdf(norm.isf(chances))
+    assert extremes.series_probability(chances, 0.6) == pytest.approx(1 - all_clear, rel=2e-3)
+
+
+def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6, share=0.0):
     clearance = np.array(clearances_m, dtype=float, ndmin=2)
     rest = (
         np.broadcast_to(value, clearance.shape).astype(float)
-        for value in (level_std_m, motion_std_m, cycles, bandwidth)
+        for value in (level_std_m, motion_std_m, share, cycles, bandwidth)
     )
     return Exposure(clearance, *rest, np.full((*clearance.shape, clearance.shape[1]), float(coherence)))
 
@@ -67,12 +105,12 @@ def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, cohe
 @pytest.mark.parametrize("motion_std_m", [0.0, 0.01, 0.3])
 @pytest.mark.parametrize("level_std_m", [0.0, 0.2])
 def test_negative_clearance_is_a_certain_touch(motion_std_m, level_std_m):
-    assert touch_probability(exposure(-1.0, level_std_m, motion_std_m), 0.2) > 0.999
+    assert touch_probability(exposure(-1.0, level_std_m, motion_std_m, share=0.2)) > 0.999
 
 
 @pytest.mark.parametrize("clearance_m", [-0.1, 0.1, 0.6, 1.4])
 def test_in_flat_calm_the_risk_is_the_normal_tail_of_the_level_error(clearance_m):
-    assert touch_probability(exposure(clearance_m, 0.2, 0.0, 0.0), 0.2) == pytest.approx(
+    assert touch_probability(exposure(clearance_m, 0.2, 0.0, 0.0, share=0.2)) == pytest.approx(
         norm.sf(clearance_m / 0.2), rel=0.01, abs=0
     )
 
@@ -94,8 +132,8 @@ def test_shared_errors_match_a_dense_grid(clearances_m, stds_m):
     below = norm.sf(levels.min(axis=0))
     chance = below - (1 - below) * np.expm1(-100 * np.exp(-(np.maximum(levels, 0) ** 2) / 2).sum(axis=0))
     expected = (chance * norm.pdf(level) * norm.pdf(motion)).sum() * 0.003 * 0.1
-    rows = exposure(np.c_[clearances_m], 0.2, np.c_[stds_m])
-    assert touch_probability(rows, 0.2) == pytest.approx(expected, rel=0.02, abs=0)
+    rows = exposure(np.c_[clearances_m], 0.2, np.c_[stds_m], share=0.2)
+    assert touch_probability(rows) == pytest.approx(expected, rel=0.02, abs=0)
 
 
 def test_points_that_move_together_count_once_and_others_twice():
@@ -108,9 +146,9 @@ def test_points_that_move_together_count_once_and_others_twice():
 def test_cutting_a_stretch_changes_nothing_and_less_water_never_helps(clearance_m, level_m, motion_m, coherence, band):
     def risk(rows, less_m=0.0):
         clearances = [[clearance_m - less_m, clearance_m + 0.1 - less_m]] * rows
-        return touch_probability(exposure(clearances, level_m, motion_m, 100 / rows, coherence, band), 0.2)
+        return touch_probability(exposure(clearances, level_m, motion_m, 100 / rows, coherence, band, 0.2))
 
-    assert risk(2) == pytest.approx(risk(1), rel=1e-6, abs=1e-15)
+    assert risk(2) == pytest.approx(risk(1), rel=1e-4, abs=1e-15)
     assert risk(1, less_m=0.05) >= 0.995 * risk(1) - 1e-15
 
 

@@ -73,6 +73,7 @@ def test_the_lid_removes_the_irregular_frequency():
     assert roughness(panels) < 0.005 < 0.03 < roughness(replace(panels, lid_corners_m=np.empty((0, 4, 3))))
 
 
+@pytest.mark.long
 def test_doubling_the_panels_or_the_frequencies_moves_m0_by_under_5_percent():
     assert max(ships.refinement_changes(ships.trawler(), math.inf, [Sea(1, 5, 0), Sea(2, 8, 0)])) < 0.05
 
@@ -123,7 +124,7 @@ def test_any_ship_gives_finite_results_or_a_clear_refusal(
     panels = panel_hull(design.body.hull, 16, 4)  # coarse, to be quick
     depth_m = depth_ratio * panels.depth_m
     radiation = Radiation(panels, depth_m, solve_potentials(panels, depth_m, solved_wave_numbers(panels, depth_m, 8)))
-    speeds = np.array([0, design.advised_speeds_m_s[1]])
+    speeds = np.array([0, design.handling.most_m_s])
     response = computed_response(replace(design.body, panels=panels), radiation, speeds, table_frequencies(panels, 24))
     assert np.isfinite(design.ship.gz.gz_m).all()
     assert np.isfinite(ships.keel_std_m(design.ship, [response], [Sea(1, 8, 0)], speeds)).all()

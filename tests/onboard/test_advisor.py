@@ -1,44 +1,15 @@
-import json
 import math
 
 import pytest
 
 import keelwatch
 from keelwatch.drivers.nmea import Decoder
-from keelwatch.onboard.advisor import Advisor, Moment
+from keelwatch.onboard.advisor import Advisor
 from keelwatch.onboard.feed_time import FeedTime
+from tests.bridge import DEPTH, HEADING, LOG, Bridge, waves
 from tests.support import START_S, fix, nmea, write_coaster
 
-HEADING, LOG, DEPTH = nmea("HEHDT,0,T"), nmea("VWVHW,,T,,M,8.0,N,,K"), nmea("SDDPT,9.0,-0.5")
-
-
-def waves(hs_m, from_deg=270):
-    return nmea(f"PNORW,060124,100000,3,4,{hs_m},-9,-9,-9,-9,9,-9,{from_deg},-9,{from_deg},-9")
-
-
-class Bridge:
-    """The advisor, a second at a time."""
-
-    def __init__(self, folder, alongside=False, **changes):
-        self.advisor = Advisor(keelwatch.load(write_coaster(folder, **changes)), alongside)
-        self.second = 0
-
-    def run(self, seconds, *lines, typed_age_s=None, at=(), **place):
-        """`at=None` leaves out the fix."""
-        for _ in range(seconds):
-            self.second += 1
-            for line in lines if at is None else (fix(self.second, **place), *lines):
-                self.advisor.hear(Decoder().decode(line.encode()), self.second)
-            self.state = self.advisor.step(Moment(self.second, START_S + self.second, typed_age_s)).state
-        json.dumps(self.state, allow_nan=False)
-        return self.state
-
-    @property
-    def alerts(self):
-        return {alert["id"]: alert["text"] for alert in self.state["alerts"]}
-
-    def input(self, name):
-        return self.state["inputs"][name]["value"], self.state["inputs"][name]["status"]
+pytestmark = pytest.mark.usefixtures("remembered_cells")
 
 
 def test_before_any_input_nothing_is_ok_and_alerts_say_why(tmp_path):
@@ -266,7 +237,7 @@ def test_a_least_clearance_binds_even_when_the_probability_is_small(tmp_path):
     bridge = Bridge(tmp_path, limits={"least_clearance_m": 2.6})
     ukc = bridge.run(5, LOG)["ukc"]
     assert (ukc["status"], ukc["touch_probability"] < 1e-6) == ("alarm", True)
-    assert "limit 2.6 m" in bridge.alerts["grounding_risk"]
+    assert "manoeuvring margin 0.1" in bridge.alerts["grounding_risk"]
     assert bridge.run(1, nmea(f"VWVHW,,T,,M,{ukc['advised_speed_kn']},N,,K"))["ukc"]["status"] == "ok"
 
 

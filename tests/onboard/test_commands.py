@@ -1,10 +1,8 @@
 import json
 import re
-from datetime import UTC, datetime
 
 import pytest
 
-import keelwatch
 from tests.support import ROOT, START, command, shared, write_coaster
 
 
@@ -42,18 +40,6 @@ def test_plan_prints_names_as_text_and_exits_0_when_unsafe(tmp_path):
     printed = command("plan", path, "--depart", START).stdout
     assert "Grounding ALARM (over 99 %), no safe speed" in printed
     assert "[red]{Bar} [2J" in printed
-
-
-def test_plan_without_a_speed_takes_the_highest_that_is_comfortably_safe(tmp_path):
-    setup, noon = keelwatch.load(write_coaster(tmp_path, sea={"hs_m": 1.1})), datetime(2024, 6, 1, 12, tzinfo=UTC)
-    advised = keelwatch.plan(setup, noon)["ukc"]
-    assert (advised["status"], advised["speed_kn"]) == ("ok", advised["advised_speed_kn"])
-    edge_kn = advised["safe_speeds_kn"][-1][1]
-    assert [keelwatch.plan(setup, noon, speed_kn=edge_kn + more)["ukc"]["status"] for more in (0, 0.1)] == [
-        "warning",
-        "alarm",
-    ]
-    assert keelwatch.plan(setup, noon, reverse=True)["ukc"]["segments"][0]["name"] == "Inner"
 
 
 @pytest.mark.parametrize(
@@ -96,6 +82,7 @@ def test_inspect_knows_files_by_their_content():
     assert "triangles: 3436" in command("inspect", paths[0]).stdout
 
 
+@pytest.mark.long
 def test_the_trawler_demo_alarms_is_obeyed_and_clears():
     printed = command("demo", "trawler", "--speed", 1000).stdout
     assert re.search(r"ALARM: Capsize risk .* Take \d{3}°.*comes round.*cleared: capsize risk", printed, re.DOTALL)

@@ -16,6 +16,7 @@ from tests import brute_force
 from tests.support import KNOT, START, command, shared
 
 
+@pytest.mark.long
 def test_markermeer_gives_both_risks_every_second_no_alarm_and_the_same_bytes_twice():
     arguments = "replay", shared("cases/markermeer/keelwatch.toml"), shared("data/logs/avnav_20160815.log"), "--json"
     output = command(*arguments).stdout
@@ -28,6 +29,7 @@ def test_markermeer_gives_both_risks_every_second_no_alarm_and_the_same_bytes_tw
     assert all(0 < s["ukc"]["touch_probability"] < 1e-5 and 0 < s["capsize"]["probability"] < 1e-5 for s in states)
 
 
+@pytest.mark.long
 def test_markermeer_alarms_with_two_metres_of_water(tmp_path):
     shutil.copyfile(shared("cases/markermeer/keelwatch.toml"), tmp_path / "keelwatch.toml")
     (tmp_path / "channel.csv").write_text(shared("cases/markermeer/channel.csv").read_text().replace(",4.1", ",2.0"))
@@ -38,6 +40,27 @@ def test_markermeer_alarms_with_two_metres_of_water(tmp_path):
     )
     assert {state["ukc"]["status"] for state in states} == {"alarm"}
     assert [(alert["id"], alert["priority"]) for alert in states[-1]["alerts"]] == [("grounding_risk", "alarm")]
+
+
+def san_francisco_week(setup, month, day):
+    """The state, tide and wave height at each departure."""
+    steps = keelwatch.windows(setup, datetime(1996, month, day, tzinfo=UTC), 168)["steps"]
+    times_s = np.array([datetime.fromisoformat(step["time"]).timestamp() for step in steps])
+    heights_m = np.interp(times_s, setup.waters.sea.times_s, [sea.hs_m for sea in setup.waters.sea.seas])
+    return np.array([step["state"] for step in steps]), setup.waters.tide.level_m(times_s), heights_m
+
+
+@pytest.mark.long
+def test_san_francisco_closes_as_the_swell_grows_low_water_first_and_a_gap_is_unknown():
+    setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
+    calm, stormy = san_francisco_week(setup, 9, 9), san_francisco_week(setup, 3, 11)
+    assert set(calm[0][4 * 144 + 1 : 6 * 144]) == {"unknown"}  # 13 and 14 September are missing
+    assert stormy[0][2 * 144 + 9] == "unknown"  # and so is 01:00 on 13 March
+    states, tides_m, heights_m = np.concatenate([calm[0], stormy[0]]), *np.hstack([calm[1:], stormy[1:]])
+    bands = [(states != "unknown") & (np.digitize(heights_m, [1.2, 1.6, 2.5]) == band) for band in range(4)]
+    shares = [np.mean(states[band] == "open") for band in bands]
+    assert shares[0] > shares[1] > shares[2] > shares[3] == 0
+    assert tides_m[bands[1] & (states == "closed")].mean() < tides_m[bands[1] & (states == "open")].mean() - 0.2
 
 
 def follower_ratio():
@@ -67,6 +90,7 @@ def trawler_risks(folder, heights_m):
         ]
 
 
+@pytest.mark.long
 def test_the_trawlers_risk_rises_with_the_sea(tmp_path):
     risks = list(trawler_risks(tmp_path, (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)))
     assert all(np.diff(risks) > 0)

@@ -1,0 +1,222 @@
+"""Kernels that sum the spectral moments of keel motion into a table, and read between its cells.
+
+The sums run over wave frequency, with powers of |ωe| as weights (Quy et al., equations 3 and 4).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from keelwatch.models.jit import kernel, vector_kernel
+from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, FREQUENCY_STEP
+from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC
+from keelwatch.models.units import Complexes, Floats, Singles
+
+RESOLVED_DAMPING_RATIO = 0.015
+# The sea is also tried this many bins longer, shorter and to either side: about two usual errors.
+PERIOD_PROBE, DIRECTION_PROBE = 7, 2
+M0, PERIOD_SLOPE, DIRECTION_SLOPE, DIRECTION_BEND, M2, M4, BANDWIDTH, COHERENCE = range(8)
+"""A cell holds a figure for each point under each of these; coherence has one for each pair."""
+
+_WEIGHTS = 8
+_ONE = np.float32(1)
+
+
+class Surfaces(NamedTuple):
+    """A ship's response on the frequency grid of the seas."""
+
+    modes: Singles
+    """[depth, speed, heading, part, ω]: heave, roll and pitch as real and imaginary parts, then ωe."""
+    rolling: Floats
+    """[depth, speed, part]: natural frequency, linear and quadratic damping. Zero where roll is given, not forced."""
+    levers: Floats
+    """[point, mode]"""
+
+
+class Table(NamedTuple):
+    variance_m2: Singles
+    """[direction from, ω], from the grid's index `first`, with a margin of `PERIOD_PROBE` at both ends."""
+    first: int
+    cells: Singles
+    """[depth, true heading, speed, figure]"""
+    filled: NDArray[np.bool_]
+
+
+@vector_kernel
+def _gather(modes: Singles, table: Table, heading: int, waves: Singles, weights: Singles) -> int:
+    """Lays the waves that she meets end to end, and returns their count."""
+    variance_m2, count = table.variance_m2, 0
+    size = variance_m2.shape[1] - 2 * PERIOD_PROBE
+    for met in range(DIRECTIONS):
+        source = (heading + DIRECTIONS // 2 - met) % DIRECTIONS
+        left, right = (source - DIRECTION_PROBE) % DIRECTIONS, (source + DIRECTION_PROBE) % DIRECTIONS
+        probes = (
+            (source, PERIOD_PROBE),
+            (source, 0),
+            (source, 2 * PERIOD_PROBE),
+            (left, PERIOD_PROBE),
+            (right, PERIOD_PROBE),
+        )
+        total = np.float32(0)
+        for probe in range(len(probes)):
+            row, shift = probes[probe]
+            given, taken = variance_m2[row, shift : shift + size], weights[probe, count : count + size]
+            for index in range(size):
+                taken[index] = given[index]
+                total += given[index]
+        if total > 0:
+            for part in range(7):
+                sign = -_ONE if met > DIRECTIONS // 2 and part // 2 == 1 else _ONE  # roll is odd in the mirror
+                given = modes[min(met, DIRECTIONS - met), part, table.first + PERIOD_PROBE :]
+                taken = waves[part, count : count + size]
+                for index in range(size):
+                    taken[index] = sign * given[index]
+            count += size
+    return count
+
+
+@vector_kernel
+def _solve_roll(waves: Singles, variance_m2: Singles, count: int, rolling: Floats) -> None:
+    """Turns the roll forcing into the roll RAO, with the linear damping that is equivalent in this sea.
+
+    A resonance too narrow for the frequency grid is widened, keeping its variance.
+    """
+    natural, linear, quadratic = rolling[0], rolling[1], rolling[2]
+    real, imaginary, met, stiffness = waves[2], waves[3], waves[6], np.float32(natural**2)
+    damping = linear + 0.05 * natural
+    for remaining in range(6, -1, -1):
+        widened = np.float32(max(damping, 2 * RESOLVED_DAMPING_RATIO * natural))
+        boost, rate_variance = np.float32(2 * (widened / damping - 1)), np.float32(0)
+        if remaining == 0:
+            break
+        for index in range(count):
+            square = met[index] * met[index]
+            loss = square * widened * widened
+            gain = _ONE / ((stiffness - square) * (stiffness - square) + loss)
+            force = real[index] * real[index] + imaginary[index] * imaginary[index]
+            rate_variance += variance_m2[index] * force * square * gain * (_ONE + boost * loss * gain)
+        damping = damping**0.25 * (linear + EQUIVALENT_QUADRATIC * quadratic * math.sqrt(rate_variance)) ** 0.75
+    for index in range(count):
+        detuning, loss = stiffness - met[index] * met[index], met[index] * widened
+        gain = _ONE / (detuning * detuning + loss * loss)
+        gain *= np.sqrt(_ONE + boost * loss * loss * gain)
+        real[index], imaginary[index] = (
+            gain * (real[index] * detuning - imaginary[index] * loss),
+            gain * (real[index] * loss + imaginary[index] * detuning),
+        )
+
+
+@vector_kernel
+def _cross_moments(waves: Singles, weights: Singles, count: int, products: Singles) -> Complexes:
+    """[weight, mode, mode]: m0 of the sea and of its four probes, then m1, m2 and m4."""
+    met = waves[6]
+    for power, lower in ((5, 0), (6, 5)):
+        given, taken = weights[lower], weights[power]
+        for index in range(count):
+            taken[index] = given[index] * abs(met[index])
+    for index in range(count):
+        weights[7, index] = weights[6, index] * met[index] * met[index]
+    moments = np.zeros((_WEIGHTS, 3, 3), dtype=np.complex128)
+    real, imaginary = products[0], products[1]
+    for first in range(3):
+        for second in range(first + 1):
+            a, b, c, d = waves[2 * first], waves[2 * first + 1], waves[2 * second], waves[2 * second + 1]
+            for index in range(count):
+                real[index] = a[index] * c[index] + b[index] * d[index]
+                imaginary[index] = (b[index] * c[index] - a[index] * d[index]) * (_ONE if met[index] >= 0 else -_ONE)
+            for weight in range(_WEIGHTS):
+                moments[weight, first, second] = _dot(real, weights[weight], count)
+            moments[0, first, second] += 1j * _dot(imaginary, weights[0], count)
+            for weight in range(_WEIGHTS):
+                moments[weight, second, first] = moments[weight, first, second].conjugate()
+    return moments
+
+
+@vector_kernel
+def _dot(left: Singles, right: Singles, count: int) -> np.float32:
+    total = np.float32(0)
+    for index in range(count):
+        total += left[index] * right[index]
+    return total
+
+
+@kernel
+def _between(moment: Complexes, levers: Floats, point: int, other: int) -> complex:
+    total = 0j
+    for first in range(3):
+        for second in range(3):
+            total += levers[point, first] * levers[other, second] * moment[first, second]
+    return total
+
+
+@kernel
+def _at_points(moments: Complexes, levers: Floats, cell: Singles) -> None:
+    """A slope is the rise of ln σ towards the worse side, per unit of ln Tp or per radian.
+
+    The bend is the term in radians squared, where either side is worse.
+    """
+    points, own = len(levers), np.empty(_WEIGHTS)
+    figures = cell.reshape(-1, points)
+    for point in range(points):
+        for weight in range(_WEIGHTS):
+            own[weight] = max(_between(moments[weight], levers, point, point).real, 1e-18)
+        m0, m1, m2 = own[0], own[5], own[6]
+        figures[M0, point], figures[M2, point], figures[M4, point] = m0, m2, own[7]
+        figures[PERIOD_SLOPE, point] = math.log(max(own[1], own[2], m0) / m0) / (2 * PERIOD_PROBE * FREQUENCY_STEP)
+        figures[DIRECTION_SLOPE, point] = math.log(max(own[3], own[4], m0) / m0) / (
+            2 * DIRECTION_PROBE * DIRECTION_STEP_RAD
+        )
+        figures[DIRECTION_BEND, point] = max(math.log(own[3] * own[4] / m0**2), 0.0) / (
+            4 * (DIRECTION_PROBE * DIRECTION_STEP_RAD) ** 2
+        )
+        figures[BANDWIDTH, point] = math.sqrt(max(1 - m1**2 / (m0 * m2), 0.0))
+        figures[COHERENCE + point, point] = 1
+        for other in range(point):
+            shared = _between(moments[0], levers, point, other) / math.sqrt(m0 * figures[M0, other])
+            # Points out of phase reach their lowest at different times, and the envelope drifts in between.
+            drift = math.atan2(shared.imag, shared.real) * max(figures[BANDWIDTH, point], figures[BANDWIDTH, other])
+            together = min(abs(shared), 1.0) * math.exp(-(drift**2) / 2)
+            figures[COHERENCE + point, other] = figures[COHERENCE + other, point] = together
+
+
+@kernel
+def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int, scratch: Singles) -> None:
+    waves, weights, products = scratch[:7], scratch[7 : 7 + _WEIGHTS], scratch[7 + _WEIGHTS :]
+    count = _gather(surfaces.modes[depth, speed], table, heading, waves, weights)
+    if surfaces.rolling[depth, speed, 0] > 0:
+        _solve_roll(waves, weights[0], count, surfaces.rolling[depth, speed])
+    _at_points(_cross_moments(waves, weights, count, products), surfaces.levers, table.cells[depth, heading, speed])
+    table.filled[depth, heading, speed] = True
+
+
+@kernel
+def add_figures(
+    surfaces: Surfaces, table: Table, places: Floats, rows: NDArray[np.intp], shares: Floats, out: Singles
+) -> None:
+    """Adds a share of the first figures at some rows of `places`, filling the cells that this needs.
+
+    A place is a fractional index of depth, true heading and speed.
+    """
+    scratch = np.empty((7 + _WEIGHTS + 2, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
+    cells, filled = table.cells, table.filled
+    for index in range(len(rows)):
+        row = rows[index]
+        for corner in range(8):
+            weight = shares[index]
+            depth, heading, speed = int(places[0, row]), int(places[1, row]), int(places[2, row])
+            weight *= places[0, row] - depth if corner & 1 else 1 + depth - places[0, row]
+            weight *= places[1, row] - heading if corner & 2 else 1 + heading - places[1, row]
+            weight *= places[2, row] - speed if corner & 4 else 1 + speed - places[2, row]
+            if weight > 1e-9:
+                depth, heading, speed = (
+                    depth + (corner & 1),
+                    (heading + (corner >> 1 & 1)) % DIRECTIONS,
+                    speed + (corner >> 2),
+                )
+                if not filled[depth, heading, speed]:
+                    _fill(surfaces, table, depth, heading, speed, scratch)
+                single = np.float32(weight)
+                for figure in range(out.shape[1]):
+                    out[row, figure] += single * cells[depth, heading, speed, figure]

@@ -1,0 +1,161 @@
+"""A speed for each leg: the quickest set that meets the limits, or the safest that arrives on time.
+
+The search starts from the best of some usual plans and moves legs up or down in ever smaller steps, first those that
+give the most time for their risk. It is local, and every plan that it returns has been assessed in full.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from keelwatch.models.grounding.passage import Passage
+from keelwatch.models.grounding.segments import broken_limit
+from keelwatch.models.grounding.transit import SPEED_LIMIT, Transit
+from keelwatch.models.units import KNOT_M_S, Floats
+
+FINE_STEPS_KN = (3.2, 1.6, 0.8, 0.4, 0.2, 0.1)
+COARSE_STEPS_KN = (2.0, 1.0, 0.5)
+ON_TIME_S = 30.0
+_MOVES_PER_STEP, _PRICES = 8, 6
+_NEGLIGIBLE_LOAD = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedPlan:
+    orders_m_s: Floats
+    duration_s: float
+    load: float
+    """At most 1 if it meets every limit."""
+
+
+def whole_knots(passage: Passage, step_kn: int = 1) -> Floats:
+    """In m/s, with her least and most speeds."""
+    least_kn, most_kn = (
+        round(speed / KNOT_M_S, 6) for speed in (passage.handling.least_m_s, passage.handling.most_m_s)
+    )
+    knots = np.arange(np.ceil(least_kn / step_kn) * step_kn, most_kn, step_kn)
+    return np.asarray(np.unique([least_kn, *knots, most_kn]) * KNOT_M_S)
+
+
+def usual_orders(passage: Passage, step_kn: int = 2) -> Floats:
+    """[plan, leg]: each steady speed, and each again with more speed in the legs that are deep enough for it."""
+    speeds_m_s, (least_m_s, most_m_s) = whole_knots(passage, step_kn), passage.orders_range_m_s
+    depths_m = np.array([leg.depth_m + leg.reach.tide_offset_m - leg.reach.allowance_m for leg in passage.legs])
+    squat_m = passage.ship.particulars.block_coefficient * (speeds_m_s[-1] / KNOT_M_S) ** 2 / 100
+    roomy = depths_m > depths_m.min() + squat_m / 2
+    plans = [speed + roomy * share * (speeds_m_s[-1] - speed) for speed in speeds_m_s for share in (0, 0.5, 1)]
+    return np.unique(np.clip(np.round(np.divide(plans, KNOT_M_S), 1) * KNOT_M_S, least_m_s, most_m_s), axis=0)
+
+
+def assessed(passage: Passage, orders_m_s: Floats) -> SpeedPlan:
+    transit = Transit(passage, passage.speeds_m_s(orders_m_s[None]))
+    return SpeedPlan(orders_m_s, float(transit.duration_s[0]), transit.load(0))
+
+
+def _moves(passage: Passage, orders_m_s: Floats, step_m_s: float) -> Floats:
+    """Plans one step away. Each takes every change that pays at one price of risk for time; two take one change."""
+    legs = len(orders_m_s)
+    changes_m_s = np.vstack([np.zeros(legs), -step_m_s * np.eye(legs), step_m_s * np.eye(legs)])
+    probes_m_s = np.clip(orders_m_s + changes_m_s, *passage.orders_range_m_s)
+    transit = Transit(passage, passage.speeds_m_s(probes_m_s))
+    rough = np.minimum(transit.rough_log_loads(), 1e9)
+    more_risk = np.expm1(np.minimum(rough[1:] - rough[0], 30))
+    more_s = transit.duration_s[1:] - transit.duration_s[0]
+    useful = np.abs(more_s) > 1e-3
+    prices = np.sort(-more_risk[useful] / more_s[useful])
+    prices = prices[np.unique(np.linspace(0, len(prices) - 1, min(len(prices), _PRICES)).astype(int))]
+    prices = np.append(prices + 1e-6 * np.abs(prices) + 1e-15, 0)
+    costs = np.where(useful | (more_risk < 0), more_risk + prices[:, None] * more_s, 1).reshape(len(prices), 2, legs)
+    together = orders_m_s + step_m_s * np.where(costs.min(axis=1) < 0, 2 * costs.argmin(axis=1) - 1, 0)
+    cheapest = np.argsort(np.where(more_s < -1e-3, more_risk / np.maximum(-more_s, 1e-3), np.inf))[:2]
+    moves = np.vstack([together, probes_m_s[1 + cheapest], probes_m_s[1 + np.argmin(more_risk)]])
+    return np.unique(np.clip(moves, *passage.orders_range_m_s), axis=0)
+
+
+Choice = tuple[tuple[float, ...], SpeedPlan]
+"""A plan with its rank; the lowest is best."""
+
+
+def _search(
+    passage: Passage, starts_m_s: Floats, choose: Callable[[Floats, Choice | None], Choice], steps_kn: tuple[float, ...]
+) -> SpeedPlan:
+    best = choose(starts_m_s, None)
+    for step_kn in steps_kn:
+        for _ in range(_MOVES_PER_STEP):
+            found = choose(_moves(passage, best[1].orders_m_s, step_kn * KNOT_M_S), best)
+            if found[0] >= best[0]:
+                break
+            best = found
+    return replace(best[1], orders_m_s=_reached(passage, best[1].orders_m_s))
+
+
+def _reached(passage: Passage, orders_m_s: Floats) -> Floats:
+    """An order that she cannot reach within its leg is lowered to the tenth of a knot above what she can."""
+    reached_m_s = np.maximum.reduceat(passage.speeds_m_s(orders_m_s[None])[0], passage.track.leg_starts)
+    return np.minimum(orders_m_s, np.ceil(reached_m_s / KNOT_M_S * 10 - 1e-6) / 10 * KNOT_M_S)
+
+
+def quickest(passage: Passage, most_load: float = 1.0, steps_kn: tuple[float, ...] = FINE_STEPS_KN) -> SpeedPlan:
+    """If no plan is found within `most_load`, the one of least risk."""
+
+    def choose(orders_m_s: Floats, best: Choice | None) -> Choice:
+        transit = Transit(passage, passage.speeds_m_s(orders_m_s))
+        rough, durations_s = transit.rough_log_loads(), transit.duration_s.tolist()
+        for case in np.argsort(durations_s, kind="stable"):
+            if best and (0, durations_s[case]) >= best[0]:
+                return best
+            if (load := transit.load(case)) <= most_load:
+                return (0, durations_s[case]), SpeedPlan(orders_m_s[case], durations_s[case], load)
+        case = np.argmin(rough)
+        return (1, round(rough[case], 1)), SpeedPlan(orders_m_s[case], durations_s[case], transit.load(int(case)))
+
+    flat_out = assessed(passage, passage.orders_range_m_s[1])
+    return flat_out if flat_out.load <= most_load else _search(passage, usual_orders(passage, 1), choose, steps_kn)
+
+
+def _durations_s(passage: Passage, orders_m_s: Floats) -> Floats:
+    return passage.timetable(passage.speeds_m_s(orders_m_s), np.array(passage.start_s))[0][:, -1]
+
+
+def possible_durations_s(passage: Passage) -> tuple[float, float]:
+    longest_s, shortest_s = _durations_s(passage, np.array(passage.orders_range_m_s))
+    return float(shortest_s), float(longest_s)
+
+
+def arriving(passage: Passage, duration_s: float) -> SpeedPlan:
+    """The duration must be one of the possible ones."""
+
+    def choose(orders_m_s: Floats, best: Choice | None) -> Choice:
+        shift_m_s, step_m_s = np.zeros((len(orders_m_s), 1)), passage.handling.most_m_s
+        for _ in range(16):  # the same change in every leg brings each plan back on time
+            step_m_s /= 2
+            on_time_m_s = np.clip(
+                np.round((orders_m_s + shift_m_s) / KNOT_M_S, 2) * KNOT_M_S, *passage.orders_range_m_s
+            )
+            shift_m_s += step_m_s * np.sign(_durations_s(passage, on_time_m_s) - duration_s)[:, None]
+        transit = Transit(passage, passage.speeds_m_s(on_time_m_s))
+        rough, loads = transit.rough_log_loads(), transit.loads()
+        # Steadier is better unless the risk is really less.
+        uneven = 0.01 * on_time_m_s.std(axis=1)
+        ranks = [
+            (0, np.log(max(load, _NEGLIGIBLE_LOAD)) + extra) if load <= 1 else (1, round(log_load, 1) + extra)
+            for load, log_load, extra in zip(loads, rough, uneven, strict=True)
+        ]
+        case = ranks.index(min(ranks))
+        return ranks[case], SpeedPlan(on_time_m_s[case], float(transit.duration_s[case]), float(loads[case]))
+
+    return _search(passage, usual_orders(passage), choose, FINE_STEPS_KN)
+
+
+def what_binds(passage: Passage, plan: SpeedPlan, most_load: float = 1.0) -> list[str | None]:
+    """For each leg, the limit that half a knot more would break. None where she is at her own most."""
+    most_m_s = passage.orders_range_m_s[1]
+    faster_m_s = np.minimum(plan.orders_m_s + 0.5 * KNOT_M_S * np.eye(len(most_m_s)), most_m_s)
+    transit, names = Transit(passage, passage.speeds_m_s(faster_m_s)), list[str | None]()
+    for leg, (order_m_s, top_m_s) in enumerate(zip(plan.orders_m_s, most_m_s, strict=True)):
+        if order_m_s < top_m_s - 1e-6:
+            names.append(broken_limit(transit, leg, most_load))
+        else:
+            names.append(SPEED_LIMIT if top_m_s < passage.handling.most_m_s else None)
+    return names

@@ -1,0 +1,93 @@
+"""The legs ahead as a row of nodes, with the turns between them, and the speeds that she can keep along it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+import numpy as np
+
+from keelwatch.models.grounding.channel import Leg, Reach
+from keelwatch.models.units import Floats, wrap_rad
+
+USUAL_TURN_RADIUS_LENGTHS = 5.0
+_LEAST_TURN_RAD, _TURN_STEP_RAD = math.radians(0.5), math.radians(15)
+
+
+@dataclass(frozen=True)
+class Handling:
+    least_m_s: float
+    most_m_s: float
+    speeding_up_m_s2: float
+    slowing_m_s2: float
+
+
+def _turns(legs: Sequence[Leg], ship_length_m: float) -> tuple[Floats, Floats, Floats]:
+    """Where each begins and ends, and its angle. It is an arc that leaves room for the next, and two lengths long."""
+    ends_m = np.cumsum([leg.length_m for leg in legs])[:-1]
+    angles_rad = np.array([wrap_rad(after.course_rad - before.course_rad) for before, after in pairwise(legs)])
+    radii_m = np.array([leg.turn_radius_m or USUAL_TURN_RADIUS_LENGTHS * ship_length_m for leg in legs[1:]])
+    real = np.abs(angles_rad) > _LEAST_TURN_RAD
+    at_m, angles_rad = ends_m[real], angles_rad[real]
+    gaps_m = np.diff(at_m, prepend=-np.inf, append=np.inf)
+    half_m = np.minimum(radii_m[real] * np.abs(angles_rad), np.minimum(gaps_m[:-1], gaps_m[1:])) / 2
+    half_m = np.maximum(half_m, ship_length_m)
+    return at_m - half_m, at_m + half_m, angles_rad
+
+
+class Track:
+    """Arrays have one value for each node. Where something changes abruptly two nodes share a place.
+
+    A sum over the nodes is then the trapezoidal rule, and the least clearance is at one of them.
+    """
+
+    def __init__(self, legs: Sequence[Leg], ship_length_m: float | None, longest_step_m: float) -> None:
+        """Without the ship's length she turns on the spot."""
+        edges_m = np.append(0, np.cumsum([leg.length_m for leg in legs]))
+        begins_m, ends_m, angles_rad = np.empty((3, 0)) if ship_length_m is None else _turns(legs, ship_length_m)
+        cuts_m = np.unique(np.clip(np.concatenate([edges_m, begins_m, ends_m]), 0, edges_m[-1]))
+        middles_m, lengths_m = (cuts_m[1:] + cuts_m[:-1]) / 2, np.diff(cuts_m)
+        turning = (begins_m < middles_m[:, None]) & (middles_m[:, None] < ends_m)
+        curvature_1_m = np.abs(turning @ (angles_rad / (ends_m - begins_m)))
+        steps = np.ceil(lengths_m * np.maximum(1 / longest_step_m, curvature_1_m / _TURN_STEP_RAD)).astype(int)
+        steps = np.maximum(steps, 1)
+        piece = np.repeat(np.arange(len(steps)), steps + 1)
+        share = (np.arange(len(piece)) - np.searchsorted(piece, piece)) / steps[piece]
+
+        self.distance_m: Floats = cuts_m[piece] * (1 - share) + cuts_m[piece + 1] * share
+        self.curvature_1_m: Floats = curvature_1_m[piece]
+        self.leg = np.searchsorted(edges_m[1:-1], middles_m)[piece]
+        self.leg_starts = np.searchsorted(self.leg, np.arange(len(legs)))
+        turned = np.clip((self.distance_m[:, None] - begins_m) / (ends_m - begins_m), 0, 1)
+        behind = middles_m[piece, None] > (begins_m + ends_m) / 2
+        self.heading_rad: Floats = np.array([leg.course_rad for leg in legs])[self.leg] + (turned - behind) @ angles_rad
+        self.depth_m: Floats = np.array([leg.depth_m for leg in legs], dtype=float)[self.leg]
+        names = [field.name for field in fields(Reach)]
+        values = np.array([[getattr(leg.reach, name) for name in names] for leg in legs], dtype=float)
+        self.reach: dict[str, Floats] = dict(zip(names, values[self.leg].T, strict=True))
+        """Each field of `Reach`."""
+
+    def nodes_of(self, leg: int) -> slice:
+        return slice(self.leg_starts[leg], np.searchsorted(self.leg, leg, side="right"))
+
+    def _under(self, squares: Floats, rising_m_s2: float, falling_m_s2: float) -> Floats:
+        """The greatest squared speeds, none over these, that change no faster than the two rates."""
+        gain, loss = 2 * rising_m_s2 * self.distance_m, 2 * falling_m_s2 * self.distance_m
+        from_behind = np.minimum.accumulate(squares - gain, axis=-1) + gain
+        from_ahead = np.minimum.accumulate((squares + loss)[..., ::-1], axis=-1)[..., ::-1] - loss
+        return np.asarray(np.minimum(from_behind, from_ahead))
+
+    def speeds_m_s(self, orders_m_s: Floats, handling: Handling, start_m_s: float | None) -> Floats:
+        """[case, node] from an order for each [case, leg], held within the legs' limits.
+
+        She changes speed in the faster of two legs, unless the next one's least speed needs it sooner.
+        """
+        up, down = handling.speeding_up_m_s2, handling.slowing_m_s2
+        squares = self._under(orders_m_s[:, self.leg] ** 2, up, down)
+        squares = np.maximum(squares, -self._under(-(self.reach["least_speed_m_s"] ** 2), down, up))
+        squares = np.minimum(squares, self._under(self.reach["speed_limit_m_s"] ** 2, up, down))
+        if start_m_s is not None:
+            squares = np.clip(
+                squares, start_m_s**2 - 2 * down * self.distance_m, start_m_s**2 + 2 * up * self.distance_m
+            )
+        return np.sqrt(np.maximum(squares, 0))

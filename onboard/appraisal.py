@@ -1,0 +1,160 @@
+"""The verdict on one transit, with the safe speeds and the wait, for the cycle and for `plan` alike."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from keelwatch.models.grounding.passage import Passage
+from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
+from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
+from keelwatch.models.grounding.speed_plan import SpeedPlan, usual_orders, whole_knots
+from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
+from keelwatch.models.grounding.transit import CRITICAL, Chances, Transit
+from keelwatch.models.grounding.windows import departures
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.units import Floats
+from keelwatch.onboard.coverage import outside_coverage
+from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.verdict import Verdict, verdict
+
+SPEED_SUBDIVISIONS = 10
+NEARLY_BROKEN = 0.1
+"""In a rule's own unit. An alert about it stands until it is met by this much."""
+
+WAIT_STEP_S, LONGEST_WAIT_S = 600, 24 * 3600
+
+
+@dataclass(frozen=True)
+class PlanAdvice:
+    names: tuple[str, ...]
+    plan: SpeedPlan
+    limited_by: tuple[str | None, ...]
+
+
+@dataclass(frozen=True)
+class Slowing:
+    """When she must begin to slow, for which leg and to what."""
+
+    in_s: float
+    leg_name: str
+    speed_m_s: float
+    is_for_speed_limit: bool
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Her instruments against the prediction. None where there is nothing to compare."""
+
+    predicted_ukc_m: float | None = None
+    measured_ukc_m: float | None = None
+    shortfall_m: float = 0.0
+    predicted_motion_m: float | None = None
+    measured_motion_m: float | None = None
+
+
+@dataclass(frozen=True)
+class GroundingAdvice:
+    status: Verdict
+    reason: str | None = None
+    """Why it is unknown or inactive."""
+    missing_ahead: str | None = None
+    """The tide, current or sea state, if it is not known for the time of passing."""
+    probability: float | None = None
+    chances: Chances = field(default_factory=dict)
+    breaches: tuple[Breach, ...] = ()
+    binding: str | None = None
+    speed_m_s: float | None = None
+    duration_s: float | None = None
+    segments: tuple[Segment, ...] = ()
+    error_shares: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    beyond_model: str | None = None
+    safe_speeds_m_s: tuple[tuple[float, float], ...] = ()
+    advised_speed_m_s: float | None = None
+    plan: PlanAdvice | None = None
+    slowing: Slowing | None = None
+    wait_s: float | None = None
+    checks: Checks | None = None
+
+    @property
+    def load(self) -> float:
+        return max((chance / limit for chance, limit in self.chances.values()), default=math.nan)
+
+
+def _missing_ahead(transit: Transit) -> str | None:
+    parts = {"tide": transit.tide_m, "current": transit.current_m_s, "sea state": transit.blend.age_s}
+    return next((name for name, values in parts.items() if np.isnan(values).any()), None)
+
+
+def _beyond_squat(transit: Transit) -> str | None:
+    flow, known = transit.flow, transit.known[0]
+    if (flow.pace[0, known] > 1).any():
+        return (
+            f"Too fast for the squat formulas: depth Froude number {flow.froude[0, known].max():.2f} of "
+            f"{HIGHEST_DEPTH_FROUDE}, and {flow.share_of_critical[0, known].max():.2f} of the critical speed "
+            f"against {HIGHEST_SHARE_OF_CRITICAL}"
+        )
+    if len(nodes := np.flatnonzero(~transit.squat_in_range[0])):
+        name = transit.passage.legs[transit.passage.track.leg[nodes[0]]].name
+        return f"No squat formula covers {name} at a depth/draught of {flow.depth_ratio[0, nodes[0]]:.2f}"
+    return None
+
+
+def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
+    """What is known can alarm even where the rest is unknown."""
+    chances, missing = transit.chances(0, exact=True), _missing_ahead(transit)
+    near = breaches(transit, within=NEARLY_BROKEN)
+    advice = GroundingAdvice(Verdict.UNKNOWN, missing_ahead=missing, chances=chances, breaches=tuple(near))
+    resolved = not any(math.isnan(chance) for chance, _ in chances.values())
+    status = verdict(advice.load, 1.0) if resolved else Verdict.UNKNOWN
+    if resolved and any(breach.spare < 0 and breach.rule != CRITICAL for breach in near) and transit.known.any():
+        status = Verdict.ALARM
+    if status is Verdict.UNKNOWN or (missing and status is not Verdict.ALARM):
+        reason = f"no {missing} for the time of passing" if missing else "the model gave no result"
+        return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
+
+    speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_squat(transit)
+    notes = outside_coverage(setup, sea, float(np.nanmin(transit.water_depth_m)), float(speeds_m_s.max()))
+    if beyond is None and speeds_m_s.max() > setup.ship.speeds_m_s[-1]:
+        beyond = notes[0]
+    return replace(
+        advice,
+        status=Verdict.WARNING if beyond and status is Verdict.OK else status,
+        probability=transit.touch_probability(0, chances),
+        binding=broken_limit(transit, 0, chances=chances) if status is Verdict.ALARM or beyond else None,
+        speed_m_s=float(speeds_m_s[0]) if np.ptp(speeds_m_s) < 1e-6 else None,
+        duration_s=float(transit.duration_s[0]),
+        segments=tuple(segments(transit)),
+        error_shares=error_shares(transit),
+        notes=tuple(dict.fromkeys(filter(None, (beyond, *notes)))),
+        beyond_model=beyond,
+    )
+
+
+def steady_scan(passage: Passage) -> SpeedScan:
+    def loads(speeds_m_s: Floats) -> Floats:
+        steady_m_s = passage.steady_m_s(speeds_m_s)
+        return np.where(np.isclose(steady_m_s[:, 0], speeds_m_s), Transit(passage, steady_m_s).loads(), np.inf)
+
+    return scan_speeds(loads, whole_knots(passage), 1.0, SPEED_SUBDIVISIONS)
+
+
+def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed_m_s: float) -> GroundingAdvice:
+    """Where nothing is broken, what binds is what stops her from going faster."""
+    binding = advice.binding
+    if binding is None and len(too_fast := scan.speeds[(scan.speeds > speed_m_s) & ~(scan.risks <= 1)]):
+        binding = broken_limit(Transit(passage, passage.steady_m_s(too_fast[:1])), 0) or "speed_limit"
+    return replace(advice, safe_speeds_m_s=tuple(scan.bands), binding=binding)
+
+
+def wait_s(passage: Passage) -> float | None:
+    """Until the next departure that one of the usual plans makes safe; None if there is none within a day."""
+    later = replace(passage, observed=replace(passage.observed, speed_m_s=None, current_m_s=None, turn_rate_rad_s=0))
+    speeds_m_s = later.speeds_m_s(usual_orders(later))
+    times_s = (passage.start_s // WAIT_STEP_S + 1) * WAIT_STEP_S + np.arange(0, LONGEST_WAIT_S, WAIT_STEP_S)
+    for batch_s in np.array_split(times_s, 4):
+        for departure in departures(later, speeds_m_s, batch_s, with_draughts=False):
+            if departure.load <= 1:
+                return departure.time_s - passage.start_s
+    return None

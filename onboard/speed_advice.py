@@ -1,0 +1,112 @@
+"""The speeds to take under way: the safe bands, a standing plan, when to begin slowing, and how long to wait."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from keelwatch.models.grounding.passage import LOG_NOISE_M_S, Passage
+from keelwatch.models.grounding.speed_plan import COARSE_STEPS_KN, assessed, quickest, what_binds
+from keelwatch.models.grounding.transit import Transit
+from keelwatch.models.units import KNOT_M_S
+from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, wait_s, with_bands
+from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE
+
+UPDATE_CYCLES = 5
+"""The speeds are worked out this often, and at once if her risk, speed, leg or sea changes."""
+
+REVIEW_UPDATES, RETRY_UPDATES = 60, 6
+WORTH_CHANGING_SHARE = 0.03
+
+
+class StandingPlan:
+    """A speed plan that is assessed at each update, and changed only when it goes bad or a much quicker one appears."""
+
+    def __init__(self) -> None:
+        self._advice: PlanAdvice | None = None
+        self._searched_ago = 0
+
+    def update(self, passage: Passage) -> PlanAdvice:
+        names, kept = tuple(leg.name for leg in passage.legs), None
+        self._searched_ago += 1
+        if (before := self._advice) and before.names[-len(names) :] == names:
+            plan = assessed(passage, before.plan.orders_m_s[-len(names) :])
+            self._advice = kept = PlanAdvice(names, plan, before.limited_by[-len(names) :])
+            patience = REVIEW_UPDATES if plan.load <= WARNING_SHARE else RETRY_UPDATES
+            if self._searched_ago < patience and not before.plan.load <= 1 < plan.load:
+                return kept
+        found, self._searched_ago = quickest(passage, COMFORTABLE_SHARE, COARSE_STEPS_KN), 0
+        if kept and kept.plan.load <= 1:
+            quicker = (
+                found.load <= COMFORTABLE_SHARE and found.duration_s < (1 - WORTH_CHANGING_SHARE) * kept.plan.duration_s
+            )
+            if not (quicker or (kept.plan.load > WARNING_SHARE and found.load < kept.plan.load / 2)):
+                return kept
+        self._advice = PlanAdvice(names, found, tuple(what_binds(passage, found, max(found.load, COMFORTABLE_SHARE))))
+        return self._advice
+
+
+def _slowing(passage: Passage, plan: PlanAdvice, speed_m_s: float) -> Slowing | None:
+    """If she can keep her speed for a while, and then be safe by slowing to the plan's."""
+    orders_m_s = np.minimum(plan.plan.orders_m_s, speed_m_s)
+    if not len(slower := np.flatnonzero(orders_m_s < speed_m_s - LOG_NOISE_M_S)):
+        return None
+    transit = Transit(passage, passage.speeds_m_s(orders_m_s[None]))
+    if not transit.load(0) <= WARNING_SHARE:
+        return None
+    rates = 2 * passage.handling.slowing_m_s2
+    begin_m = (
+        passage.track.distance_m[passage.track.leg_starts[slower]] - (speed_m_s**2 - orders_m_s[slower] ** 2) / rates
+    )
+    leg = int(slower[np.argmin(begin_m)])
+    in_s = float(np.interp(begin_m.min(), passage.track.distance_m, transit.elapsed_s[0]))
+    for_limit = orders_m_s[leg] >= passage.legs[leg].reach.speed_limit_m_s
+    return Slowing(in_s, passage.legs[leg].name, float(orders_m_s[leg]), bool(for_limit))
+
+
+class SpeedAdvisor:
+    def __init__(self) -> None:
+        self._plan = StandingPlan()
+        self._last: GroundingAdvice | None = None
+        self._basis: object = None
+        self._cycles_since = self._updates_waiting = 0
+        self._standing_m_s: float | None = None
+        self._opens_s: float | None = None
+
+    def add_to(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
+        risk_step = round(3 * math.log10(max(advice.load, 1e-2)))
+        seen = round(passage.observed.shortfall_m, 1), passage.sea.seas[0], round(speed_m_s / KNOT_M_S)
+        basis = advice.status, risk_step, passage.legs[0].name, passage.legs[-1].name, seen
+        self._cycles_since += 1
+        if self._last is None or basis != self._basis or self._cycles_since >= UPDATE_CYCLES:
+            self._last, self._basis, self._cycles_since = self._update(advice, passage, speed_m_s), basis, 0
+        last = self._last
+        is_in_band = any(low <= speed_m_s <= high for low, high in last.safe_speeds_m_s)
+        if is_comfortable := is_in_band and advice.load <= COMFORTABLE_SHARE:
+            self._standing_m_s = None
+        return replace(
+            advice,
+            speed_m_s=speed_m_s,
+            binding=advice.binding or last.binding,
+            safe_speeds_m_s=last.safe_speeds_m_s,
+            advised_speed_m_s=speed_m_s if is_comfortable else last.advised_speed_m_s,
+            plan=last.plan,
+            slowing=last.slowing,
+            wait_s=None if self._opens_s is None else max(self._opens_s - passage.start_s, 0),
+        )
+
+    def _update(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
+        scan, plan = steady_scan(passage), self._plan.update(passage)
+        self._standing_m_s = advised_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
+        if advised_m_s is None and plan.plan.load <= 1:
+            advised_m_s = float(plan.plan.orders_m_s[0])
+        if advised_m_s is not None:
+            self._opens_s, self._updates_waiting = None, 0
+        else:
+            if self._updates_waiting % REVIEW_UPDATES == 0:
+                self._opens_s = None if (found_s := wait_s(passage)) is None else passage.start_s + found_s
+            self._updates_waiting += 1
+        slowing = _slowing(passage, plan, speed_m_s) if plan.plan.load <= 1 else None
+        return replace(
+            with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=advised_m_s, plan=plan, slowing=slowing
+        )
