@@ -79,9 +79,8 @@ def grounding():
             f"KCS, {measured_m:.2f} m measured:",
             ", ".join(f"{name} {ratio - 1:+.0%}" for name, ratio in ratios.items()),
         )
-    print(
-        f"Tide: Honolulu {honolulu_rms_m():.4f} m RMS; San Francisco at most {abs(san_francisco_errors_m()).max():.3f} m"
-    )
+    print(f"Tide at Honolulu: {honolulu_rms_m():.4f} m RMS")
+    print(f"Tide at San Francisco: at most {abs(san_francisco_errors_m()).max():.3f} m")
     setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
     for month, day in ((9, 9), (3, 11)):
         states = san_francisco_week(setup, month, day)[0]
