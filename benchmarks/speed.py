@@ -16,6 +16,7 @@ import capytaine as cpt
 import numpy as np
 
 import keelwatch
+from benchmarks import kernels
 from keelwatch.models.ship.potentials import green_function
 from tests import ships
 from tests.support import ROOT, SHARED, shared
@@ -82,6 +83,6 @@ def windows():
 
 
 if __name__ == "__main__":
-    for section in (prepare, windows):
+    for section in (prepare, windows, kernels.basin, kernels.ensemble):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -3,20 +3,23 @@
 import math
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import keelwatch
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
-from keelwatch.models.capsize.risk import EXPOSURE_S, cell_probability
+from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exposure
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.hydrostatics import upright
-from tests import brute_force, calibration, ships
+from tests import brute_force, calibration, roll_voyages, ships
 from tests.models.test_sea import honolulu_rms_m, san_francisco_errors_m
 from tests.models.test_transit import finnish_errors_m, kcs_ratios
-from tests.replay.test_cases import follower_ratio, san_francisco_week, trawler_risks
+from tests.replay.test_cases import follower_ratio, san_francisco_week, trawler_advice
 from tests.support import shared
+
+MOST_RUNS = 2_500_000
 
 
 def response():
@@ -55,20 +58,53 @@ def hulls():
     )
 
 
-def capsize():
-    ship, errors = brute_force.trawler(), ships.trawler().errors
-    for hs_m, heading, runs in ((1.5, 0, 100_000), (1.0, 0, 1_000_000), (1.2, 27, 1_000_000), (1.7, 9, 1_000_000)):
-        cell = Cell(Sea(hs_m, 7.7, math.radians(270)), 0, heading, 1, 0.0, errors)
-        count = brute_force.capsizes(ship, cell, runs)
-        counted = -math.expm1(-count / runs * EXPOSURE_S / Ensemble(ship, cell).exposure_s)
-        ratios = np.array([cell_probability(ship, cell, seed).probability for seed in range(20)]) / counted
-        print(
-            f"Hs {hs_m}, heading {heading}0°: {count} of {runs}, {counted:.1e}; ratio least, mean, most",
-            np.array([ratios.min(), ratios.mean(), ratios.max()]),
-        )
+def capsizes(part=slice(None)):
+    """The stated figure, with its interpolation, against plain runs in the very sea."""
+    trawler, errors = brute_force.trawler(), ships.trawler().errors
+    dry, coaster = replace(trawler, well=None), calibration.coaster()
+    for name, ship, hs_m, tp_s, heading, list_deg in (
+        ("Trawler, beam", trawler, 1.4, 7.7, 9, 0),
+        ("Trawler, beam", trawler, 1.0, 7.7, 9, 0),
+        ("Trawler, beam", trawler, 0.85, 7.7, 9, 0),
+        ("Trawler, head", trawler, 1.1, 7.0, 0, 0),
+        ("Trawler, quartering", trawler, 1.2, 6.0, 14, 0),
+        ("Trawler, following", trawler, 1.8, 7.7, 18, 0),
+        ("Trawler, bow, listed", trawler, 1.0, 9.0, 5, 4),
+        ("Trawler with no well, beam", dry, 1.1, 6.5, 9, 0),
+        ("Trawler with no well, following", dry, 1.9, 7.7, 17, 0),
+        ("Coaster, beam", coaster, 2.6, 11.0, 9, 0),
+    )[part]:
+        sea, heading_rad, list_rad = Sea(hs_m, tp_s, 0), math.radians(10 * heading), math.radians(list_deg)
+        risk = CapsizeRisk(ship).estimate(Situation(sea, heading_rad, ship.speeds_m_s[1], errors, list_rad=list_rad))
+        cell = Cell(sea, 0, heading, 1, sea.matching_wind_m_s * math.sin(heading_rad), errors, list_rad)
+        records = records_in_exposure(Ensemble(ship, cell))
+        exposures = 125 * math.ceil(min(40 / risk.probability, MOST_RUNS / records) / 125)
+        count = brute_force.capsizes(ship, cell, exposures, records)
+        counted = max(count, 1) / exposures
+        ratios = "{:.2f} ({:.2f} to {:.2f})".format(*np.array([risk.probability, *risk.interval]) / counted)
+        print(f"| {name}, Hs {hs_m} m | {-2 * math.log1p(-counted):.1e} | {count} | {ratios} |", flush=True)
+
+
+def trawler():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for changes in ({}, {"gm_m": 0.05}, {"freeing_port_area_m2": 0.01}):
+            risks = (trawler_advice(folder, hs_m=hs_m, **changes)[0] for hs_m in (0.5, 1, 1.5, 2, 3, 7))
+            print(f"| {changes} |", " | ".join(f"{risk:.1e}" for risk in risks), "|", flush=True)
+        for wave_heading_deg in range(0, 181, 30):
+            risk, water = trawler_advice(folder, 90 + wave_heading_deg, hs_m=2, tp_s=7.7)
+            print(f"Hs 2 m, {wave_heading_deg}°: {risk:.1e}", water, flush=True)
+
+
+def gm():
     with tempfile.TemporaryDirectory() as folder:
-        heights_m = 0.5, 0.75, 1, 1.5, 2, 3, 4
-        print("Trawler case:", dict(zip(heights_m, trawler_risks(Path(folder), heights_m), strict=True)))
+        declared, softer = roll_voyages.setups(Path(folder))
+    for name, real, minutes in (("30 % of GM lost", softer, 20), ("the right GM", declared, 60)):
+        found = [
+            roll_voyages.sail(declared, real, each, minutes, seed) for seed, each in enumerate(roll_voyages.VOYAGES)
+        ]
+        print(f"{name}: minutes to an alert", [roll_voyages.first_alert_min(each) for each in found])
+        print(f"{name}: last GM", [each[-1].period and round(each[-1].gm_m, 2) for each in found])
 
 
 def grounding():
@@ -103,6 +139,6 @@ def touches():
 
 if __name__ == "__main__":
     np.set_printoptions(precision=3, suppress=True, linewidth=150)
-    for section in (response, hulls, capsize, grounding, touches):
+    for section in (response, hulls, grounding, touches, capsizes, trawler, gm):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -44,10 +44,16 @@ def _system(row: Row, defaults: SeaDefaults) -> WaveSystem:
 
 def _csv(path: Path, defaults: SeaDefaults) -> dict[float, Sea]:
     timed = in_time_order(read_table(path, ("time", "hs_m", "tp_s")), defaults.zone, apart_by="system")
-    return {
-        time_s: Sea.of([_system(row, defaults) for _, row in rows])
-        for time_s, rows in groupby(timed, key=lambda pair: pair[0])
-    }
+    names, seas = {row.cells.get("system", "") for _, row in timed}, {}
+    for time_s, group in groupby(timed, key=lambda pair: pair[0]):
+        rows = [row for _, row in group]
+        if absent := names - {row.cells.get("system", "") for row in rows}:
+            raise rows[0].error(
+                f"its time has no row for the system {min(absent)!r}. Add one, with hs_m 0 if it is calm"
+            )
+        seas[time_s] = Sea.of([_system(row, defaults) for row in rows])
+    # Among real waves, an exact zero is a dead sensor.
+    return {time_s: sea for time_s, sea in seas.items() if sea.hs_m > 0} or seas
 
 
 def is_ndbc_spectra(text: str) -> bool:

@@ -44,20 +44,23 @@ def in_time_order(rows: list[Row], zone: tzinfo | None, apart_by: str = "") -> l
     return [(key[0], kept[key]) for key in sorted(kept)]
 
 
-def read_gz(path: Path) -> GzCurve:
+def read_gz(path: Path, is_damaged: bool = False) -> GzCurve:
+    """A damaged ship's curve need not pass through the origin, and may begin to windward."""
     rows = read_table(path, ("heel_deg", "gz_m"))
-    points = [(row.number("heel_deg", 0, 180), row.number("gz_m", -30, 30)) for row in rows]
+    points = [(row.number("heel_deg", -90 * is_damaged, 180), row.number("gz_m", -30, 30)) for row in rows]
     for row, (before, after) in zip(rows[1:], pairwise(points), strict=True):
         if after[0] <= before[0]:
             raise row.error("heel_deg does not rise from the row before. Put the rows in order")
+    if is_damaged and (points[0][0] > 0 or np.interp(0, *np.transpose(points)) > 0.005):
+        raise rows[0].error("the curve must take in 0°, with angles positive towards her list. Check heel_deg")
     if points[0][0] > 0:
         points.insert(0, (0.0, 0.0))
-    if abs(points[0][1]) > 0.005:
+    if abs(points[0][1]) > 0.005 and not is_damaged:
         raise rows[0].error("gz_m is not 0 when upright. Give the curve for the ship without a list")
     if points[-1][0] < LEAST_GZ_RANGE_DEG or len(points) < 4:
         raise InputError(f"{path}: is too short. Give at least three angles, to {LEAST_GZ_RANGE_DEG}° or more")
     heel_deg, gz_m = np.array(points).T
-    return GzCurve(np.radians(heel_deg), gz_m - gz_m[0])
+    return GzCurve(np.radians(heel_deg), gz_m - gz_m[0] * (not is_damaged))
 
 
 def read_roll_record(path: Path) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ from keelwatch.models.sea.tide import CurrentSeries, TideSeries
 from keelwatch.models.units import KNOT_M_S
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
+FASTEST_TIDE_M_S = 6 / 3600
 CONSTITUENT_COLUMNS = ("name", "amplitude", "phase")
 _ALIASES = {"LA2": "LAM2", "LAMBDA2": "LAM2", "LDA2": "LAM2", "RHO1": "RHO"}
 _NOT_DATUMS = ("GT", "MN", "DHQ", "DLQ", "HWI", "LWI")  # ranges and intervals that NOAA lists with them
@@ -39,9 +40,10 @@ def read_levels(path: Path, zone: tzinfo | None, least: int = 2) -> TideSeries:
     ]
     if len(timed) < least:
         raise InputError(f"{path}: has too few levels. Give at least {least}")
-    return TideSeries(
-        np.array([time_s for time_s, _ in timed]), np.array([r.number("level_m", -20, 20) for _, r in timed])
-    )
+    times_s, levels_m = np.array([(time_s, row.number("level_m", -20, 20)) for time_s, row in timed]).T
+    if len(jumps := np.flatnonzero(np.abs(np.diff(levels_m)) > 0.5 + FASTEST_TIDE_M_S * np.diff(times_s))):
+        raise timed[jumps[0] + 1][1].error("level_m changes faster than any tide. Check it, or leave the cell empty")
+    return TideSeries(times_s, levels_m)
 
 
 def read_currents(path: Path, zone: tzinfo | None) -> CurrentSeries:

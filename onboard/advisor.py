@@ -8,20 +8,22 @@ from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.drivers.times import DAY_S, format_time
 from keelwatch.models.grounding.channel import Place, Zone, locate
 from keelwatch.onboard import messages, words
-from keelwatch.onboard.alerts import AlertBoard
+from keelwatch.onboard.alerts import AlertBoard, Presence
 from keelwatch.onboard.capsize_advice import Capsize
+from keelwatch.onboard.capsize_conditions import capsize_conditions
+from keelwatch.onboard.capsize_messages import capsize_message
 from keelwatch.onboard.conditions import (
     Conditions,
     InputWatch,
     SoundingWatch,
     attitude_conditions,
-    capsize_conditions,
     when,
 )
 from keelwatch.onboard.grounding_advice import Grounding
 from keelwatch.onboard.grounding_conditions import grounding_conditions
 from keelwatch.onboard.picture import FILE, TYPED, Fusion, Picture
 from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.verdict import Verdict
 
 VALID_FOR_S = 3
 TYPED_GOOD_FOR_S = 3 * 3600
@@ -72,6 +74,8 @@ class Advisor:
         capsize = self._capsize.advise(picture, grounding, leg)
 
         conditions = dict(self._soundings.conditions(picture.clearance, now_s))
+        if conditions["low_clearance"].presence is Presence.PRESENT and grounding.probability is not None:
+            grounding = replace(grounding, status=Verdict.ALARM, binding="measured_clearance")
         conditions |= attitude_conditions(setup, picture)
         lost = dict(self._inputs.conditions(picture, grounding, self._soundings.last_clearance_m, now_s))
         if not self._alongside:
@@ -92,7 +96,7 @@ class Advisor:
             "inputs": messages.inputs_message(aged),
             "channel": messages.place_message(setup.waters.channel, place),
             "ukc": messages.ukc_message(grounding),
-            "capsize": messages.capsize_message(capsize),
+            "capsize": capsize_message(capsize),
             "alerts": [messages.alert_message(alert) for alert in self._board.shown],
         }
         return Cycle(state, [header | messages.alert_message(alert) for alert in changed])

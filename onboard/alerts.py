@@ -25,7 +25,7 @@ _ALARM, _WARNING, _CAUTION = Priority
 RULES = {
     "grounding_risk": Rule(_ALARM, 3, 10, "Grounding risk at {segment} {when}: {cause}. {action}"),
     "low_clearance": Rule(
-        _ALARM, 0, 10, "Measured clearance {clearance_m:.1f} m is under {limit_m:g} m{reference}. Slow down"
+        _ALARM, 0, 10, "Measured clearance {clearance_m:.2f} m is under {limit_m:g} m{reference}. Slow down"
     ),
     "capsize_risk": Rule(_ALARM, 5, 20, "Capsize risk {odds} in 30 min. {action}"),
     "heavy_roll": Rule(
@@ -47,6 +47,19 @@ RULES = {
         "Her keel moves {measured_m:.2f} m RMS, not the {predicted_m:.2f} m predicted. The risk ahead allows for it",
     ),
     "capsize_near": Rule(_WARNING, 10, 30, "Capsize risk near its limit: {odds} in 30 min. {action}", "capsize_risk"),
+    "risks_conflict": Rule(_WARNING, 5, 20, "The two risks conflict: {conflict}"),
+    "gm_low": Rule(
+        _WARNING,
+        0,
+        0,
+        "Her roll period implies a GM of {gm_m:.2f} m, not {declared_m:g} m. Check for water, ice and slack tanks",
+    ),
+    "more_roll": Rule(
+        _WARNING,
+        0,
+        60,
+        "Rolling {measured_deg:.1f}° RMS, not the {predicted_deg:.1f}° predicted. The capsize risk allows for it",
+    ),
     "off_channel": Rule(
         _WARNING, 3, 5, "Off the channel by {distance_m:.0f} m at {segment}. The depth here is not known"
     ),
@@ -67,6 +80,24 @@ RULES = {
     "depth_lost": Rule(_WARNING, 0, 2, "No depth {since}. Clearance is not being measured. Check the echo sounder"),
     "sudden_shoal": Rule(
         _CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"
+    ),
+    "green_water": Rule(
+        _CAUTION,
+        30,
+        60,
+        "The sea reaches her deck edge about {count:.0f} times an hour. Keep the freeing ports clear",
+        "capsize_risk",
+    ),
+    "breaking_waves": Rule(_CAUTION, 30, 60, "A capsizing breaker on the beam: {odds} in 30 min. Keep her head to sea"),
+    "basin_eroded": Rule(
+        _CAUTION, 30, 60, "A run of regular beam waves would capsize her: {odds}. Avoid the beam sea", "capsize_risk"
+    ),
+    "criterion_failed": Rule(
+        _CAUTION,
+        30,
+        60,
+        "Chance of failing the intact stability criterion in this wind: {odds}. Lower G",
+        "capsize_risk",
     ),
     "log_lost": Rule(_CAUTION, 10, 5, "No trustworthy speed through water. Speed over ground stands in", "speed_lost"),
     "compass_lost": Rule(_CAUTION, 10, 5, "No true heading. Course or magnetic heading stands in", "heading_lost"),

@@ -1,19 +1,22 @@
 """The verdict on one transit, with the safe speeds and the wait, for the cycle and for `plan` alike."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from keelwatch.models.grounding.passage import Passage
+from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
 from keelwatch.models.grounding.speed_plan import SpeedPlan, usual_orders, whole_knots
 from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
-from keelwatch.models.grounding.transit import CRITICAL, Chances, Transit
+from keelwatch.models.grounding.transit import CRITICAL, HEADWAY, Chances, Transit
 from keelwatch.models.grounding.windows import departures
 from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.tide import GaugedTide
 from keelwatch.models.units import Floats
+from keelwatch.onboard import words
 from keelwatch.onboard.coverage import outside_coverage
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict, verdict
@@ -22,6 +25,7 @@ SPEED_SUBDIVISIONS = 10
 NEARLY_BROKEN = 0.1
 """In a rule's own unit. An alert about it stands until it is met by this much."""
 
+OLD_GAUGE_S = 3600
 WAIT_STEP_S, LONGEST_WAIT_S = 600, 24 * 3600
 
 
@@ -83,11 +87,11 @@ class GroundingAdvice:
 
 
 def _missing_ahead(transit: Transit) -> str | None:
-    parts = {"tide": transit.tide_m, "current": transit.current_m_s, "sea state": transit.blend.age_s}
+    parts = {"tide": transit.tide_m, "current": transit.over_ground_m_s, "sea state": transit.blend.age_s}
     return next((name for name, values in parts.items() if np.isnan(values).any()), None)
 
 
-def _beyond_squat(transit: Transit) -> str | None:
+def _beyond_model(transit: Transit) -> str | None:
     flow, known = transit.flow, transit.known[0]
     if (flow.pace[0, known] > 1).any():
         return (
@@ -95,10 +99,26 @@ def _beyond_squat(transit: Transit) -> str | None:
             f"{HIGHEST_DEPTH_FROUDE}, and {flow.share_of_critical[0, known].max():.2f} of the critical speed "
             f"against {HIGHEST_SHARE_OF_CRITICAL}"
         )
+    if HEADWAY in transit.spare and ((transit.spare[HEADWAY] < 0) & (transit.speeds_m_s > STOPPED_M_S)).any():
+        return "She makes under 1 kn against the current, so the times of passing are not known"
     if len(nodes := np.flatnonzero(~transit.squat_in_range[0])):
         name = transit.passage.legs[transit.passage.track.leg[nodes[0]]].name
         return f"No squat formula covers {name} at a depth/draught of {flow.depth_ratio[0, nodes[0]]:.2f}"
     return None
+
+
+def _caveats(transit: Transit) -> Iterator[str]:
+    passage = transit.passage
+    if transit.speeds_m_s[0, 0] < STOPPED_M_S and not passage.legs[0].is_approach:
+        yield "Stopped: she is taken to lie here for 30 minutes, and then to go on at 1 kn"
+    if slow := [leg.name for leg in passage.legs if leg.reach.speed_limit_m_s < passage.handling.least_m_s]:
+        yield f"The speed limit at {slow[0]} is under her least speed with steerage"
+    if isinstance(passage.tide, GaugedTide):
+        age_s = float(passage.tide.last_reading(np.array(passage.start_s))[1])
+        if age_s > OLD_GAUGE_S:
+            yield (
+                f"The last gauge reading is {words.duration(age_s)} old" if age_s < math.inf else "No gauge reading yet"
+            )
 
 
 def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
@@ -108,13 +128,17 @@ def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
     advice = GroundingAdvice(Verdict.UNKNOWN, missing_ahead=missing, chances=chances, breaches=tuple(near))
     resolved = not any(math.isnan(chance) for chance, _ in chances.values())
     status = verdict(advice.load, 1.0) if resolved else Verdict.UNKNOWN
-    if resolved and any(breach.spare < 0 and breach.rule != CRITICAL for breach in near) and transit.known.any():
+    if (
+        resolved
+        and any(breach.spare < 0 and breach.rule not in (CRITICAL, HEADWAY) for breach in near)
+        and transit.known.any()
+    ):
         status = Verdict.ALARM
     if status is Verdict.UNKNOWN or (missing and status is not Verdict.ALARM):
         reason = f"no {missing} for the time of passing" if missing else "the model gave no result"
         return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
 
-    speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_squat(transit)
+    speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_model(transit)
     notes = outside_coverage(setup, sea, float(np.nanmin(transit.water_depth_m)), float(speeds_m_s.max()))
     if beyond is None and speeds_m_s.max() > setup.ship.speeds_m_s[-1]:
         beyond = notes[0]
@@ -127,7 +151,7 @@ def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
         duration_s=float(transit.duration_s[0]),
         segments=tuple(segments(transit)),
         error_shares=error_shares(transit),
-        notes=tuple(dict.fromkeys(filter(None, (beyond, *notes)))),
+        notes=tuple(dict.fromkeys(filter(None, (beyond, *notes, *_caveats(transit))))),
         beyond_model=beyond,
     )
 

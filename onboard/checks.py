@@ -2,13 +2,11 @@
 
 import math
 from collections import deque
-from functools import cached_property
 from statistics import median
 
 import numpy as np
 
 from keelwatch.models.grounding.channel import Place, Zone
-from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.onboard.appraisal import Checks
 from keelwatch.onboard.config import Spot
@@ -21,6 +19,11 @@ SHORTFALL_HELD_CYCLES = 600
 MOTION_EVERY_CYCLES, MOTION_SAMPLES, LEAST_MOTION_SAMPLES = 10, 60, 6
 SMALL_MOTION_M = 0.1
 """Added to both sides of the ratio, so that sensor noise in a calm does not multiply the swell ahead."""
+
+
+def beyond_chance(samples: int) -> float:
+    """The share of a measured standard deviation that so short a record makes sure of."""
+    return 1 / (1 + 0.5 / math.sqrt(1 + samples * MOTION_EVERY_CYCLES / 60))
 
 
 class SounderCheck:
@@ -77,11 +80,6 @@ class MotionCheck:
         self.predicted_m: float | None = None
         self.measured_m: float | None = None
 
-    @cached_property
-    def _at_sensor(self) -> KeelMotion:
-        spot = self._setup.config.vessel.motion_sensor or Spot()
-        return self._setup.keel_motion.of_points(np.array([(1, spot.port_m, -spot.forward_m), (0, 1, 0), (0, 0, 1.0)]))
-
     def compare(self, picture: Picture, transit: Transit) -> None:
         self._cycles += 1
         passage, measured = transit.passage, np.array(picture.motion_variances)
@@ -92,14 +90,13 @@ class MotionCheck:
         heading_rad = leg.course_rad if picture.heading.value is None else picture.heading.value
         where = np.array(leg.depth_m + transit.tide_m[0, 0]), np.array(heading_rad), transit.speeds_m_s[0, 0]
         waves = passage.sea.seas, type(transit.blend)(*(part[0, 0] for part in transit.blend)), np.array(factor)
-        modes, keel = (motion.at(*waves, *where).std_m ** 2 for motion in (self._at_sensor, passage.motion))
+        modes, keel = (motion.at(*waves, *where).std_m ** 2 for motion in (self._setup.sensor_motion, passage.motion))
         self._samples.append((*np.where(np.isnan(measured), modes, measured), *modes, *keel))
         if len(self._samples) < LEAST_MOTION_SAMPLES:
             return
 
         measured, modes, keel = np.split(np.mean(self._samples, axis=0), [3, 6])
-        chance = 0.5 / math.sqrt(1 + len(self._samples) * MOTION_EVERY_CYCLES / 60)  # of so short a record
-        excess = np.maximum(measured / (1 + chance) ** 2 - modes, 0)
+        excess = np.maximum(measured * beyond_chance(len(self._samples)) ** 2 - modes, 0)
         seen = keel + self._setup.ship.keel_levers**2 @ excess
         self.predicted_m, self.measured_m = math.sqrt(keel.max()), math.sqrt(seen.max())
         self.factor = (self.measured_m + SMALL_MOTION_M) / (self.predicted_m + SMALL_MOTION_M)

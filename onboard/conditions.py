@@ -8,11 +8,10 @@ from keelwatch.drivers.readings import Quantity
 from keelwatch.onboard import words
 from keelwatch.onboard.alerts import Condition, Presence
 from keelwatch.onboard.appraisal import GroundingAdvice
-from keelwatch.onboard.capsize_advice import CapsizeAdvice
 from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.sensors import STALE_S, Status, Value, stale_s
 from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.verdict import WARNING_SHARE, Verdict
+from keelwatch.onboard.verdict import Verdict
 
 CLEARING_SHARE = 0.5
 """A risk must fall to this part of the level that raised its alert."""
@@ -33,21 +32,6 @@ def when(present: bool, marginal: bool = False, /, **text: object) -> Condition:
 
 def over(value: float, limit: float, clearing_share: float, /, **text: object) -> Condition:
     return when(value > limit, value > clearing_share * limit, **text)
-
-
-def capsize_conditions(setup: Setup, advice: CapsizeAdvice) -> Conditions:
-    if advice.probability is None:
-        yield from (("capsize_risk", UNKNOWN), ("capsize_near", UNKNOWN))
-        return
-    limit = setup.config.limits.capsize_probability
-    if advice.refuge is None:
-        action = "No safer speed found for this channel" if advice.keeps_to_channel else "No safer heading found yet"
-    elif advice.refuge.probability <= limit:
-        action = f"Take {words.heading_and_speed(advice.refuge)}"
-    else:
-        action = f"Seek shelter. The least risk found is on {words.heading_and_speed(advice.refuge)}"
-    for name, level in (("capsize_risk", limit), ("capsize_near", WARNING_SHARE * limit)):
-        yield name, over(advice.probability, level, CLEARING_SHARE, odds=words.odds(advice.probability), action=action)
 
 
 def attitude_conditions(setup: Setup, picture: Picture) -> Conditions:

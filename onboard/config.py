@@ -105,6 +105,7 @@ class Loading(Table):
     draught_aft_m: float = Field(ge=0.1, le=35)
     gm_m: float = Field(ge=0.01, le=100)
     water_density_kg_m3: Density = WATER_DENSITY_KG_M3
+    list_deg: float = Field(default=0.0, ge=-30, le=30)
     kg_m: Positive | None = None
     free_surface_m: NotNegative | None = None
     roll_period_s: float | None = Field(default=None, ge=1, le=120)
@@ -132,6 +133,23 @@ class Limits(Table):
     least_net_clearance_share: Share | None = None
     roll_deg: float = Field(default=25.0, gt=0, le=90)
     list_deg: float = Field(default=10.0, gt=0, le=90)
+    deck_wetness_per_h: Positive = 30.0
+    basin_probability: Probability = 0.1
+    criterion_probability: Probability = 0.5
+
+
+class Arm(Table):
+    name: Name
+    lever_m: float = Field(gt=0, le=20)
+    cosine_power: float = Field(default=1.0, ge=0, le=3)
+
+
+class Stability(Table):
+    wind_kn: float | None = Field(default=None, ge=0, le=200)
+    roll_back_deg: float = Field(default=25.0, ge=1, le=45)
+    damaged_gz: File | None = None
+    arm: list[Arm] = Field(default=[], max_length=12)
+    basin_damping: Literal["quadratic", "cubic"] = "quadratic"
 
 
 class Uncertainty(Table):
@@ -145,6 +163,9 @@ class Uncertainty(Table):
     direction_deg: float = Field(default=10.0, ge=0, le=45)
     measured_sea_ageing_h: Positive = 4.0
     forecast_ageing_h: Positive = 24.0
+    displacement_share: Share = 0.02
+    wind_share: Share = 0.15
+    heeling_arm_share: Share = 0.10
     segment_correlation: Share = 0.0
     response_share: Share | None = None
     gm_m: float | None = Field(default=None, ge=0, le=10)
@@ -186,6 +207,7 @@ class Config(Table):
     wind: Wind | None = None
     sea: Sea = Sea()
     limits: Limits = Limits()
+    stability: Stability = Stability()
     uncertainty: Uncertainty = Uncertainty()
     input: list[Input] = []
     sensors: Sensors = Sensors()

@@ -8,7 +8,7 @@ import numpy as np
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.rao_files import DEEP_RATIO, read_raos
-from keelwatch.drivers.tables import read_roll_record
+from keelwatch.drivers.tables import read_gz, read_roll_record
 from keelwatch.models.grounding.track import Handling
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.ship.damping import BilgeKeels, Ikeda
@@ -129,9 +129,8 @@ def _body(path: Path, config: Config, ship: Ship, chosen: ChosenHull, findings: 
 
 def _errors(config: Config, chosen: ChosenHull, gz_error_m: float, findings: Findings) -> Uncertainty:
     given, vessel = config.uncertainty, config.vessel
-    defaults = given.model_dump(
-        exclude={"scale", "segment_correlation", "measured_sea_ageing_h", "forecast_ageing_h"}
-    ) | {
+    shared = {"tide_m", "survey_m", "draught_m", "squat_share", "hs_share", "period_share", "direction_deg"}
+    defaults = given.model_dump(include=shared) | {
         "response_share": 0.15 if chosen.from_mesh or vessel.response else 0.2,
         "gm_m": math.hypot(0.02, 0.05 * config.loading.gm_m),
         "gz_m": gz_error_m,
@@ -194,6 +193,8 @@ def design_ship(path: Path, config: Config) -> Design:
     basis = "of its centre above the waterline"
     height_m = given_or("vessel.windage_height_m", vessel.windage_height_m, 0.6 * area_m2 / vessel.length_m, basis)
     basis = "rolling past it counts as capsize"
+    with reading_key(path, "stability.damaged_gz"):
+        damaged_gz = read_gz(file, is_damaged=True) if (file := config.stability.damaged_gz) else None
     ship = Ship(
         particulars=particulars,
         gm_m=loading.gm_m,
@@ -207,6 +208,7 @@ def design_ship(path: Path, config: Config) -> Design:
         keel_points=_keel_points(config, particulars, chosen, findings),
         well=Well(**vessel.well.model_dump()) if vessel.well else None,
         responses=(),
+        damaged_gz=damaged_gz,
         afloat_in_kg_m3=loading.water_density_kg_m3,
     )
     if vessel.well:

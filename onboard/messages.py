@@ -6,13 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 from keelwatch.drivers.bus import Message
-from keelwatch.models.capsize.risk import EXPOSURE_S
 from keelwatch.models.grounding.channel import Channel, Place
 from keelwatch.models.grounding.segments import Segment
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.alerts import Alert
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice
-from keelwatch.onboard.capsize_advice import CapsizeAdvice
 from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.sensors import Value
 
@@ -32,7 +30,7 @@ def knots(speed_m_s: float | None) -> float | None:
     return rounded(speed_m_s, 2, KNOT_M_S)
 
 
-def _degrees(angle_rad: float | None, places: int = 1) -> float | None:
+def degrees(angle_rad: float | None, places: int = 1) -> float | None:
     return rounded(angle_rad, places, math.radians(1))
 
 
@@ -46,22 +44,22 @@ def inputs_message(picture: Picture) -> Message:
         }
 
     return {
-        "latitude_deg": entry(picture.position, lambda position: _degrees(position.latitude_rad, 6)),
-        "longitude_deg": entry(picture.position, lambda position: _degrees(position.longitude_rad, 6)),
+        "latitude_deg": entry(picture.position, lambda position: degrees(position.latitude_rad, 6)),
+        "longitude_deg": entry(picture.position, lambda position: degrees(position.longitude_rad, 6)),
         "speed_over_ground_kn": entry(picture.speed_over_ground, knots),
-        "course_deg": entry(picture.course, _degrees),
+        "course_deg": entry(picture.course, degrees),
         "speed_through_water_kn": entry(picture.speed_through_water, knots),
-        "heading_deg": entry(picture.heading, _degrees),
-        "turn_rate_deg_min": entry(picture.turn_rate, lambda rate: _degrees(60 * rate)),
+        "heading_deg": entry(picture.heading, degrees),
+        "turn_rate_deg_min": entry(picture.turn_rate, lambda rate: degrees(60 * rate)),
         "measured_ukc_m": entry(picture.clearance, lambda clearance_m: rounded(clearance_m, 2)),
         "wind_speed_kn": entry(picture.wind, lambda wind: knots(wind.speed_m_s)),
-        "wind_from_deg": entry(picture.wind, lambda wind: _degrees(wind.from_rad)),
-        "roll_deg": entry(picture.roll, _degrees),
-        "pitch_deg": entry(picture.pitch, _degrees),
+        "wind_from_deg": entry(picture.wind, lambda wind: degrees(wind.from_rad)),
+        "roll_deg": entry(picture.roll, degrees),
+        "pitch_deg": entry(picture.pitch, degrees),
         "heave_m": entry(picture.heave, lambda heave_m: rounded(heave_m, 2)),
         "hs_m": entry(picture.sea, lambda sea: rounded(sea.hs_m, 2)),
         "tp_s": entry(picture.sea, lambda sea: rounded(sea.tp_s, 1)),
-        "waves_from_deg": entry(picture.sea, lambda sea: _degrees(sea.from_rad)),
+        "waves_from_deg": entry(picture.sea, lambda sea: degrees(sea.from_rad)),
         "water_level_m": entry(picture.tide, lambda level_m: rounded(level_m, 2)),
     }
 
@@ -121,25 +119,6 @@ def ukc_message(advice: GroundingAdvice) -> Message:
         "error_shares": {name: rounded(shares[name], 2) for name in sorted(shares, key=lambda name: -shares[name])},
         "checks": advice.checks and {name: rounded(value, 3) for name, value in vars(advice.checks).items()},
         "segments": [_segment(segment) for segment in advice.segments],
-        "notes": list(advice.notes),
-    }
-
-
-def capsize_message(advice: CapsizeAdvice) -> Message:
-    safer = None
-    if refuge := advice.refuge:
-        safer = {
-            "heading_deg": _degrees(refuge.heading_rad),
-            "speed_kn": knots(refuge.speed_m_s),
-            "probability": probability(refuge.probability),
-        }
-    return {
-        "status": advice.status.value,
-        "reason": advice.reason,
-        "probability": probability(advice.probability),
-        "is_upper_bound": advice.is_upper_bound,
-        "exposure_s": round(EXPOSURE_S),
-        "safer": safer,
         "notes": list(advice.notes),
     }
 

@@ -248,7 +248,9 @@ class Fusion:
         if table.gauge_id is not None:
             fresh = None
             if gauge.value is not None and gauge.age_s is not None:
-                fresh = with_gauge(tide, table, np.array([utc_s - gauge.age_s]), np.array([gauge.value.level_m]))
+                fresh = with_gauge(
+                    self._gauged or tide, table, np.array([utc_s - gauge.age_s]), np.array([gauge.value.level_m])
+                )
             self._gauged = fresh or self._gauged
             tide = self._gauged or tide
             value = replace(gauge, value=None) if fresh else replace(value, status=Status.FALLBACK)

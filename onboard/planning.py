@@ -83,7 +83,12 @@ def plan(
             if speeds is None:
                 advice = with_bands(advice, passage, scan, wanted_m_s)
             elif advice.binding is None:
-                advice = replace(advice, binding=next(filter(None, speeds.limited_by), None))
+                held = [
+                    (each.touch_probability, by)
+                    for each, by in zip(advice.segments, speeds.limited_by, strict=True)
+                    if by
+                ]
+                advice = replace(advice, binding=max(held)[1] if held else None)
             is_closed = not scan.bands and (speeds.plan if speeds else quickest(passage)).load > 1
             advice = replace(
                 advice,
@@ -136,6 +141,8 @@ def windows(
         notes += outside_coverage(setup, max(seas, key=lambda sea: sea.tp_s), depth_m, float(speeds_m_s.max()))
     if not all(each.squat_in_range for each in usable):
         notes.append("At some times no squat formula covers the channel; those are at best a warning")
+    if not all(each.is_known for each in found):
+        notes.append("Unknown: the tide, current or sea state is missing for some of that transit")
     leg_speeds_m_s = np.maximum.reduceat(speeds_m_s, passage.track.leg_starts, axis=1)
     draught_m = setup.ship.particulars.deepest_draught_m
     return window_messages.windows_message(found, leg_speeds_m_s, draught_m, deeper_range_m(passage)[1], notes)

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.grounding.track import Handling
 from keelwatch.models.ship.hull import Hull
 from keelwatch.models.ship.response import Coverage
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.onboard.config import Config
+from keelwatch.onboard.config import Config, Spot
 from keelwatch.onboard.findings import Findings
 from keelwatch.onboard.waters import Waters
 
@@ -32,3 +34,9 @@ class Setup:
     @cached_property
     def keel_motion(self) -> KeelMotion:
         return KeelMotion(self.ship, self.config.sea.depth_m)
+
+    @cached_property
+    def sensor_motion(self) -> KeelMotion:
+        """Its three points are the heave at the motion sensor, the roll and the pitch."""
+        spot = self.config.vessel.motion_sensor or Spot()
+        return self.keel_motion.of_points(np.array([(1, spot.port_m, -spot.forward_m), (0, 1, 0), (0, 0, 1.0)]))

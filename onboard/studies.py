@@ -4,17 +4,26 @@ import math
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
+from keelwatch.drivers.bus import Message
 from keelwatch.drivers.errors import InputError
+from keelwatch.models.capsize.basin import Basins
+from keelwatch.models.capsize.criteria import AREA_RATIO, Criterion
+from keelwatch.models.capsize.reliability import Problem
 from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.sea.outlook import Outlook
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard import messages
-from keelwatch.onboard.capsize_advice import Capsize, CapsizeAdvice
-from keelwatch.onboard.picture import configured_sea, wind_of
+from keelwatch.onboard.capsize_advice import Capsize, CapsizeAdvice, typed_situation
+from keelwatch.onboard.capsize_measures import Measurer, criteria, wind_m_s
+from keelwatch.onboard.capsize_messages import capsize_message
+from keelwatch.onboard.messages import SCHEMA, degrees, knots, probability, rounded
+from keelwatch.onboard.picture import configured_sea
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict
 
 FASTEST_KN = 60
+SAMPLES = 2000
 
 
 def checked_speed_m_s(speed_kn: float) -> float:
@@ -41,17 +50,69 @@ def required_sea(setup: Setup) -> Outlook:
     return setup.waters.sea
 
 
-def stability(setup: Setup, *, speed_kn: float, heading_deg: float, time: datetime | None = None) -> dict[str, Any]:
-    """The capsize risk in deep water on a true heading. The result has `capsize`. A sea file needs `time`."""
-    speed_m_s, heading_rad = checked_speed_m_s(speed_kn), checked_heading_rad(heading_deg)
-    required_sea(setup)
-    advice = CapsizeAdvice(Verdict.UNKNOWN, "no sea state")
-    if sea := configured_sea(setup, utc_s(time) if time else -math.inf).value:
-        advice = Capsize(setup).assess(Situation(sea, heading_rad, speed_m_s, *wind_of(setup, sea), setup.errors))
-    ship = setup.ship
+def _basin(basins: Basins, tp_s: float) -> Message:
+    erosion = basins.erosion(tp_s)
+    critical = {"erosion_begins_at": erosion.begins_m, "vanishes_at": erosion.vanishes_m}
     return {
-        "schema": messages.SCHEMA,
+        "greatest_wave_survived_m": rounded(erosion.survived_m, 2),
+        **{f"{name}_m": rounded(height_m, 2) for name, height_m in critical.items()},
+        **{
+            f"{name}_rad_s2": height_m and rounded(float(basins.force_rad_s2(height_m, tp_s)), 5)
+            for name, height_m in critical.items()
+        },
+        "erosion": np.column_stack([erosion.heights_m, erosion.shares]).round(3).tolist(),
+    }
+
+
+def _reliability(criterion: Criterion, problem: Problem) -> Message:
+    first, advanced = problem.first_order(), problem.advanced()
+    at_means = criterion.parts(np.array([[variable.mean] for variable in problem.variables]))
+    sampled = {
+        name: problem.simulate(SAMPLES, conditional="conditional" in name, antithetic="antithetic" in name)
+        for name in ("direct", "conditional", "antithetic", "conditional_antithetic")
+    }
+    design = zip(problem.variables, advanced.design_point, strict=True)
+    return {
+        "arm": criterion.arm.name,
+        "condition": "damaged" if criterion.is_damaged else "intact",
+        "steady_heel_deg": degrees(at_means["steady_rad"][0]),
+        "safety_factor": rounded(
+            at_means["reserve_m_rad"][0] / max(AREA_RATIO * at_means["rolling_m_rad"][0], 1e-9), 2
+        ),
+        "first_order": {"beta": rounded(first.beta, 3), "probability": probability(first.probability)},
+        "advanced": {"beta": rounded(advanced.beta, 3), "probability": probability(advanced.probability)},
+        "design_point": {variable.name: rounded(value, 3) for variable, value in design},
+        **{name: {key: probability(value) for key, value in vars(found).items()} for name, found in sampled.items()},
+    }
+
+
+def stability(
+    setup: Setup, *, speed_kn: float, heading_deg: float, time: datetime | None = None, polar: bool = False
+) -> dict[str, Any]:
+    """The capsize risk in deep water on a true heading. The result has `capsize`. A sea file needs `time`."""
+    speed_m_s, heading_rad, ship = checked_speed_m_s(speed_kn), checked_heading_rad(heading_deg), setup.ship
+    required_sea(setup)
+    result: Message = {
+        "schema": SCHEMA,
+        "speed_kn": speed_kn,
+        "heading_deg": heading_deg,
         "roll_period_s": round(ship.roll_period_s, 2),
-        "failure_angle_deg": round(math.degrees(ship.failure_rad), 1),
-        "capsize": messages.capsize_message(advice),
+        "failure_angle_deg": degrees(ship.failure_rad),
+        "roll_limit_deg": setup.config.limits.roll_deg,
+    }
+    if not (sea := configured_sea(setup, utc_s(time) if time else -math.inf).value):
+        return result | {"capsize": capsize_message(CapsizeAdvice(Verdict.UNKNOWN, "no sea state"))}
+    now, typed_kn = (
+        typed_situation(setup, Situation(sea, heading_rad, speed_m_s, setup.errors)),
+        setup.config.stability.wind_kn,
+    )
+    criterion_m_s = wind_m_s(now) if typed_kn is None else typed_kn * KNOT_M_S
+    return result | {
+        "hs_m": rounded(sea.hs_m, 2),
+        "tp_s": rounded(sea.tp_s, 2),
+        "waves_from_deg": degrees(sea.from_rad),
+        "capsize": capsize_message(Capsize(setup).assess(now, with_polar=polar)),
+        "basin": _basin(Measurer(setup).basins, sea.tp_s),
+        "criterion_wind_kn": knots(criterion_m_s),
+        "reliability": [_reliability(*each) for each in criteria(setup, criterion_m_s)],
     }

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from keelwatch.models.capsize.ensemble import Cell, Ensemble
+from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.sea.outlook import HeldSea
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.tide import FixedTide
+from keelwatch.onboard.capsize_measures import Measurer
 from keelwatch.onboard.passages import passage_of
 from keelwatch.onboard.setup import Setup
 
 
 def warm_up(setup: Setup) -> None:
-    ship, sea = setup.ship, Sea(1.0, 8.0, 0.0)
+    sea = Sea(1.0, 8.0, 0.0)
     if setup.waters.channel:
         passage = passage_of(setup, setup.waters.channel.legs, FixedTide(0.0), HeldSea(sea), 0.0, [sea])
         Transit(passage, passage.steady_m_s(np.ones(1))).probability(0)
-    ensemble = Ensemble(ship, Cell(sea, 0, 0, 0, 0.0, setup.errors))
-    ensemble.score(np.zeros((ensemble.dimensions, 2), dtype=np.float32))
+    Measurer(setup).measure(Situation(sea, 0.0, 0.0, setup.errors))

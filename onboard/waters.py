@@ -26,6 +26,9 @@ from keelwatch.onboard.config_types import zone_named
 MOST_SURPLUS_M = 1.5
 """A gauge further above the prediction than this is more likely on the wrong datum than right."""
 
+FASTEST_SURGE_M_S = 1 / 3600
+"""A residual is believed to rise no faster, so that one wild reading adds little water."""
+
 
 @dataclass(frozen=True)
 class Waters:
@@ -82,7 +85,12 @@ def with_gauge(tide: Tide, table: config_waters.Tide, times_s: Floats, readings_
     believed = residuals_m <= MOST_SURPLUS_M
     if not believed.any():
         return None
-    return GaugedTide(prediction, times_s[believed], residuals_m[believed], 3600 * table.residual_fade_h)
+    times_s, residuals_m, rise_m = times_s[believed], residuals_m[believed], FASTEST_SURGE_M_S * times_s[believed]
+    residuals_m = np.minimum.accumulate(residuals_m - rise_m) + rise_m
+    if isinstance(tide, GaugedTide):
+        last_m, age_s = tide.last_reading(times_s + 1)
+        residuals_m = np.minimum(residuals_m, last_m + FASTEST_SURGE_M_S * np.maximum(age_s - 1, 0))
+    return GaugedTide(prediction, times_s, residuals_m, 3600 * table.residual_fade_h)
 
 
 def _tide(path: Path, table: config_waters.Tide) -> Tide:
@@ -114,7 +122,11 @@ def _sea(path: Path, table: config_waters.Sea) -> Outlook | None:
         zone = zone_named(table.time_zone)
         with reading_key(path, "sea.file"):
             record = read_seas(table.file, SeaDefaults(zone, table.from_deg, table.spread_deg, table.peak_enhancement))
-        return replace(record, issued_s=parse_time(table.issued, None)) if table.issued else record
+        if table.issued is None:
+            return record
+        if (issued_s := parse_time(table.issued, None)) > record.times_s[-1]:
+            raise InputError(f"{path}: sea.issued is after the last time in the forecast. Check it")
+        return replace(record, issued_s=issued_s)
     typed: list[config_waters.Sea | config_waters.System] = [table, *table.system]
     systems = [
         wave_system(waves, waves.hs_m, waves.tp_s, math.radians(waves.from_deg))

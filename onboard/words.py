@@ -2,7 +2,7 @@
 
 import math
 
-from keelwatch.models.capsize.risk import Refuge
+from keelwatch.models.capsize.refuge import Refuge
 from keelwatch.models.units import KNOT_M_S
 
 LIMITS = {
@@ -14,6 +14,7 @@ LIMITS = {
     "critical_speed": "critical speed",
     "speed_limit": "speed limit",
     "least_speed": "least speed",
+    "headway": "headway against the current",
     "unknown": "end of the tide or sea file",
 }
 
@@ -37,5 +38,9 @@ def knots(speed_m_s: float) -> str:
     return f"{round(speed_m_s / KNOT_M_S, 1):g} kn"
 
 
+def bearing(angle_rad: float) -> str:
+    return f"{round(math.degrees(angle_rad)) % 360:03d}°"
+
+
 def heading_and_speed(refuge: Refuge) -> str:
-    return f"{round(math.degrees(refuge.heading_rad)) % 360:03d}° at {knots(refuge.speed_m_s)}"
+    return f"{bearing(refuge.heading_rad)} at {knots(refuge.speed_m_s)}"

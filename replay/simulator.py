@@ -18,7 +18,7 @@ from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import KNOT_M_S, Complexes, Floats, wrap_rad
 from keelwatch.onboard.setup import Setup
 
-WAVE_COMPONENTS = 200
+WAVE_COMPONENTS = 2000
 SEA_REPORT_S = 600
 OPEN_SEA = Position(math.radians(56), math.radians(3))
 OPEN_SEA_DEPTH_M = 200.0

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from keelwatch.models.capsize.ensemble import Ensemble
+from keelwatch.models.capsize.ensemble import ERRORS, Ensemble
 from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.grounding.passage import Limits, Passage
 from keelwatch.models.grounding.track import Handling
@@ -69,8 +69,14 @@ def transit(ship, legs, speed_m_s, sea, deeper_m=0.0, **more):
     return Transit(ahead, ahead.steady_m_s(np.array([speed_m_s])), deeper_m=deeper_m)
 
 
-def capsizes(ship, cell, runs, seed=0):
-    """The count of plain runs that fail."""
-    ensemble, random = Ensemble(ship, cell), np.random.default_rng(seed)
-    batches = (random.standard_normal((ensemble.dimensions, 250), dtype=np.float32) for _ in range(runs // 250))
-    return sum(int((ensemble.score(batch) >= 1).sum()) for batch in batches)
+def capsizes(ship, cell, exposures, records=1, seed=0):
+    """The count of plain exposures that fail. Each is some records with the same errors."""
+    ensemble, random, count = Ensemble(ship, cell), np.random.default_rng(seed), 0
+    for _ in range(exposures // 125):
+        errors, failed = random.standard_normal((ERRORS, 125)), False
+        for _ in range(records):
+            normals = random.standard_normal((ensemble.dimensions, 125), dtype=np.float32)
+            normals[:ERRORS] = errors
+            failed |= ensemble.score(normals) >= 1
+        count += int(failed.sum())
+    return count

@@ -93,6 +93,7 @@ class Seakeeping:
             for hs, tp, off_bow in systems
         ) * (self.omega[1] - self.omega[0])
         used, response = variance > 1e-9 * variance.max(), self.response
+        self.used = used
         variance, met, forcing = variance[used], self.met[used], self.forcing[used]
         detuning, power = response.roll_frequency_rad_s**2 - met**2, variance * np.abs(forcing * met) ** 2
 

@@ -47,7 +47,7 @@ def _toml(name, table):
     tables = {
         key: plain.pop(key)
         for key, value in list(plain.items())
-        if isinstance(value, dict) or key in ("keel_point", "system")
+        if isinstance(value, dict) or key in ("keel_point", "system", "arm")
     }
     text = f"[{name}]\n" + "".join(f"{key} = {json.dumps(value, default=str)}\n" for key, value in plain.items())
     return text + "".join(_toml(f"{name}.{key}", value) for key, value in tables.items())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.capsize.roll import GZ_TERMS, Deck, RollModel, Runs, simulate
+from keelwatch.models.capsize.roll import GZ_TERMS, NO_HISTORY, Deck, RollModel, Runs, simulate
 from keelwatch.models.capsize.seaway import seaway
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.ship import Ship, Well
@@ -18,8 +18,8 @@ RAMP_ROLLS = 2
 SETTLING_ROLLS = 6
 """A run starts from rest, so this much of it does not count as exposure."""
 
-_ERRORS = 4  # of wave height and response, GM, GZ and damping
-_GZ_ERROR_HEEL_RAD = math.radians(40)
+ERRORS = 4  # of wave height and response, GM, GZ and damping
+GZ_ERROR_HEEL_RAD = math.radians(40)
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,12 @@ class Cell:
     speed: int
     beam_wind_m_s: float
     errors: Uncertainty
+    list_rad: float = 0.0
 
 
-def odd_polynomial(heel_rad: Floats, lever_m: Floats, slope_m: float) -> Floats:
+def odd_polynomial(heel_rad: Floats, lever_m: Floats, slope_m: float, count: int = GZ_TERMS) -> Floats:
     """Least-squares terms in φ over the last heel, keeping the slope at upright (Long et al., equation 4)."""
-    powers = (heel_rad[:, None] / heel_rad[-1]) ** np.arange(3, 2 * GZ_TERMS, 2)
+    powers = (heel_rad[:, None] / heel_rad[-1]) ** np.arange(3, 2 * count, 2)
     return np.append(slope_m * heel_rad[-1], np.linalg.lstsq(powers, lever_m - slope_m * heel_rad)[0])
 
 
@@ -56,17 +57,21 @@ def deck_of(ship: Ship) -> Deck:
 
 
 class Ensemble:
-    def __init__(self, ship: Ship, cell: Cell) -> None:
+    def __init__(self, ship: Ship, cell: Cell, with_deck_edges: bool = False) -> None:
         response = ship.responses[cell.depth]
         stiffness = response.roll_frequency_rad_s**2 / ship.gm_m
         heel_rad = np.linspace(0, max(ship.failure_rad, 1e-3), 60)
         gz_m = np.interp(heel_rad, ship.gz.heel_rad, ship.gz.gz_m)
         quickest_roll_s = math.tau / math.sqrt(stiffness * max(ship.gm_m, np.gradient(gz_m, heel_rad).max()))
-        self.seaway = seaway(ship, response, cell.sea, cell.heading, cell.speed, cell.beam_wind_m_s, quickest_roll_s)
+        waves = cell.sea, cell.heading, cell.speed, cell.beam_wind_m_s
+        self.seaway = seaway(ship, response, *waves, quickest_roll_s, with_deck_edges or ship.well is not None)
+        listing_m = math.copysign(
+            float(np.interp(abs(cell.list_rad), heel_rad, np.maximum.accumulate(gz_m))), cell.list_rad
+        )
         record_s = self.seaway.steps * self.seaway.step_s
         roll_s = min(math.tau / response.roll_frequency_rad_s, record_s / (2 * SETTLING_ROLLS))
         self.exposure_s = record_s - SETTLING_ROLLS * roll_s
-        self.dimensions = _ERRORS + self.seaway.dimensions
+        self.dimensions = ERRORS + self.seaway.dimensions
         self.deck = deck_of(ship)
         self.model = RollModel(
             step_s=Single(self.seaway.step_s),
@@ -74,7 +79,7 @@ class Ensemble:
             stiffness_1_m_s2=Single(stiffness),
             linear_damping_1_s=Single(response.linear_damping_1_s[cell.speed]),
             quadratic_damping_1_rad=Single(response.quadratic_damping_1_rad[cell.speed]),
-            wind_rad_s2=Single(stiffness * ship.wind_lever_m(cell.beam_wind_m_s)),
+            steady_rad_s2=Single(stiffness * (ship.wind_lever_m(cell.beam_wind_m_s) + listing_m)),
             ramp_steps=Single(RAMP_ROLLS * roll_s / self.seaway.step_s),
         )
         self._errors = cell.errors
@@ -82,7 +87,7 @@ class Ensemble:
         shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
         self._error_terms_m = np.column_stack(shapes) * (
             cell.errors.gm_m,
-            cell.errors.gz_m / math.sin(_GZ_ERROR_HEEL_RAD) ** 3,
+            cell.errors.gz_m / math.sin(GZ_ERROR_HEEL_RAD) ** 3,
         )
         parts = self.model, self.deck, self.seaway.factors, self._gz_terms_m, self._error_terms_m
         if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
@@ -93,10 +98,10 @@ class Ensemble:
         terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
         at_rest = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
         runs = Runs(terms_m, np.exp(self._errors.damping_share * normals[3]), *at_rest)
-        return runs, self.seaway.signals(normals[_ERRORS:], np.exp(self._errors.motion_share * normals[0]))
+        return runs, self.seaway.signals(normals[ERRORS:], np.exp(self._errors.motion_share * normals[0]))
 
     def score(self, normals: Singles) -> Singles:
         """The greatest roll of each run over the failure angle."""
         runs, signals = self.start(normals)
-        simulate(self.model, self.deck, signals, runs)
+        simulate(self.model, self.deck, signals, runs, NO_HISTORY)
         return runs.greatest_rad / self.model.failure_rad

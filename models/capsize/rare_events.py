@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.units import Singles
 
 CHAIN_LENGTH = 8
 WANTED_ACCEPTANCE = 0.4
+LEVEL_CORRELATION = 0.5
+"""Between the errors of one level and the next, whose chains start from its runs."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,23 @@ class Estimate:
     probability: float
     is_upper_bound: bool
     """No run failed; the figure is the probability of coming as near as the last runs did."""
+    log_error: float
+    """The standard error of its logarithm."""
+    levels: int
+    passing: tuple[tuple[float, float], ...]
+    """Rising scores, and the probability of passing each."""
+    failures: Singles | None = None
+    """The normals of the runs that failed, as [dimension, run]."""
+
+    def chance_of(self, score: float) -> float:
+        scores, chances = np.array([*self.passing, (1.0, self.probability)]).T
+        return max(math.exp(np.interp(score, scores, np.log(chances))), self.probability)
+
+
+def _relative_variance(passed: NDArray[np.bool_]) -> float:
+    """Of the share of [link, chain] that passed, from the scatter between the chains."""
+    shares = passed.mean(axis=0)
+    return float(shares.var() / len(shares) / max(shares.mean(), 1e-9) ** 2)
 
 
 def subset_probability(
@@ -30,18 +50,28 @@ def subset_probability(
     random = np.random.Generator(np.random.SFC64(seed))
     batches = [random.standard_normal((dimensions, chains(1.0)), dtype=np.float32) for _ in range(CHAIN_LENGTH)]
     scores = [score(batch) for batch in batches]
-    probability, stride = 1.0, 0.6
+    probability, stride, errors, passing = 1.0, 0.6, list[float](), [(0.0, 1.0)]
+
+    def estimate(chance: float, is_upper_bound: bool) -> Estimate:
+        apart = np.abs(np.subtract.outer(*2 * [np.arange(len(errors))]))
+        error = math.sqrt(np.array(errors) @ LEVEL_CORRELATION**apart @ errors)
+        failures = np.hstack(batches)[:, np.concatenate(scores) >= 1]
+        return Estimate(chance, is_upper_bound, error, len(errors), tuple(passing), failures)
+
     while True:
         all_scores = np.concatenate(scores)
-        failed = int((all_scores >= 1).sum())
-        if failed * CHAIN_LENGTH >= len(all_scores) or (failed and probability / CHAIN_LENGTH < floor):
-            return Estimate(probability * failed / len(all_scores), is_upper_bound=False)
-        probability /= CHAIN_LENGTH
-        if probability < floor:
-            return Estimate(floor, is_upper_bound=True)
-        ranked = np.argsort(-all_scores, kind="stable")
+        failed, ranked = int((all_scores >= 1).sum()), np.argsort(-all_scores, kind="stable")
         best = ranked[: len(all_scores) // CHAIN_LENGTH]
         threshold = all_scores[ranked[len(best)]]
+        errors.append(math.sqrt(_relative_variance(np.array(scores) >= min(threshold, 1))))
+        for share in (0.97, 0.75, 0.4, 1 / CHAIN_LENGTH):
+            if (level := float(all_scores[ranked[int(share * len(ranked))]])) < 1:
+                passing.append((level, probability * share))
+        if failed * CHAIN_LENGTH >= len(all_scores) or (failed and probability / CHAIN_LENGTH < floor):
+            return estimate(probability * failed / len(all_scores), is_upper_bound=False)
+        probability /= CHAIN_LENGTH
+        if probability < floor:
+            return estimate(floor, is_upper_bound=True)
         seeds = random.permutation(best)[: chains(probability)]
         batches, scores = [np.ascontiguousarray(np.hstack(batches)[:, seeds])], [all_scores[seeds]]
         for _ in range(CHAIN_LENGTH - 1):

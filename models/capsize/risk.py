@@ -1,26 +1,34 @@
-"""The probability of capsize over an exposure time, from cells of heading and speed that are filled on demand."""
+"""The probability of capsize over an exposure time, interpolated between cells that are simulated on demand.
+
+Cells lie on fixed nodes of heading, speed, wave height and period, so the figure is continuous in all four.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from keelwatch.models.capsize.ensemble import Cell, Ensemble
+from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
 from keelwatch.models.interpolation import bracket
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea
+from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea, WaveSystem
 from keelwatch.models.ship.response import depth_coordinate
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import KNOT_M_S
+from keelwatch.models.units import Singles
 
 EXPOSURE_S = 1800.0
 FLOOR = 1e-12
 """Where no run fails, the probability is stated as at most this."""
 
-WIND_STEP_M_S = 2.5
-_REMEMBERED_CELLS = 4096
+WIND_STEP_M_S, LIST_STEP_RAD = 2.5, math.radians(2)
+HEIGHT_STEP, PERIOD_STEP = 0.15, 0.08
+"""Of the logarithms."""
+
+LOWEST_HS_M = 0.1
+_REMEMBERED_CELLS = 8192
+_RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
 
 
 def _chains(probability_reached: float) -> int:
@@ -28,14 +36,40 @@ def _chains(probability_reached: float) -> int:
     return 128 if probability_reached > 1e-7 else 32
 
 
+def _share_apart(ensemble: Ensemble, failures: Singles, records: int, seed: int) -> float:
+    """Exposures that fail, over records that fail: the mean of 1 / (1 + other failures with the same errors)."""
+    random = np.random.default_rng(seed)
+    trials = max(_RUNS_FOR_SHARE // records, 16)
+    errors = failures[:ERRORS, random.integers(failures.shape[1], size=trials)]
+    normals = random.standard_normal((ensemble.dimensions, trials * (records - 1)), dtype=np.float32)
+    normals[:ERRORS] = np.tile(errors, records - 1)
+    batches = np.array_split(normals, math.ceil(normals.shape[1] / 256), axis=1)
+    scores = np.concatenate([ensemble.score(np.ascontiguousarray(batch)) for batch in batches])
+    return float((1 / (1 + (scores >= 1).reshape(-1, trials).sum(axis=0))).mean())
+
+
+def records_in_exposure(ensemble: Ensemble) -> int:
+    return max(math.ceil(EXPOSURE_S / ensemble.exposure_s), 2)
+
+
 def cell_probability(ship: Ship, cell: Cell, seed: int) -> Estimate:
-    """Treats the errors as drawn afresh for each record, which can only overstate the probability."""
+    """An exposure is several records with fresh waves and the same errors.
+
+    The chances of passing lesser angles take the errors as fresh too, which can only overstate them.
+    """
     ensemble = Ensemble(ship, cell)
-    records = EXPOSURE_S / ensemble.exposure_s
+    records = records_in_exposure(ensemble)
     one = subset_probability(ensemble.score, ensemble.dimensions, _chains, FLOOR / records, seed)
-    if one.is_upper_bound or one.probability * records < FLOOR:
-        return Estimate(FLOOR, is_upper_bound=True)
-    return Estimate(1.0 if one.probability == 1 else -math.expm1(records * math.log1p(-one.probability)), False)
+
+    def in_any_record(chance: float) -> float:
+        return 1.0 if chance >= 1 else max(-math.expm1(records * math.log1p(-chance)), FLOOR)
+
+    probability = FLOOR
+    if not one.is_upper_bound and one.failures is not None:
+        shared = records * one.probability * _share_apart(ensemble, one.failures, records, seed)
+        probability = max(min(shared, in_any_record(one.probability)), FLOOR)
+    passing = tuple((score, in_any_record(chance)) for score, chance in one.passing)
+    return Estimate(probability, probability <= FLOOR, math.hypot(one.log_error, _SHARE_ERROR), one.levels + 1, passing)
 
 
 @dataclass(frozen=True)
@@ -43,80 +77,118 @@ class Situation:
     sea: Sea
     heading_rad: float
     speed_m_s: float
-    wind_m_s: float
-    wind_from_rad: float
     errors: Uncertainty
+    wind: tuple[float, float] | None = None
+    """Its speed and the direction that it comes from; None for the wind that matches the sea."""
+    list_rad: float = 0.0
     depth_m: float = math.inf
     heading_spread_rad: float = DIRECTION_STEP_RAD
     """Headings this far to either side count too, with falling weight."""
 
 
 @dataclass(frozen=True)
-class Refuge:
-    heading_rad: float
-    speed_m_s: float
+class Risk:
     probability: float
+    is_upper_bound: bool
+    interval: tuple[float, float]
+    """95 %, of the sampling alone."""
+    passing_probability: float
 
 
-def may_surf(length_m: float, sea: Sea, heading_rad: float, speed_m_s: float) -> bool:
-    """In the surf-riding zone of MSC.1/Circ.1228, in waves high enough to carry her. The roll model omits this."""
-    following = -math.cos(heading_rad - sea.from_rad)
-    fast = following > math.sqrt(0.5) and speed_m_s * following > 1.8 * math.sqrt(length_m) * KNOT_M_S
-    return fast and sea.hs_m > 0.04 * length_m
+def _nodes(place: float) -> list[tuple[int, float]]:
+    """The whole numbers on either side and their weights, the higher first."""
+    below = math.floor(place)
+    return [
+        (node, weight) for node, weight in ((below + 1, place - below), (below, below + 1 - place)) if weight > 1e-6
+    ]
+
+
+def _shapes(sea: Sea) -> Iterator[tuple[Sea, float, float]]:
+    """Seas of unit height, each with its weight and the angle that it was turned back by."""
+    only = sea.parts[0] if len(sea.parts) == 1 else None if sea.parts else WaveSystem(1, sea.tp_s, sea.from_rad)
+    if not isinstance(only, WaveSystem):
+        yield replace(sea, hs_m=1.0), 1.0, 0.0
+        return
+    for node, weight in _nodes(math.log(sea.tp_s) / PERIOD_STEP):
+        yield Sea.of([replace(only, hs_m=1.0, tp_s=math.exp(node * PERIOD_STEP), from_rad=0.0)]), weight, sea.from_rad
+
+
+Corner = list[tuple[Cell, float]]
+"""The cells of the wave heights on either side, the higher first, and their weights."""
+
+
+def corners(ship: Ship, now: Situation) -> list[tuple[Corner, float]]:
+    """The heaviest first."""
+    depth = int(np.argmin(np.abs(depth_coordinate(ship.depths_m) - depth_coordinate(np.array(now.depth_m)))))
+    slower, faster, share = bracket(ship.speeds_m_s, now.speed_m_s)
+    heights = _nodes(math.log(max(now.sea.hs_m / LOWEST_HS_M, 1)) / HEIGHT_STEP)
+    list_rad, found = round(now.list_rad / LIST_STEP_RAD) * LIST_STEP_RAD, []
+
+    def cell(shape: Sea, height: int, heading: int, speed: int, turned_rad: float) -> Cell:
+        sea = replace(shape, hs_m=LOWEST_HS_M * math.exp(height * HEIGHT_STEP))
+        wind_m_s, from_rad = now.wind or (sea.matching_wind_m_s, now.sea.from_rad)
+        beam_m_s = round(wind_m_s * math.sin(heading * DIRECTION_STEP_RAD + turned_rad - from_rad), 6)
+        if now.wind:
+            beam_m_s = math.copysign(math.ceil(abs(beam_m_s) / WIND_STEP_M_S) * WIND_STEP_M_S, beam_m_s)
+        is_mirrored = len(sea.parts) == 1 and sea.from_rad == 0 and heading % DIRECTIONS > DIRECTIONS // 2
+        side = -1 if is_mirrored else 1
+        return Cell(sea, depth, side * heading % DIRECTIONS, speed, side * beam_m_s, now.errors, side * list_rad)
+
+    for shape, shape_weight, turned_rad in _shapes(now.sea):
+        place, reach = (now.heading_rad - turned_rad) / DIRECTION_STEP_RAD, now.heading_spread_rad / DIRECTION_STEP_RAD
+        for heading in range(math.ceil(place - reach), math.floor(place + reach) + 1):
+            for speed, speed_weight in ((int(slower), 1 - share), (int(faster), share)):
+                if (weight := shape_weight * float(speed_weight) * (1 - abs(heading - place) / reach)) > 1e-6:
+                    found.append(([(cell(shape, node, heading, speed, turned_rad), w) for node, w in heights], weight))
+    return sorted(found, key=lambda pair: -pair[1])
 
 
 class CapsizeRisk:
-    def __init__(self, ship: Ship) -> None:
-        self._ship = ship
+    """`budget` bounds the work: it is spent in levels of subset simulation, and set afresh by the caller."""
+
+    def __init__(self, ship: Ship, passing_rad: float = math.inf) -> None:
+        self._ship, self._passing_score = ship, min(passing_rad / max(ship.failure_rad, 1e-3), 1)
         self._cells: dict[Cell, Estimate] = {}
-        self._spare_cells = 0.0
+        self.budget = math.inf
 
-    def _weights(self, now: Situation) -> dict[Cell, float]:
-        depth = int(np.argmin(np.abs(depth_coordinate(self._ship.depths_m) - depth_coordinate(np.array(now.depth_m)))))
-        slower, faster, share = bracket(self._ship.speeds_m_s, now.speed_m_s)
-        place, reach = now.heading_rad / DIRECTION_STEP_RAD, now.heading_spread_rad / DIRECTION_STEP_RAD
-        weights = {}
-        for heading in range(math.ceil(place - reach), math.floor(place + reach) + 1):
-            beam_m_s = now.wind_m_s * math.sin(heading * DIRECTION_STEP_RAD - now.wind_from_rad)
-            beam_m_s = math.copysign(math.ceil(abs(beam_m_s) / WIND_STEP_M_S - 1e-9) * WIND_STEP_M_S, beam_m_s)
-            for speed, speed_weight in ((int(slower), 1 - share), (int(faster), share)):
-                if (weight := float(speed_weight) * (1 - abs(heading - place) / reach)) > 1e-6:
-                    weights[Cell(now.sea, depth, heading % DIRECTIONS, speed, beam_m_s, now.errors)] = weight
-        return weights
+    def _cell(self, cell: Cell, at_any_cost: bool) -> Estimate | None:
+        if cell not in self._cells and (self.budget > 0 or at_any_cost):
+            if len(self._cells) > _REMEMBERED_CELLS:
+                del self._cells[next(iter(self._cells))]
+            seed = (round(100 * cell.sea.tp_s) * 64 + cell.speed) * DIRECTIONS + cell.heading
+            self._cells[cell] = cell_probability(self._ship, cell, seed)
+            self.budget -= self._cells[cell].levels
+        return self._cells.get(cell)
 
-    def _fill(self, cell: Cell) -> None:
-        self._cells[cell] = cell_probability(self._ship, cell, seed=cell.speed * DIRECTIONS + cell.heading)
-        self._spare_cells -= 1
+    def _corner(self, corner: Corner, at_any_cost: bool) -> tuple[float, float, float] | None:
+        """The probability, the error of its logarithm, and the chance of passing the set angle."""
+        higher = self._cell(corner[0][0], at_any_cost)
+        if higher is None:
+            return None
+        is_calm = higher.is_upper_bound and higher.chance_of(self._passing_score) <= FLOOR
+        lower = higher if is_calm else self._cell(corner[-1][0], at_any_cost)
+        if lower is None:
+            return None
+        logs = [
+            (math.log(e.probability), e.log_error, math.log(e.chance_of(self._passing_score))) for e in (higher, lower)
+        ]
+        log_chance, error, log_passing = corner[0][1] * np.array(logs[0]) + (1 - corner[0][1]) * np.array(logs[1])
+        return math.exp(log_chance), float(error), math.exp(log_passing)
 
-    def estimate(self, now: Situation, new_cells: float = math.inf) -> Estimate:
-        """The weighted mean of the cells around her, the nearest of which is always among them.
+    def estimate(self, now: Situation) -> Risk:
+        """The weighted mean of the corners that are ready. The nearest is simulated whatever the budget."""
+        around = corners(self._ship, now)
+        ready = [(w, *found) for rank, (corner, w) in enumerate(around) if (found := self._corner(corner, rank == 0))]
+        weights, chances, errors, passing = np.array(ready).T
+        weights /= weights.sum()
+        probability = min(max(float(weights @ chances), FLOOR), 1.0)
+        factor = math.exp(1.96 * float(np.linalg.norm(weights * chances * errors)) / probability)
+        is_bound = probability < 1.001 * FLOOR
+        interval = (0.0, FLOOR) if is_bound else (probability / factor, 1 - (1 - probability) ** factor)
+        return Risk(FLOOR if is_bound else probability, is_bound, interval, max(float(weights @ passing), probability))
 
-        `new_cells` bounds the work of this call and of `refuge` after it; the rest is done in later calls.
-        """
-        weights = self._weights(now)
-        if len(self._cells) > _REMEMBERED_CELLS:
-            self._cells = {cell: known for cell, known in self._cells.items() if cell in weights}
-        self._spare_cells = max(new_cells, 1)
-        for cell in sorted(weights, key=lambda cell: -weights[cell]):
-            if cell not in self._cells and self._spare_cells > 0:
-                self._fill(cell)
-        ready = [(weight, self._cells[cell]) for cell, weight in weights.items() if cell in self._cells]
-        mean = sum(weight * known.probability for weight, known in ready) / sum(weight for weight, _ in ready)
-        return Estimate(min(mean, 1.0), all(known.is_upper_bound for _, known in ready))
-
-    def refuge(self, now: Situation, options: Iterable[tuple[float, float]], comfortable: float) -> Refuge | None:
-        """The first heading and speed whose risk is comfortable, or else the safest. None until that is known."""
-        tried = []
-        for heading_rad, speed_m_s in options:
-            there = replace(now, heading_rad=heading_rad, speed_m_s=speed_m_s, heading_spread_rad=DIRECTION_STEP_RAD)
-            weights = self._weights(there)
-            for cell in weights:
-                if cell not in self._cells:
-                    if self._spare_cells <= 0:
-                        return None
-                    self._fill(cell)
-            probability = sum(weight * self._cells[cell].probability for cell, weight in weights.items())
-            tried.append(Refuge(heading_rad, speed_m_s, probability))
-            if probability <= comfortable:
-                break
-        return min(tried, key=lambda refuge: refuge.probability, default=None)
+    def glance(self, now: Situation, heading_rad: float, speed_m_s: float) -> float | None:
+        """On another heading and speed, from the nearest corner alone. None until the budget allows it."""
+        there = replace(now, heading_rad=heading_rad, speed_m_s=speed_m_s, heading_spread_rad=DIRECTION_STEP_RAD)
+        found = self._corner(corners(self._ship, there)[0][0], at_any_cost=False)
+        return found[0] if found else None

@@ -55,14 +55,17 @@ def _mix(factors: NDArray[np.complex64], normals: Singles, scale: Singles, spect
                     out[run] += factor * complex(normals[row, run] * scale[run], normals[row + 1, run] * scale[run])
 
 
-def _transfers(ship: Ship, response: Response, speed: int, omega_rad_s: Floats, waves: NDArray[np.intp]) -> Complexes:
+def _transfers(
+    ship: Ship, response: Response, speed: int, omega_rad_s: Floats, waves: NDArray[np.intp], at_edges: bool
+) -> Complexes:
     """Each signal per unit wave, as [signal, relative heading, ω]."""
     tables = np.stack([response.roll_forcing_rad_s2[speed], response.gm_change_m[speed], response.heave[speed]])
     forcing, gm_change, heave = resample(tables[:, MIRRORED_HEADING[waves]], response.omega_rad_s, omega_rad_s, -1)
     transfers = [forcing * MIRRORED_ROLL_SIGN[waves, None], gm_change]
-    if ship.well is not None:
+    if at_edges:
         across = np.outer(np.sin(waves * DIRECTION_STEP_RAD), wave_number(omega_rad_s, response.depth_m))
         transfers += [np.exp(0.5j * side * ship.particulars.beam_m * across) - heave for side in (1, -1)]
+        transfers.append(heave)
     return np.array(transfers)
 
 
@@ -73,21 +76,28 @@ def _gust_variance(wind_m_s: float, omega_rad_s: Floats) -> Floats:
 
 
 def seaway(
-    ship: Ship, response: Response, sea: Sea, heading: int, speed: int, beam_wind_m_s: float, quickest_roll_s: float
+    ship: Ship,
+    response: Response,
+    sea: Sea,
+    heading: int,
+    speed: int,
+    beam_wind_m_s: float,
+    quickest_roll_s: float,
+    at_edges: bool,
 ) -> Seaway:
-    """At one node of true heading and speed."""
+    """At one node of true heading and speed. `at_edges` adds the waves at the deck edges, and her heave."""
     variance_m2 = sea.variance_met_m2(heading)
     waves = np.flatnonzero(sea.variance_met_m2(heading).any(axis=1) | (sea.hs_m == 0))
     variance_m2 = variance_m2[waves]
     speed_m_s = response.speeds_m_s[speed : speed + 1]
     met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, speed_m_s, waves * DIRECTION_STEP_RAD)[0]
-    transfers = _transfers(ship, response, speed, sea.omega_rad_s, waves)
+    transfers = _transfers(ship, response, speed, sea.omega_rad_s, waves, at_edges)
     # The inverse FFT has the time factor e^(+iωt), with ω positive.
     transfers = np.where(met_rad_s < 0, transfers, transfers.conj())
 
     step_s = quickest_roll_s / STEPS_PER_ROLL
     highest_rad_s = 3.5 * math.tau / quickest_roll_s
-    if ship.well is not None and sea.hs_m > 0:
+    if at_edges and sea.hs_m > 0:
         mean_rad_s = float((variance_m2 * np.abs(met_rad_s)).sum() / variance_m2.sum())
         step_s, highest_rad_s = min(step_s, math.tau / mean_rad_s / STEPS_PER_WAVE), max(highest_rad_s, 3 * mean_rad_s)
     least_s = LEAST_ROLLS * math.tau / response.roll_frequency_rad_s

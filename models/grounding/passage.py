@@ -120,12 +120,13 @@ class Passage:
         return np.asarray(velocity_m_s * self.track.reach["current_factor"] * np.exp(-1j * self.track.heading_rad))
 
     def timetable(self, speeds_m_s: Floats, departures_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each [case, node]: the time since departure, the time that it stands for, and the current along it."""
+        """For each [case, node]: the time since departure, the time that it stands for, and her speed over ground."""
         steps_m, elapsed_s = np.diff(self.track.distance_m), np.zeros_like(speeds_m_s)
         for _ in range(8):  # the current depends on the time of passing, and that on the current
             current_m_s = self._current_m_s(departures_s + elapsed_s)
             known_m_s = np.nan_to_num(current_m_s)
             over_ground_m_s = np.sqrt(np.maximum(speeds_m_s**2 - known_m_s.imag**2, 0)) + known_m_s.real
+            over_ground_m_s[np.abs(known_m_s.imag) > speeds_m_s] = 0  # she cannot hold the track
             if self.observed.current_m_s is not None:
                 over_ground_m_s += self.observed.current_m_s - known_m_s.real[:, :1]
             made_good_m_s = np.maximum(over_ground_m_s, STOPPED_M_S)
@@ -139,7 +140,7 @@ class Passage:
         exposure_s = np.zeros_like(elapsed_s)
         exposure_s[:, 1:] += steps_s / 2
         exposure_s[:, :-1] += steps_s / 2
-        return elapsed_s, exposure_s, current_m_s.real
+        return elapsed_s, exposure_s, np.where(np.isnan(current_m_s), np.nan, over_ground_m_s)
 
 
 def approach(length_m: float, first: Leg) -> Leg:

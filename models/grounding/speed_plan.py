@@ -110,8 +110,17 @@ def quickest(passage: Passage, most_load: float = 1.0, steps_kn: tuple[float, ..
         case = np.argmin(rough)
         return (1, round(rough[case], 1)), SpeedPlan(orders_m_s[case], durations_s[case], transit.load(int(case)))
 
-    flat_out = assessed(passage, passage.orders_range_m_s[1])
-    return flat_out if flat_out.load <= most_load else _search(passage, usual_orders(passage, 1), choose, steps_kn)
+    flat_out = assessed(passage, _reached(passage, passage.orders_range_m_s[1]))
+    if flat_out.load <= most_load:
+        return flat_out
+    usual_m_s = usual_orders(passage, 1)
+    found = _search(passage, usual_m_s, choose, steps_kn)
+    if found.load <= 1:
+        return found
+    # Racing the tide for a rule that she breaks anyway would only add to the chance of touching.
+    tried_m_s = np.vstack([usual_m_s, found.orders_m_s])
+    rough = Transit(passage, passage.speeds_m_s(tried_m_s)).rough_log_loads(with_clearance_rules=False)
+    return assessed(passage, _reached(passage, tried_m_s[np.argmin(rough)]))
 
 
 def _durations_s(passage: Passage, orders_m_s: Floats) -> Floats:

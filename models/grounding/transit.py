@@ -19,10 +19,11 @@ from keelwatch.models.units import Floats
 TOUCH, PENETRATION = "touch_probability", "penetration_probability"
 GROSS, MARGIN, NET = "gross_clearance", "manoeuvring_margin", "net_clearance"
 CRITICAL, SPEED_LIMIT, LEAST_SPEED = "critical_speed", "speed_limit", "least_speed"
-SPEED_RULES = (CRITICAL, SPEED_LIMIT, LEAST_SPEED)
+HEADWAY = "headway"
+SPEED_RULES = (CRITICAL, SPEED_LIMIT, LEAST_SPEED, HEADWAY)
 
 PRESENT_TURN_LENGTHS = 3
-_ROUGH_PERIOD_S, _ROUGH_RULE_M = 10.0, 0.02
+_ROUGH_PERIOD_S, _ROUGH_RULE_M, _ROUGH_INDEX = 10.0, 0.25, 4.0
 
 Chances = dict[str, tuple[float, float]]
 """By name, a probability and its limit."""
@@ -40,11 +41,11 @@ class Transit:
         ship, track, reach, observed = passage.ship, passage.track, passage.track.reach, passage.observed
         self.passage, self.speeds_m_s = passage, speeds_m_s
         departures = np.reshape(passage.start_s if departures_s is None else departures_s, (-1, 1))
-        self.elapsed_s, self.exposure_s, self.current_m_s = passage.timetable(speeds_m_s, departures)
+        self.elapsed_s, self.exposure_s, self.over_ground_m_s = passage.timetable(speeds_m_s, departures)
         self._tide_times_s = departures + self.elapsed_s - reach["tide_delay_s"]
         self.tide_m: Floats = passage.tide.level_m(self._tide_times_s) * reach["tide_factor"] + reach["tide_offset_m"]
         self.blend = passage.sea.blend(departures + self.elapsed_s, departures)
-        self.known: Flags = np.isfinite(self.tide_m + self.current_m_s + self.blend.age_s)
+        self.known: Flags = np.isfinite(self.tide_m + self.over_ground_m_s + self.blend.age_s)
         bed_m = track.depth_m - reach["allowance_m"] - observed.shortfall_m
         self.water_depth_m: Floats = np.where(self.known, bed_m + self.tide_m, np.nan)
 
@@ -167,6 +168,8 @@ class Transit:
         if limits.net:
             spare[NET] = (self.clearance_m - self.wave_allowance_m).min(axis=2) - limits.net.at(self.draught_m)
         spare[CRITICAL] = np.where(self.known, 1 - self.flow.pace, np.nan)
+        if self.passage.current:
+            spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
         if np.isfinite(reach["speed_limit_m_s"]).any():
             spare[SPEED_LIMIT] = reach["speed_limit_m_s"] + slack_m_s - self.speeds_m_s
         if reach["least_speed_m_s"].any():
@@ -226,7 +229,7 @@ class Transit:
         reached_m2 = likely_m * np.clip(clearance_m, likely_m, 3 * likely_m)
         return clearance_m - likely_m, np.sqrt(level_m**2 + reached_m2 * (share**2 + (1.6 / peak**2) ** 2) + 1e-4)
 
-    def rough_log_loads(self) -> Floats:
+    def rough_log_loads(self, with_clearance_rules: bool = True) -> Floats:
         """A quick, smooth stand-in for the logarithm of the load, only for ranking. Infinite where it is unknown."""
         limits = self.passage.limits
         index = np.divide(*self.rough_margins).min(axis=2)
@@ -234,7 +237,11 @@ class Transit:
         weights = self.exposure_s / self.in_each_leg(self.exposure_s) / (10 * limit)
         terms = [np.log(weights + 1e-300) - index * np.abs(index) / 2]
         for name, spare in self.spare.items():
-            terms.append(np.where((spare > 0) & (name in SPEED_RULES), -1e9, -spare / _ROUGH_RULE_M - 2))
+            if name in SPEED_RULES:  # no lighter loading mends these
+                terms.append(np.where(spare >= 0, -1e9, 1e3 - spare))
+            elif with_clearance_rules:  # as if it were the margin against a usual error of level
+                index = _ROUGH_INDEX + spare / _ROUGH_RULE_M
+                terms.append((_ROUGH_INDEX**2 - index * np.abs(index)) / 2 - 2)
         known = np.asarray(self.known.all(axis=1))
         stacked = np.where(known[:, None], np.hstack(terms), 0)
         greatest = stacked.max(axis=1)

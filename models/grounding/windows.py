@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from keelwatch.models.grounding.passage import Passage
 from keelwatch.models.grounding.segments import broken_limit
 from keelwatch.models.grounding.squat import Flags
-from keelwatch.models.grounding.transit import CRITICAL, LEAST_SPEED, SPEED_LIMIT, Chances, Transit
+from keelwatch.models.grounding.transit import CRITICAL, SPEED_RULES, Chances, Transit
 from keelwatch.models.units import Floats
 
 DRAUGHT_STEP_M = 0.01
@@ -68,7 +68,7 @@ def _spare_m(transit: Transit, chances: list[Chances]) -> Floats:
     for name, at_nodes in transit.spare.items():
         spare = at_nodes.min(axis=1) * (10 * transit.draught_m.max(axis=1) if name == CRITICAL else 1)
         least_m = np.minimum(
-            least_m, np.where(spare < 0, np.nan, np.inf) if name in (SPEED_LIMIT, LEAST_SPEED) else spare
+            least_m, np.where(spare < 0, np.nan, np.inf) if name in SPEED_RULES and name != CRITICAL else spare
         )
     return least_m
 

@@ -76,6 +76,7 @@ class Ship:
     """At rising depths, on one grid of speeds."""
     afloat_in_kg_m3: float = WATER_DENSITY_KG_M3
     """The density of the water in which her draughts were read."""
+    damaged_gz: GzCurve | None = None
 
     @property
     def failure_rad(self) -> float:

@@ -1,14 +1,15 @@
 """plan, windows and stability."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from keelwatch.drivers.bus import to_json
 from keelwatch.onboard import planning, studies
-from keelwatch.onboard.commands.options import ConfigPath, Json, Reverse, time_option
+from keelwatch.onboard.commands.options import ConfigPath, Json, Reverse, require_picture, time_option, writing
 from keelwatch.onboard.commands.results import plan_lines, stability_lines, window_lines
-from keelwatch.onboard.commands.terminal import load_with_progress, say
+from keelwatch.onboard.commands.terminal import load_with_progress, remark, say
 
 
 def plan(
@@ -50,9 +51,20 @@ def stability(
     speed: Annotated[float, typer.Option(metavar="KN", help="Through water.")],
     heading: Annotated[float, typer.Option(metavar="DEG", help="True.")],
     at: Annotated[str, typer.Option("--time", metavar="TIME", help="For looking up the sea file.")] = "now",
+    polar: Annotated[bool, typer.Option("--polar", help="Assess every heading and speed too.")] = False,
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the polar and the safe basins.")] = None,
     as_json: Json = False,
 ) -> None:
     """Assess the risk of capsize on one heading and speed."""
     time = time_option("--time", at)
-    result = studies.stability(load_with_progress(config_path), speed_kn=speed, heading_deg=heading, time=time)
+    require_picture(report)
+    setup = load_with_progress(config_path)
+    result = studies.stability(setup, speed_kn=speed, heading_deg=heading, time=time, polar=polar or bool(report))
     say(to_json(result) if as_json else "\n".join(stability_lines(result)))
+    if report and "basin" not in result:
+        remark(f"{report} was not drawn: there is no sea state")
+    elif report:
+        from keelwatch.onboard.commands.stability_report import draw_stability  # matplotlib is slow to import
+
+        with writing(report):
+            draw_stability(setup, result, report)

@@ -17,15 +17,13 @@ from keelwatch.drivers.text_files import read_table
 from keelwatch.models.grounding.channel import Channel
 from keelwatch.models.grounding.track import USUAL_TURN_RADIUS_LENGTHS
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard.commands.options import ConfigPath, Force, Json, require_new, writing
+from keelwatch.onboard.commands.options import ConfigPath, Force, Json, require_new, require_picture, writing
 from keelwatch.onboard.commands.terminal import load_with_progress, say
 from keelwatch.onboard.config import Config
 from keelwatch.onboard.config_file import load_config
 from keelwatch.onboard.design import design_ship
 from keelwatch.onboard.warm_up import warm_up
 from keelwatch.onboard.waters import read_waters
-
-REPORT_KINDS = (".png", ".pdf", ".svg")
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", show_default=False)]) -> None:
@@ -120,8 +118,7 @@ def prepare(
     as_json: Json = False,
 ) -> None:
     """Build the response surfaces and compile the kernels. Other commands do so when they must."""
-    if report_path and report_path.suffix.lower() not in REPORT_KINDS:
-        raise InputError(f"{report_path}: a report is one of {', '.join(REPORT_KINDS)}. Change the ending")
+    require_picture(report_path)
     report_path = report_path or (Path("ship-report.png") if report else None)
     require_new(export, force)
     setup = load_with_progress(config_path, all_depths=True)

@@ -11,6 +11,7 @@ import typer
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.times import parse_time
 
+REPORT_KINDS = (".png", ".pdf", ".svg")
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The TOML configuration.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="From the last waypoint to the first.")]
@@ -32,6 +33,11 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place") from None
+
+
+def require_picture(path: Path | None) -> None:
+    if path and path.suffix.lower() not in REPORT_KINDS:
+        raise InputError(f"{path}: a report is one of {', '.join(REPORT_KINDS)}. Change the ending")
 
 
 def require_new(path: Path | None, force: bool) -> None:

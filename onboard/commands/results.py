@@ -83,14 +83,62 @@ def window_lines(result: Message, every_step: bool) -> list[str]:
     return lines + _notes(result)
 
 
+def _measure_lines(result: Message) -> list[str]:
+    measures, basin = result["capsize"]["measures"], result["basin"]
+    water, breaking = measures["green_water"], measures["breaking_wave"]
+    lines = [
+        f"Deck wetness: {water['side_wetness_per_h']:.0f} an hour midships, {water['bow_wetness_per_h']:.0f} at the bow"
+    ]
+    if water["extreme_roll_deg"] is None:
+        lines.append(f"Extremes in 3 h: none, as she capsized in {water['capsized_share']:.0%} of the runs")
+    else:
+        volume = "" if water["extreme_volume_m3"] is None else f", {water['extreme_volume_m3']:g} m³ on deck"
+        edge = f"{abs(water['extreme_over_deck_m']):.1f} m {'above' if water['extreme_over_deck_m'] > 0 else 'below'}"
+        lines.append(f"Extremes in 3 h: roll {water['extreme_roll_deg']:.0f}°, sea {edge} the deck edge{volume}")
+    lines.append(
+        f"Safe basin: survives regular beam waves of {basin['greatest_wave_survived_m']:.1f} m from rest; "
+        f"{measures['basin_survival_probability']:.1%} survival in those of height Hs"
+    )
+    for each in result["reliability"]:
+        wind = f" of {result['criterion_wind_kn']:.0f} kn" * (each["arm"] == "beam wind")
+        odds = words.odds(each["advanced"]["probability"])
+        lines.append(
+            f"Failing the {each['condition']} criterion, {each['arm']}{wind}: {odds} (β {each['advanced']['beta']:.2f})"
+        )
+    outside = f" (outside the tested hulls: {'; '.join(breaking['outside_range'])})" * bool(breaking["outside_range"])
+    return [*lines, f"Breaking wave on the beam: {words.odds(breaking['probability'])}{outside}"]
+
+
+def _polar_lines(points: list[Message]) -> list[str]:
+    knots = sorted({point["speed_kn"] for point in points})
+    lines = ["", "Heading" + "".join(f"{speed_kn:7g} kn" for speed_kn in knots) + "  Zones"]
+    for heading_deg in sorted({point["heading_deg"] for point in points}):
+        row = [point for point in points if point["heading_deg"] == heading_deg]
+        zones = ", ".join(dict.fromkeys(zone.replace("_", " ") for point in row for zone in point["zones"]))
+        lines.append(
+            f"   {heading_deg:03.0f}°" + "".join(f"{point['probability']:10.0e}" for point in row) + f"  {zones}"
+        )
+    return lines if points else []
+
+
 def stability_lines(result: Message) -> list[str]:
     capsize = result["capsize"]
-    lines = [
-        f"Capsize {status_words(capsize, capsize['probability'])} in {capsize['exposure_s'] // 60} min",
-        f"Roll period {result['roll_period_s']:.1f} s; a roll of {result['failure_angle_deg']:.0f}° counts as capsize",
-    ]
+    lines = [f"Capsize {status_words(capsize, capsize['probability'])} in {capsize['exposure_s'] // 60} min"]
+    if capsize["probability"] is None:
+        return lines
+    if capsize["interval"][0] > 1e-9:
+        lines[0] += ", between {} and {}".format(*map(words.odds, capsize["interval"]))
+    lines.append(
+        f"Roll period {result['roll_period_s']:.1f} s; a roll of {result['failure_angle_deg']:.0f}° counts as capsize"
+    )
+    lines.append(f"Rolling past {result['roll_limit_deg']:g}°: {words.odds(capsize['roll_limit_probability'])}")
+    if capsize["zones"]:
+        lines.append(f"In the zone of {' and '.join(capsize['zones']).replace('_', ' ')}")
     if safer := capsize["safer"]:
         lines.append(
             f"Safer: {safer['heading_deg']:03.0f}° at {safer['speed_kn']:g} kn ({words.odds(safer['probability'])})"
         )
-    return lines + _notes(capsize)
+        if safer["worse_on_the_way_deg"] is not None:
+            lines[-1] += f"; the turn passes through worse at {safer['worse_on_the_way_deg']:03.0f}°"
+    others = ["", "Other measures, each with a meaning of its own:", *(f"  {line}" for line in _measure_lines(result))]
+    return lines + others + _polar_lines(capsize["polar"]) + _notes(capsize)

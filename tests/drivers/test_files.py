@@ -56,6 +56,12 @@ def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
         (read_tide, "time,level_m\n2024-06-01 10:00,1\n", "line 2: .* has no time zone"),
         (read_tide, "time,level_m\n01/02/2024 10:00Z,1\n", "line 2: .* is not a time"),
         (read_tide, "time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T10:00Z,2\n", "same time as line 2"),
+        (read_tide, "time,level_m\n2024-06-01T10:00Z,-1\n2024-06-01T11:00Z,9.99\n", "line 3: .* faster than any tide"),
+        (
+            read_seas,
+            "time,system,hs_m,tp_s,from_deg\n2024-06-01T10:00Z,a,3,9,0\n2024-06-01T11:00Z,b,1,4,0\n",
+            "system 'b'",
+        ),
         (read_tide, "Name,Amplitude,Phase\nM2,1,0\n", "Set tide.time_zone and tide.unit and tide.mean_level_m"),
         (read_tide, '{"harmonic_constituents": [], "datums": {"MSL": 2, "LAT": 0}}', "tide.datum .* MSL, LAT"),
         (read_tide, '{"harmonic_constituents": [{"name": "M2"}]}', "phase_UTC"),

@@ -9,7 +9,8 @@ from scipy.stats import norm
 from keelwatch.models.capsize import roll
 from keelwatch.models.capsize.ensemble import Cell, Ensemble, deck_of, odd_polynomial
 from keelwatch.models.capsize.rare_events import subset_probability
-from keelwatch.models.capsize.risk import FLOOR, CapsizeRisk, Situation, may_surf
+from keelwatch.models.capsize.risk import FLOOR, CapsizeRisk, Situation, cell_probability, records_in_exposure
+from keelwatch.models.capsize.zones import may_surf
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.ship import Well
 from keelwatch.models.uncertainty import Uncertainty
@@ -20,13 +21,16 @@ from tests.support import KNOT
 STEP_S = 0.05
 
 
-def integrate(signals, start_rad=0.0, water_m2=0.0, damping=(0.1, 0.0), terms=(1.0,), ship=None, step_s=STEP_S):
+def integrate(
+    signals, start_rad=0.0, water_m2=0.0, damping=(0.1, 0.0), terms=(1.0,), ship=None, step_s=STEP_S, record=False
+):
     """One run of a ship with ω0 = 1 rad/s and GM = 1 m, which fails at 1 rad."""
     model = roll.RollModel(*np.float32([step_s, 1, 1, *damping, 0, 1]))
     gz = np.float32([*terms, *[0] * (roll.GZ_TERMS - len(terms))])[:, None]
     runs = roll.Runs(gz, *np.float32([[1], [start_rad], [0], [water_m2], [0]]))
-    roll.simulate(model, deck_of(ship or brute_force.trawler()), np.float32(signals)[:, :, None].copy(), runs)
-    return runs
+    history = np.zeros((2, len(signals[0]), 1), dtype=np.float32)
+    roll.simulate(model, deck_of(ship or brute_force.trawler()), np.float32(signals)[:, :, None].copy(), runs, history)
+    return history if record else runs
 
 
 def test_nonlinear_roll_matches_scipy():
@@ -54,7 +58,7 @@ def test_parametric_roll_starts_at_mathieus_threshold(share, grows):
 
 def test_a_flooded_well_drains_as_the_orifice_formula_says():
     ship = replace(brute_force.trawler(), well=Well(12, 1.0, 0.2))
-    runs = integrate(np.zeros((4, 300)), water_m2=1.0 * 6.57, ship=ship)
+    runs = integrate(np.zeros((5, 300)), water_m2=1.0 * 6.57, ship=ship)
     # Torricelli, with the head above the middle of the ports.
     root_head = math.sqrt(1.0 - 0.15) - 0.6 * 2 * 0.2 * math.sqrt(2 * 9.81) / (2 * 12 * 6.57) * 300 * STEP_S
     assert runs.water_m2[0] / 6.57 == pytest.approx(root_head**2 + 0.15, rel=0.01)
@@ -62,16 +66,16 @@ def test_a_flooded_well_drains_as_the_orifice_formula_says():
 
 def test_water_comes_over_the_bulwark_as_over_a_weir_and_stays_in_a_closed_well():
     closed = replace(brute_force.trawler(), well=Well(12, 1.0, 0.0))
-    signals = np.zeros((4, 200))
-    signals[2:, :4] = closed.freeboard_m + 1.0 + 0.3
+    signals = np.zeros((5, 200))
+    signals[2:4, :4] = closed.freeboard_m + 1.0 + 0.3
     weir_m2_s = 0.6 * 2 / 3 * math.sqrt(2 * 9.81) * 0.3**1.5
     assert integrate(signals, ship=closed).water_m2[0] == pytest.approx(2 * weir_m2_s * 4 * STEP_S, rel=0.05)
-    assert integrate(np.zeros((4, 400)), start_rad=0.02, water_m2=0.5, ship=closed).water_m2[0] == np.float32(0.5)
+    assert integrate(np.zeros((5, 400)), start_rad=0.02, water_m2=0.5, ship=closed).water_m2[0] == np.float32(0.5)
 
 
 def test_water_on_deck_heels_her_by_the_free_surface_moment():
     ship = replace(brute_force.trawler(), well=Well(2, 1.0, 0.0))
-    signals = np.zeros((4, 4000))
+    signals = np.zeros((5, 4000))
     signals[0] = 0.02
     water_m3, depth_m = 2 * 6.57 * 0.5, 0.5
     lost_m = (2 * 6.57**3 / 12 + water_m3 * (ship.freeboard_m + depth_m / 2)) / ship.particulars.volume_m3
@@ -96,7 +100,7 @@ def test_small_roll_matches_the_linear_spectral_result(heading):
     runs, signals = ensemble.start(
         np.random.default_rng(1).standard_normal((ensemble.dimensions, 4000), dtype=np.float32)
     )
-    roll.simulate(ensemble.model, ensemble.deck, signals, runs)
+    roll.simulate(ensemble.model, ensemble.deck, signals, runs, roll.NO_HISTORY)
     assert runs.roll_rad.std() == pytest.approx(math.sqrt((variance * np.abs(rao) ** 2).sum()), rel=0.05)
 
 
@@ -111,31 +115,67 @@ def test_subset_simulation_finds_the_normal_tail(level):
 
 def test_subset_simulation_matches_counted_capsizes():
     ship = brute_force.trawler()
-    cell = Cell(Sea(1.4, 7.7, math.radians(270)), 0, 0, 1, 7.5, ships.trawler().errors)
-    counted, ensemble = brute_force.capsizes(ship, cell, 40_000), Ensemble(ship, cell)
-    estimates = [
-        subset_probability(ensemble.score, ensemble.dimensions, lambda _: 128, 1e-14, s).probability for s in range(6)
-    ]
-    assert counted > 40
-    assert np.mean(estimates) == pytest.approx(counted / 40_000, rel=0.4)
-
-
-def situation(hs_m, heading_deg=0.0):
-    sea = Sea(hs_m, 7.7, math.radians(270))
-    return Situation(
-        sea, math.radians(heading_deg), 6 * KNOT, sea.matching_wind_m_s, sea.from_rad, ships.trawler().errors
+    cell = Cell(Sea(1.5, 7.7, math.radians(270)), 0, 0, 1, 7.5, ships.trawler().errors)
+    counted = brute_force.capsizes(ship, cell, 3000, records_in_exposure(Ensemble(ship, cell)))
+    assert counted > 30
+    assert np.mean([cell_probability(ship, cell, seed).probability for seed in range(6)]) == pytest.approx(
+        counted / 3000, rel=0.4
     )
 
 
+def situation(hs_m, heading_deg=0.0, knots=6, tp_s=7.7, **more):
+    sea = Sea(hs_m, tp_s, math.radians(270))
+    return Situation(sea, math.radians(heading_deg), knots * KNOT, ships.trawler().errors, **more)
+
+
 def test_no_failure_is_an_upper_bound_and_never_zero():
-    estimate = CapsizeRisk(brute_force.trawler()).estimate(situation(0.0))
-    assert (estimate.probability, estimate.is_upper_bound) == (FLOOR, True)
+    risk = CapsizeRisk(brute_force.trawler()).estimate(situation(0.0))
+    assert (risk.probability, risk.is_upper_bound, risk.interval) == (FLOOR, True, (0, FLOOR))
 
 
-def test_a_cycle_fills_a_bounded_number_of_cells_and_ends_at_the_full_figure():
-    risk, now = CapsizeRisk(brute_force.trawler()), situation(2.0, heading_deg=34)
-    first, second, third = (risk.estimate(now, new_cells=1).probability for _ in range(3))
-    assert first != second == third == CapsizeRisk(brute_force.trawler()).estimate(now).probability
+def test_a_cycle_does_bounded_work_and_ends_at_the_full_figure():
+    risk, now, figures = CapsizeRisk(brute_force.trawler()), situation(2.0, heading_deg=34), []
+    for _ in range(8):
+        risk.budget = 1
+        figures.append(risk.estimate(now).probability)
+    assert figures[0] != figures[-1] == CapsizeRisk(brute_force.trawler()).estimate(now).probability
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [("hs_m", (1.4, 1.7)), ("heading_deg", (5, 15)), ("knots", (0, 6)), ("tp_s", (7.3, 8.1))],
+)
+def test_the_figure_moves_smoothly(key, values):
+    risk = CapsizeRisk(brute_force.trawler())
+    logs = np.log(
+        [risk.estimate(situation(**{"hs_m": 1.65, key: each})).probability for each in np.linspace(*values, 60)]
+    )
+    assert np.abs(np.diff(logs)).max() < 0.1
+
+
+def test_a_list_raises_the_risk_and_mirror_headings_have_the_same():
+    risk = CapsizeRisk(brute_force.trawler())
+    upright, mirrored, listed = (
+        risk.estimate(now).probability for now in (situation(1.3), situation(1.3, 180), situation(1.3, list_rad=0.14))
+    )
+    assert listed > 3 * upright == pytest.approx(3 * mirrored)
+
+
+def test_the_chance_of_passing_a_set_angle_matches_a_count():
+    ship, cell = brute_force.trawler(), Cell(Sea(1.0, 7.7, math.radians(270)), 0, 0, 1, 0.0, ships.trawler().errors)
+    ensemble = Ensemble(ship, cell)
+    scores = ensemble.score(np.random.default_rng(0).standard_normal((ensemble.dimensions, 6000), dtype=np.float32))
+    estimate = subset_probability(ensemble.score, ensemble.dimensions, lambda _: 128, 1e-14, 0)
+    assert estimate.chance_of(0.5) == pytest.approx((scores > 0.5).mean(), rel=0.3)
+
+
+def test_deck_water_presses_harder_as_she_heaves_upward():
+    ship, times = replace(brute_force.trawler(), well=Well(2, 1.0, 0.0)), np.arange(1, 801) * STEP_S
+    signals = np.zeros((5, 800))
+    signals[0], signals[4] = 0.02, 0.5 * 2.0 * (times - 20) ** 2  # 2 m/s² upward
+    lost_m = (2 * 6.57**3 / 12 + 6.57 * (ship.freeboard_m + 0.25)) / ship.particulars.volume_m3
+    runs = integrate(signals[:, :400], water_m2=6.57 * 0.5, damping=(1.5, 0), ship=ship, record=True)
+    assert runs[0, -2, 0] == pytest.approx(0.02 / (1 - lost_m * (1 + 2 / 9.81)), rel=0.01)
 
 
 def test_nan_is_refused_before_it_reaches_the_kernel():

@@ -130,3 +130,8 @@ def test_an_old_wave_report_widens_the_error(tmp_path):
     fresh = bridge.run(1, LOG, waves(1.0))["ukc"]["touch_probability"]
     bridge.second += 5000
     assert bridge.run(1, LOG)["ukc"]["touch_probability"] > 1.1 * fresh
+
+
+def test_a_low_measured_clearance_is_an_alarm_whatever_the_model_says(tmp_path):
+    ukc = Bridge(tmp_path).run(1, LOG, under_keel(0.3))["ukc"]
+    assert (ukc["status"], ukc["binding"]) == ("alarm", "measured_clearance")

@@ -114,3 +114,28 @@ def test_a_misspelt_column_is_reported(tmp_path):
     path = write_coaster(tmp_path)
     (tmp_path / "channel.csv").write_text("name,lat,lon,depth_m,speed_limit\nA,54,8,9,6\nB,54.01,8,,\n")
     assert "not used: speed_limit" in json.loads(command("check", path, "--json").stdout)["warnings"][1]
+
+
+@pytest.mark.parametrize("to_deg", [180, 90])
+def test_a_speed_that_cannot_stem_the_current_is_never_safe(tmp_path, to_deg):
+    setup = keelwatch.load(write_coaster(tmp_path, current={"speed_kn": 5, "to_deg": to_deg}))
+    ukc = keelwatch.plan(setup, TEN, speed_kn=4)["ukc"]
+    assert (ukc["status"], ukc["binding"], ukc["safe_speeds_kn"][0][0] > 5) == ("warning", "headway", True)
+
+
+def test_an_overloaded_ship_is_shown_her_least_risk_and_the_draught_that_would_do(tmp_path):
+    setup, ebb = keelwatch.load(tidal(tmp_path, limits={"least_gross_clearance_m": 2.8})), TEN + timedelta(hours=3)
+    ukc, slow = (keelwatch.plan(setup, ebb, speed_kn=knots)["ukc"] for knots in (None, 4))
+    assert (ukc["binding"], ukc["touch_probability"] <= 1.2 * slow["touch_probability"]) == ("gross_clearance", True)
+    assert keelwatch.windows(setup, ebb, 0.1)["greatest_draught_m"] == pytest.approx(7.5 - 0.77 - 2.8, abs=0.06)
+
+
+def test_one_wild_gauge_reading_adds_little_water_and_zeros_among_waves_are_a_gap(tmp_path):
+    (tmp_path / "gauge.csv").write_text("time,level_m\n2024-06-01T09:48Z,-0.2\n2024-06-01T10:00Z,1.2\n")
+    setup = keelwatch.load(write_coaster(tmp_path, tide={"gauge_file": "gauge.csv", "gauge_zero_m": 0}))
+    assert keelwatch.plan(setup, TEN, speed_kn=8)["ukc"]["segments"][0]["tide_m"] == pytest.approx(0, abs=0.01)
+    assert "3 h old" in keelwatch.plan(setup, TEN + timedelta(hours=3), speed_kn=8)["ukc"]["notes"][0]
+    rows = [f"2024-06-01T{hour:02}:00Z,{hs_m},8" for hour, hs_m in enumerate([3, 3, 3, 0, 0, 3, 3], start=7)]
+    (tmp_path / "sea.csv").write_text("\n".join(["time,hs_m,tp_s", *rows]))
+    setup = keelwatch.load(write_coaster(tmp_path, sea={"hs_m": None, "tp_s": None, "file": "sea.csv"}))
+    assert keelwatch.plan(setup, TEN + timedelta(minutes=30))["ukc"]["status"] == "unknown"

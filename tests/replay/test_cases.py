@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,12 @@ import numpy as np
 import pytest
 
 import keelwatch
+from keelwatch.models.capsize.risk import CapsizeRisk, Situation
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.onboard.alerts import Presence
+from keelwatch.onboard.capsize_advice import Capsize
+from keelwatch.onboard.capsize_conditions import capsize_conditions
+from keelwatch.onboard.capsize_measures import Measurer
 from tests import brute_force
 from tests.support import KNOT, START, command, shared
 
@@ -80,19 +87,42 @@ def test_the_follower_matches_rices_formula_for_one_point():
     assert follower_ratio() == pytest.approx(1, abs=0.10)
 
 
+def trawler_advice(folder, heading_deg=0, **changes):
+    """At 6 kn; heading north she has the sea on her beam."""
+    text = shared("cases/trawler/keelwatch.toml").read_text()
+    for key, value in changes.items():
+        text = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", text)
+    (folder / "keelwatch.toml").write_text(text)
+    setup = keelwatch.load(folder / "keelwatch.toml")
+    now = Situation(setup.waters.sea.sea, math.radians(heading_deg), 6 * KNOT, setup.errors)
+    return CapsizeRisk(setup.ship).estimate(now).probability, Measurer(setup).measure(now).green_water
+
+
 def trawler_risks(folder, heights_m):
-    for hs_m in heights_m:
-        (folder / "keelwatch.toml").write_text(
-            shared("cases/trawler/keelwatch.toml").read_text().replace("hs_m = 4.0", f"hs_m = {hs_m}")
-        )
-        yield keelwatch.stability(keelwatch.load(folder / "keelwatch.toml"), speed_kn=6, heading_deg=0)["capsize"][
-            "probability"
-        ]
+    return (trawler_advice(folder, hs_m=hs_m)[0] for hs_m in heights_m)
+
+
+@pytest.mark.long
+def test_nearly_no_gm_raises_the_trawlers_risk_and_nearly_closed_ports_change_it(tmp_path):
+    usual = trawler_advice(tmp_path, hs_m=1.5)[0]
+    assert trawler_advice(tmp_path, hs_m=1.5, gm_m=0.05)[0] > 3 * usual
+    assert not 2 / 3 < trawler_advice(tmp_path, hs_m=1.5, freeing_port_area_m2=0.01)[0] / usual < 3 / 2
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("heading_deg", [10, 100, 280])
+def test_the_bulk_carrier_stays_quiet_in_ordinary_swell(heading_deg):
+    setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
+    advice = Capsize(setup).assess(
+        Situation(Sea(3, 14, math.radians(280)), math.radians(heading_deg), 10 * KNOT, setup.errors)
+    )
+    assert advice.status == "ok"
+    assert {condition.presence for _, condition in capsize_conditions(setup, advice)} == {Presence.ABSENT}
 
 
 @pytest.mark.long
 def test_the_trawlers_risk_rises_with_the_sea(tmp_path):
-    risks = list(trawler_risks(tmp_path, (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)))
+    risks = list(trawler_risks(tmp_path, (0.5, 0.75, 1.0, 1.5, 2.0, 7.0)))
     assert all(np.diff(risks) > 0)
     assert risks[0] < 1e-6 < 1e-3 < risks[-1]
 
