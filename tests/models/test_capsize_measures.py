@@ -41,18 +41,21 @@ def test_the_greatest_wave_survived_matches_scipy_on_her_own_gz_curve(cubic):
     erosion, omega, (d1, d2, d3) = basins.erosion(7.7), math.tau / 7.7, basins.model.damping
     slope = (0.73 + 0.6 * (ship.kg_m / 2.64 - 1)) / 2 / 9.81 * omega**2 * (natural**2 - omega**2 / 6)
 
-    def greatest_roll(height_m):
+    def greatest_roll(height_m, starts=(0, 0)):
         def motion(t, state):
-            gz_m = math.copysign(1, state[0]) * np.interp(abs(state[0]), ship.gz.heel_rad, ship.gz.gz_m)
-            damping = (d1 + d2 * abs(state[1]) + d3 * state[1] ** 2) * state[1]
-            return state[1], slope * height_m * math.cos(omega * t) - damping - natural**2 * gz_m / ship.gm_m
+            roll, rate = state.reshape(2, -1)
+            gz_m = np.sign(roll) * np.interp(abs(roll), ship.gz.heel_rad, ship.gz.gz_m)
+            damping = (d1 + d2 * abs(rate) + d3 * rate**2) * rate
+            return np.append(rate, slope * height_m * math.cos(omega * t) - damping - natural**2 * gz_m / ship.gm_m)
 
-        return np.abs(solve_ivp(motion, (0, 100), (0, 0), max_step=0.2).y[0]).max()
+        return np.abs(solve_ivp(motion, (0, 100), starts, max_step=0.2).y[: len(starts) // 2]).max(axis=1)
 
     assert greatest_roll(0.95 * erosion.survived_m) < ship.failure_rad < greatest_roll(1.05 * erosion.survived_m)
     assert erosion.begins_m < erosion.survived_m < (erosion.vanishes_m or math.inf)
-    chances = [basins.survival_probability(share * erosion.survived_m, 7.7, 0.15, 0.15) for share in (0.2, 0.9, 1.8)]
-    assert chances[0] > 0.999 > chances[1] > 0.1 > chances[2]
+    starts, height_m = np.random.default_rng(0).normal(0, 0.4, 4000), 0.9 * erosion.survived_m
+    counted = np.mean(greatest_roll(height_m, starts) < ship.failure_rad)
+    assert counted < 0.95
+    assert basins.survival_probability(height_m, 7.7, 0.4, 0.4) == pytest.approx(counted, abs=0.03)
 
 
 PAPER = Problem(lambda x: x[0] - 1.4 * x[1], (Variable("A1", 91_000, 9100), Variable("A2", 54_000, 5400)))

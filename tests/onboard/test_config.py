@@ -113,7 +113,7 @@ def test_wamit_raos_need_their_length_scale_and_a_wrong_one_is_reported(tmp_path
 
 def test_raos_used_outside_their_depth_or_speed_are_flagged_and_widen_the_error(tmp_path):
     deep, fitting = tanker(tmp_path, response_length_m=1), tanker(tmp_path, response_length_m=1, response_depth_m=12.3)
-    flagged, plain = (keelwatch.plan(setup, NOON, speed_kn=0.5)["ukc"] for setup in (deep, fitting))
+    flagged, plain = (keelwatch.plan(setup, NOON, speed_kn=1)["ukc"] for setup in (deep, fitting))
     assert (flagged["notes"], plain["notes"]) == (
         ["Depth/draught is 1.23, and the response surfaces are for deep water"],
         [],

@@ -77,7 +77,7 @@ def test_the_nearest_safe_heading_is_advised_with_a_warning_of_a_worse_sector_on
 
 def test_in_a_channel_only_its_safe_speeds_are_advised_and_a_conflict_is_told(trawlers):
     setup = trawlers[0]
-    now = Situation(Sea(1.5, 7.7, 0), math.radians(60), 2 * KNOT, setup.errors)
+    now = Situation(Sea(1.7, 7.7, 0), math.radians(180), 2 * KNOT, setup.errors)
     capsize = Capsize(setup)
     slow, fast = (capsize.assess(replace(now, speed_m_s=knots * KNOT)).risk.probability for knots in (2, 10))
     assert slow > 1e-4 > fast
