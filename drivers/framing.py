@@ -2,8 +2,8 @@
 
 import re
 
-LONGEST_LINE = 8192
-"""Wave spectra run to a few thousand characters. Anything longer is cut, and then fails its checks."""
+LONGEST_LINE = 65536
+"""A wave buoy's record of heave runs to 23,000 characters. A longer line is cut here, and then refused."""
 
 _LINE_END = re.compile(rb"[\r\n]+")
 _COMPLETE = re.compile(rb"\*[0-9A-Fa-f]{2}\Z")
@@ -20,5 +20,5 @@ class Framer:
 
     def feed_datagram(self, data: bytes) -> list[bytes]:
         """Some senders leave out the line ending when a datagram ends with a checksum."""
-        lines = self.feed(data)
-        return lines + self.feed(b"\n") if _COMPLETE.search(self._pending) else lines
+        lines = self.feed(data.rstrip(b"\0"))
+        return lines + self.feed(b"\n") if _COMPLETE.search(self._pending[-3:]) else lines

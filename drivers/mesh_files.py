@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.text_files import decode_text, read_bytes
+from keelwatch.drivers.files import read_bytes
+from keelwatch.drivers.text_files import decode_text
 from keelwatch.models.units import Floats
 
 _GDF_HEADER = re.compile(

@@ -6,11 +6,15 @@ position for 0.
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
+from typing import Any
 
 import pynmea2
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)")
+from keelwatch.drivers.readings import Quantity
+
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)")
 _CLOCK = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _DEGREES_MINUTES = re.compile(r"(\d{0,3})([0-5]\d(?:\.\d*)?)")
 
@@ -20,6 +24,11 @@ LAYOUTS: dict[str, dict[str, int]] = {
 LAYOUTS["DBK"] = LAYOUTS["DBS"] = LAYOUTS["DBT"]
 LAYOUTS["THS"] = {"heading": 0, "mode": 1}
 LAYOUTS["PNORW"] = {"hm0": 4, "tm02": 8, "tp": 9, "peak_direction": 11, "mean_direction": 13}
+LAYOUTS["PWAM"] = {"hm0": 0, "tm02": 1, "peak_direction": 2, "tp": 3}
+LAYOUTS["PASHR"] = {"heading": 1, "true": 2, "roll": 3, "pitch": 4, "heave": 5}
+LAYOUTS["PSXN"] = {"roll": 1, "pitch": 2, "heading": 3, "heave": 4}
+LAYOUTS["PRDID"] = {"pitch": 0, "roll": 1}
+LAYOUTS["HRM"] = {"heel": 0, "port": 2, "starboard": 3, "status": 4}
 LAYOUTS["PVTM0"] = {"station": 0, "height": 3, "unit": 5}
 LAYOUTS["TSPWA"] = {"tm02": 8, "tp": 15, "hm0": 17, "mean_direction": 18}
 
@@ -40,6 +49,10 @@ def number(text: str, lowest: float, highest: float) -> float | None:
     return value
 
 
+def first(*values: float | None) -> float | None:
+    return next((value for value in values if value is not None), None)
+
+
 def midnight_s(year: int, month: int, day: int) -> float | None:
     try:
         return datetime(year, month, day, tzinfo=UTC).timestamp()
@@ -48,9 +61,14 @@ def midnight_s(year: int, month: int, day: int) -> float | None:
 
 
 class Fields:
-    def __init__(self, kind: str, values: list[str]) -> None:
-        self._places = LAYOUTS[kind]
-        self.values = values
+    """`memory` is the input's own, for what one sentence says about the next."""
+
+    def __init__(self, kind: str, values: list[str], memory: dict[str, Any]) -> None:
+        self._places, self.values, self.memory = LAYOUTS.get(kind, {}), values, memory
+
+    def require(self, count: int) -> None:
+        if len(self.values) < count:
+            raise RefusedError("a sentence is cut short")
 
     def text(self, name: str) -> str:
         """Empty for a field that an older version of the sentence lacks."""
@@ -85,3 +103,7 @@ class Fields:
         if not (parts := _CLOCK.fullmatch(text)):
             raise RefusedError("a time is malformed")
         return int(parts[1]) * 3600 + int(parts[2]) * 60 + float(parts[3])
+
+
+Values = Iterator[tuple[Quantity, Any]]
+Decode = Callable[[Fields], Values]

@@ -38,7 +38,7 @@ class RaoFile:
 
 def rao_format(text: str) -> str | None:
     lines = text[:20_000].strip().split("\n")
-    if find_header(lines, AXES):
+    if find_header(text, AXES):
         return "csv"
     if "MOTION TRANSFER FUNCTIONS" in lines[0]:
         return "veres"

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from keelwatch.models.sea.spectrum import Spectrum
+
 
 class Quantity(StrEnum):
     TIME = "time"
@@ -24,7 +26,10 @@ class Quantity(StrEnum):
     ROLL = "roll"
     PITCH = "pitch"
     HEAVE = "heave"
+    ROLL_AMPLITUDE = "roll_amplitude"
+    CURRENT = "current"
     SEA = "sea"
+    SPECTRUM = "spectrum"
     WATER_LEVEL = "water_level"
 
 
@@ -45,15 +50,40 @@ class Wind(NamedTuple):
     from_rad: float
 
 
+class Current(NamedTuple):
+    speed_m_s: float
+    to_rad: float
+
+
+class Broadcast(NamedTuple):
+    """Where an AIS station is, and the day of the month, hour and minute of its report."""
+
+    position: Position | None
+    made: tuple[int, int, int] | None
+
+
 class SeaReport(NamedTuple):
+    """`stamp_s` is by the sensor's own clock. A swell has height, period and direction, which may be NaN."""
+
     hs_m: float
     tp_s: float | None
     from_rad: float | None
+    stamp_s: float | None = None
+    station: str = ""
+    broadcast: Broadcast | None = None
+    swell: tuple[float, float, float] | None = None
+
+
+class SpectrumReport(NamedTuple):
+    stamp_s: float
+    spectrum: Spectrum
 
 
 class GaugeReport(NamedTuple):
     level_m: float
     station: str
+    stamp_s: float | None = None
+    broadcast: Broadcast | None = None
 
 
 class Reading(NamedTuple):

@@ -1,47 +1,17 @@
-"""The channel, GZ and roll-decay tables."""
+"""The GZ and roll-decay tables."""
 
 import math
-from datetime import tzinfo
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.text_files import Row, find_header, printable, read_table, read_text
-from keelwatch.models.grounding.channel import Channel
+from keelwatch.drivers.text_files import find_header, read_table, read_text
 from keelwatch.models.ship.ship import GzCurve
 from keelwatch.models.units import Floats
 
-CHANNEL_COLUMNS = ("name", "lat", "lon", "depth_m")
 LEAST_GZ_RANGE_DEG = 20
-
-
-def read_channel(path: Path, half_width_m: float) -> Channel:
-    rows = read_table(path, CHANNEL_COLUMNS)
-    if len(rows) < 2:
-        raise InputError(f"{path}: has one waypoint. A channel needs at least two")
-    places_deg = np.array([(row.number("lat", -89, 89), row.number("lon", -180, 180)) for row in rows])
-    names = tuple(printable(row.cells.get("name", "")) or f"Leg {number}" for number, row in enumerate(rows, start=1))
-    depths_m = np.array([row.number("depth_m", -20, 12000) for row in rows[:-1]])
-    channel = Channel(names, np.radians(places_deg[:, 0]), np.radians(places_deg[:, 1]), depths_m, half_width_m)
-    for leg, row in zip(channel.legs, rows[1:], strict=True):
-        if leg.length_m < 1:
-            raise row.error("is at the same place as the waypoint before it. Remove one")
-        if leg.length_m > 500_000:
-            raise row.error(f"is {leg.length_m / 1000:.0f} km from the waypoint before it. Check lat and lon")
-    return channel
-
-
-def in_time_order(rows: list[Row], zone: tzinfo | None, apart_by: str = "") -> list[tuple[float, Row]]:
-    """Rows may share a time only if they differ in the column `apart_by`. A repeated row counts once."""
-    kept: dict[tuple[float, str], Row] = {}
-    for row in rows:
-        first = kept.setdefault((row.time_s("time", zone), row.cells.get(apart_by, "") if apart_by else ""), row)
-        if first.cells != row.cells:
-            hint = f", or name each in a column {apart_by}" if apart_by else ""
-            raise row.error(f"has the same time as line {first.line}. Keep one{hint}")
-    return [(key[0], kept[key]) for key in sorted(kept)]
 
 
 def read_gz(path: Path, is_damaged: bool = False) -> GzCurve:
@@ -65,7 +35,7 @@ def read_gz(path: Path, is_damaged: bool = False) -> GzCurve:
 
 def read_roll_record(path: Path) -> tuple[Floats, Floats]:
     """Times and roll in radians. `time` and `phi`, in radians, are the names that model basins use."""
-    basin = find_header(read_text(path).split("\n"), ("time", "phi"))
+    basin = find_header(read_text(path), ("time", "phi"))
     time, roll, unit = ("time", "phi", 1.0) if basin else ("time_s", "roll_deg", math.radians(1))
     rows = read_table(path, (time, roll))
     times_s, roll_rad = np.array(

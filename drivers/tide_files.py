@@ -1,117 +1,174 @@
-"""Tide and current files: series as CSV, and harmonic constituents as NOAA's table or tide-database JSON."""
+"""Series of water levels (CSV, NOAA CO-OPS CSV and JSON, NOOS, high and low waters) and of currents."""
 
 import json
-import math
+import re
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import UTC, datetime, timezone, tzinfo
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.tables import in_time_order
-from keelwatch.drivers.text_files import find_header, read_table, read_text
-from keelwatch.models.sea.harmonics import SPEEDS_DEG_H, HarmonicTide
-from keelwatch.models.sea.tide import CurrentSeries, TideSeries
-from keelwatch.models.units import KNOT_M_S
+from keelwatch.drivers.text_files import (
+    Row,
+    find_header,
+    in_time_order,
+    printable,
+    read_table,
+    read_text,
+    reading_format,
+)
+from keelwatch.drivers.tide_constituents import METRES_PER_UNIT, TideDefaults, is_harmonic, read_constituents
+from keelwatch.models.sea.harmonics import HarmonicTide
+from keelwatch.models.sea.tide import CurrentSeries, TideSeries, between_extremes
+from keelwatch.models.units import KNOT_M_S, Floats
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "ft": 0.3048}
 FASTEST_TIDE_M_S = 6 / 3600
-CONSTITUENT_COLUMNS = ("name", "amplitude", "phase")
-_ALIASES = {"LA2": "LAM2", "LAMBDA2": "LAM2", "LDA2": "LAM2", "RHO1": "RHO"}
-_NOT_DATUMS = ("GT", "MN", "DHQ", "DLQ", "HWI", "LWI")  # ranges and intervals that NOAA lists with them
+_NAMES = "level", "water_level", "verified", "preliminary", "prediction", "predicted", "pred", "height", "tide"
+_LEVELS = [f"{name}{unit}" for name in _NAMES for unit in ("_m", "_cm", "_ft", "_feet", "")]
+_UNITS = {"m": "m", "meters": "m", "metres": "m", "metric": "m", "cm": "cm", "ft": "ft", "feet": "ft", "english": "ft"}
+_STATED = re.compile(r'^[#\s"]*(units?|datum|time ?zone)"?\s*[:=]\s*"?([^"\n,;\t]*)', re.IGNORECASE | re.MULTILINE)
+_NOOS_ROW = re.compile(r"^\s*\d{12}[ \t]+\S+[ \t]*$", re.MULTILINE)
+_KIND_COLUMNS, _NO_VALUE = ("type", "ty", "high_low", "hw_lw", "event"), ("", "-", "nan", "null", "n/a", "-999")
+_LEAST_HALF_TIDE_S = 2 * 3600
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """As the file gives them, above its own zero."""
+
+    format: str
+    times_s: Floats
+    levels_m: Floats
+    unit: str
+    datum: str | None
+    are_extremes: bool
 
 
 @dataclass(frozen=True)
-class TideDefaults:
-    """For what a file does not state."""
-
-    zone: tzinfo | None = None
-    unit: str | None = None
-    datum: str | None = None
-    mean_level_m: float | None = None
+class _Table:
+    format: str
+    rows: list[Row]
+    column: str
+    stated: dict[str, str]
 
 
-def read_levels(path: Path, zone: tzinfo | None, least: int = 2) -> TideSeries:
-    """A row without a level is a gap."""
-    timed = [
-        pair for pair in in_time_order(read_table(path, ("time", "level_m")), zone) if pair[1].cells.get("level_m")
-    ]
-    if len(timed) < least:
+def is_tide(text: str) -> bool:
+    if text.lstrip().startswith("{"):
+        return bool(re.search(r'"(predictions|data)"\s*:\s*\[\s*\{\s*"t"|"error"\s*:\s*\{\s*"message"', text))
+    return bool(find_header(text, ("time", "|".join(_LEVELS))) or _NOOS_ROW.search(text[:5000]))
+
+
+def _json_table(path: Path, text: str) -> _Table:
+    """Rows are counted in place of lines."""
+    with reading_format(path, "CO-OPS JSON file"):
+        whole = json.loads(text)
+        if "error" in whole:
+            raise InputError(
+                f"{path}: holds NOAA's error {printable(whole['error']['message'])[:200]!r}. Fetch it again"
+            )
+        rows = [
+            Row(
+                path,
+                number,
+                {
+                    "time": each["t"] + "",
+                    "v": str(each["v"]).lower(),
+                    "type": str(each.get("type", each.get("ty", ""))),
+                },
+            )
+            for number, each in enumerate(whole.get("predictions") or whole["data"], start=1)
+        ]
+    return _Table("CO-OPS JSON", rows, "v", {})
+
+
+def _table(path: Path, text: str) -> _Table:
+    if text.lstrip().startswith("{"):
+        return _json_table(path, text)
+    found = _STATED.findall(text[:5000])
+    stated = {key.lower().replace(" ", "").rstrip("s"): printable(value) for key, value in found}
+    if not find_header(text, ("time", "|".join(_LEVELS))) and _NOOS_ROW.search(text[:5000]):
+        if "level" not in (quantity := stated.get("unit", "waterlevel")).lower() and quantity not in _UNITS:
+            raise InputError(f"{path}: holds {quantity}, not water levels. Give another file")
+        with reading_format(path, "NOOS file", text) as lines:
+            rows = [Row(path, lines.number, dict(zip(("time", "level"), line.split(), strict=True))) for line in lines]
+        return _Table("NOOS", rows, "level", stated | {"unit": _UNITS.get(quantity, "m")})
+    rows = read_table(path, ("time", "|".join(_LEVELS)))
+    columns = [name for name in _LEVELS if any(row.cells.get(name, "") not in _NO_VALUE for row in rows)] or _LEVELS
+    unit = columns[0].rpartition("_")[2]
+    return _Table("CSV", rows, columns[0], stated | ({"unit": unit} if unit in _UNITS else {}))
+
+
+def _zone(stated: str, given: tzinfo | None) -> tzinfo | None:
+    """NOAA's LST is the station's standard time all year."""
+    if stated.upper() in ("GMT", "UTC", "Z"):
+        return UTC
+    if given and stated.upper() == "LST":
+        winter = datetime(2020, 1, 1, tzinfo=given)
+        return timezone(
+            min(
+                filter(None, (each.utcoffset() for each in (winter, winter.replace(month=7)))),
+                default=UTC.utcoffset(None),
+            )
+        )
+    return given
+
+
+def read_levels(path: Path, defaults: TideDefaults, least: int = 2, needs_datum: bool = False) -> Levels:
+    """A row without a level is a gap. What the file states is taken before the configuration."""
+    table = _table(path, read_text(path))
+    rows = [row for row in table.rows if row.cells.get(table.column, "").lower() not in _NO_VALUE]
+    if len(rows) < least:
         raise InputError(f"{path}: has too few levels. Give at least {least}")
-    times_s, levels_m = np.array([(time_s, row.number("level_m", -20, 20)) for time_s, row in timed]).T
+    unit = _UNITS.get(table.stated.get("unit", "").lower(), defaults.unit)
+    zone, datum = _zone(table.stated.get("timezone", ""), defaults.zone), table.stated.get("datum") or None
+    is_own = table.column == "level_m"  # Keelwatch's own CSV, which is above chart datum
+    lacks_datum = needs_datum and defaults.datum is None and defaults.file_zero_m is None and not (is_own or datum)
+    lacks_zone = (
+        zone is None
+        and not is_own
+        and "time_utc" not in rows[0].cells
+        and not re.search(r"[Z+]|:\d\d-\d|UTC|GMT|^\d{10}$", rows[0].time)
+    )
+    missing = [
+        key for key, lacks in (("unit", unit is None), ("time_zone", lacks_zone), ("datum", lacks_datum)) if lacks
+    ]
+    if missing or unit is None:
+        keys = " and ".join(f"tide.{key}" for key in missing)
+        raise InputError(f"{path}: does not state its {' or '.join(missing).replace('_', ' ')}. Set {keys}")
+    timed, metres = in_time_order(rows, zone), METRES_PER_UNIT[unit]
+    times_s = np.array([time_s for time_s, _ in timed])
+    levels_m = metres * np.array([row.number(table.column, -20 / metres, 20 / metres) for _, row in timed])
     if len(jumps := np.flatnonzero(np.abs(np.diff(levels_m)) > 0.5 + FASTEST_TIDE_M_S * np.diff(times_s))):
-        raise timed[jumps[0] + 1][1].error("level_m changes faster than any tide. Check it, or leave the cell empty")
-    return TideSeries(times_s, levels_m)
+        raise timed[jumps[0] + 1][1].error(
+            f"{table.column} changes faster than any tide. Check it and its unit, or leave the cell empty"
+        )
+    are_marked = all(any(row.cells.get(name, "")[:1].upper() in ("H", "L") for name in _KIND_COLUMNS) for row in rows)
+    rises, steps_s = np.sign(np.diff(levels_m)), np.diff(times_s)
+    turns = (
+        len(rows) > 3
+        and (rises[1:] == -rises[:-1]).all()
+        and steps_s.min() > _LEAST_HALF_TIDE_S
+        and np.ptp(steps_s) > 0
+    )
+    return Levels(table.format, times_s, levels_m, unit, datum, are_marked or bool(turns))
+
+
+def read_tide(path: Path, defaults: TideDefaults) -> TideSeries | HarmonicTide:
+    """Above chart datum."""
+    if is_harmonic(text := read_text(path)):
+        return read_constituents(path, text, defaults)
+    found = read_levels(path, defaults, needs_datum=True)
+    if found.datum and defaults.file_zero_m is None and found.datum.upper() != (defaults.datum or "").upper():
+        raise InputError(
+            f'{path}: its levels are above {found.datum}. Set tide.datum = "{found.datum}" if the channel\'s depths '
+            f"are below that too, or else tide.file_zero_m to the height of {found.datum} above their datum"
+        )
+    series = TideSeries(found.times_s, found.levels_m + (defaults.file_zero_m or 0))
+    return between_extremes(series) if found.are_extremes else series
 
 
 def read_currents(path: Path, zone: tzinfo | None) -> CurrentSeries:
     times_s, rows = zip(*in_time_order(read_table(path, ("time", "speed_kn", "to_deg")), zone), strict=True)
     knots, to_deg = np.array([(row.number("speed_kn", 0, 15), row.number("to_deg", 0, 360)) for row in rows]).T
     return CurrentSeries(np.array(times_s), knots * KNOT_M_S * np.exp(1j * np.radians(to_deg)))
-
-
-def _constituents(
-    path: Path, given: list[tuple[str, float, float]], ahead_h: float = 0
-) -> dict[str, tuple[float, float]]:
-    """From names, metres, and phase lags in degrees on a clock that is some hours ahead of UTC."""
-    found: dict[str, tuple[float, float]] = {}
-    for text, size_m, lag_deg in given:
-        name = _ALIASES.get(text.upper(), text.upper())
-        if not (0 <= size_m < 10 and math.isfinite(lag_deg)) or name in found:
-            raise InputError(f"{path}: the constituent {text!r} stands twice or is out of range. Check it and the unit")
-        if name in SPEEDS_DEG_H:
-            found[name] = size_m, math.radians(lag_deg - SPEEDS_DEG_H[name] * ahead_h)
-        elif size_m > 0:
-            raise InputError(
-                f"{path}: the constituent {text!r} is not one of NOAA's 37. Give a series of levels instead"
-            )
-    if not any(size_m for size_m, _ in found.values()):
-        raise InputError(f"{path}: has no constituent with an amplitude. Give another file")
-    return found
-
-
-def _constituent_table(path: Path, defaults: TideDefaults) -> HarmonicTide:
-    zone, unit, mean_level_m = defaults.zone, defaults.unit, defaults.mean_level_m
-    if zone is None or unit is None or mean_level_m is None:
-        keys = {"time_zone": zone, "unit": unit, "mean_level_m": mean_level_m}
-        missing = " and ".join(f"tide.{key}" for key, value in keys.items() if value is None)
-        raise InputError(f"{path}: states no unit, mean level or time zone of its phases. Set {missing}")
-    if (offset := zone.utcoffset(None)) is None:
-        raise InputError(
-            f'{path}: phases are for a fixed clock. Set tide.time_zone to "UTC" or an offset such as "-08:00"'
-        )
-    given = [
-        (row.cells.get("name", ""), row.number("amplitude", 0) * METRES_PER_UNIT[unit], row.number("phase"))
-        for row in read_table(path, CONSTITUENT_COLUMNS)
-    ]
-    return HarmonicTide(mean_level_m, _constituents(path, given, offset.total_seconds() / 3600))
-
-
-def _station(path: Path, station: dict[str, Any], defaults: TideDefaults) -> HarmonicTide:
-    given = [(str(c["name"]), float(c["amplitude"]), float(c["phase_UTC"])) for c in station["harmonic_constituents"]]
-    datums = {name: float(level) for name, level in station.get("datums", {}).items() if name not in _NOT_DATUMS}
-    mean_level_m, datum = defaults.mean_level_m, (defaults.datum or "").upper()
-    if mean_level_m is None:
-        if not {"MSL", datum} <= set(datums) or not abs(datums["MSL"] - datums[datum]) < 20:
-            choice = f"tide.datum to the chart's, one of {', '.join(datums)}; or set " if "MSL" in datums else ""
-            raise InputError(f"{path}: its levels need a datum. Set {choice}tide.mean_level_m")
-        mean_level_m = datums["MSL"] - datums[datum]
-    return HarmonicTide(mean_level_m, _constituents(path, given))
-
-
-def is_harmonic(text: str) -> bool:
-    return '"harmonic_constituents"' in text or bool(find_header(text.split("\n", 40), CONSTITUENT_COLUMNS))
-
-
-def read_tide(path: Path, defaults: TideDefaults) -> TideSeries | HarmonicTide:
-    text = read_text(path)
-    if not text.lstrip().startswith("{"):
-        return _constituent_table(path, defaults) if is_harmonic(text) else read_levels(path, defaults.zone)
-    try:
-        return _station(path, json.loads(text), defaults)
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise InputError(
-            f"{path}: is not JSON with harmonic_constituents, each with name, amplitude and phase_UTC. Check the file"
-        ) from None

@@ -1,43 +1,35 @@
 """Times as text, and the time that a feed's own sentences tell."""
 
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime
 
 from keelwatch.drivers.readings import Quantity, Reading
 
 DAY_S = 86400
 _SILENT_LEADER_S = 10
+_GPS_EPOCH_S = 1024 * 7 * DAY_S
 
 
 def format_time(time_s: float) -> str:
     return datetime.fromtimestamp(time_s, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def parse_time(text: str, zone: tzinfo | None) -> float:
-    """ISO 8601. `zone` is for a time that states none. Raises ValueError with the remedy."""
-    try:
-        moment = datetime.fromisoformat(text.strip().upper().replace("/", "-").removesuffix("UTC").strip())
-    except ValueError:
-        raise ValueError(f"{text!r} is not a time. Write it like 2024-06-01T10:15:00Z") from None
-    if moment.tzinfo is None:
-        zone = UTC if text.strip().upper().endswith("UTC") else zone
-        if zone is None:
-            raise ValueError(f"{text!r} has no time zone. End it with Z or an offset, or set time_zone for this file")
-        moment = moment.replace(tzinfo=zone)
-    if not 1900 <= moment.year < 2200:
-        raise ValueError(f"{text!r} is not between the years 1900 and 2200. Check the year")
-    return moment.timestamp()
+def is_rolled_over(error_s: float) -> bool:
+    """Whether a date is wrong by whole turns of GPS's count of 1024 weeks, to within a few days."""
+    turns = round(error_s / _GPS_EPOCH_S)
+    return turns != 0 and abs(error_s - turns * _GPS_EPOCH_S) < 3 * DAY_S
 
 
 class SentenceClock:
     """Follows one talker's stamps, and another's only when that one falls silent.
 
-    A stamp without a date takes the one nearest to the last time told, or at first to `near_s`.
+    A stamp without a date takes the one nearest to the last time told, or at first to `near_s`. So does one
+    whose date has rolled over, if that time is known to be right.
     """
 
-    def __init__(self, near_s: float) -> None:
+    def __init__(self, near_s: float, knows_day: bool = True) -> None:
         self.time_s: float | None = None
         self.has_date = False
-        self._near_s = near_s
+        self._near_s, self._knows_day = near_s, knows_day
         self._leader = ""
         self._rivals_since_s: dict[str, float] = {}
 
@@ -54,7 +46,7 @@ class SentenceClock:
             if not _SILENT_LEADER_S <= (time_of_day_s - since_s) % DAY_S < DAY_S / 2:
                 return
         self._leader, self._rivals_since_s = source, {}
-        self.has_date |= brings_date
-        if midnight_s is None:
+        is_checked, self.has_date = self._knows_day or self.has_date, self.has_date or brings_date
+        if midnight_s is None or (is_checked and is_rolled_over(midnight_s - self._near_s)):
             midnight_s = round((self._near_s - time_of_day_s) / DAY_S) * DAY_S
         self.time_s = self._near_s = midnight_s + time_of_day_s

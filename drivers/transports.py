@@ -1,32 +1,54 @@
 """Serial, TCP and UDP inputs. Each runs in a thread of its own and reopens by itself."""
 
+import ipaddress
 import logging
+import math
+import selectors
 import socket
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
+from itertools import cycle
 
 import serial
 
 from keelwatch.drivers.addresses import Address, parse_url
 from keelwatch.drivers.framing import Framer
+from keelwatch.drivers.nmea import has_checksum
 
 LOG = logging.getLogger(__name__)
 
 POLL_S = 0.2
 FIRST_RETRY_S, LAST_RETRY_S = 0.25, 4.0
 SILENT_PEER_S = 60.0
-MOST_SENDERS = 64
+MOST_SENDERS, MOST_PEERS = 64, 16
+BAUD_RATES = 4800, 38400, 9600, 19200, 57600, 115200
+TRYING_BAUD_S, GARBLED_S = 2.2, 10.0
+MOST_LINES_1_S, MOST_BYTES_1_S, BURST_S = 5000, 500_000, 5.0
 
-Batches = Generator[list[bytes], None, None]
+Batch = tuple[str, list[bytes]]
+"""The host that sent some lines, where there can be several, and the lines."""
+
+Batches = Generator[Batch, None, None]
 
 
 def _serial(address: Address) -> Batches:
-    framer = Framer()
-    with serial.Serial(address.place, address.number, timeout=POLL_S) as port:
+    """With no rate given, it moves to the next whenever it hears bytes but no good checksum for a while."""
+    rates, framer = cycle([address.number] if address.number else BAUD_RATES), Framer()
+    patience_s, garbled_s = TRYING_BAUD_S, math.inf
+    with serial.Serial(address.place, next(rates), timeout=POLL_S) as port:
         while True:
-            yield framer.feed(port.read(port.in_waiting or 1))
+            lines = framer.feed(data := port.read(port.in_waiting or 1))
+            if address.number:
+                pass
+            elif any(map(has_checksum, lines)):
+                if patience_s != GARBLED_S:
+                    LOG.info("%s: %d baud", address.place, port.baudrate)
+                patience_s, garbled_s = GARBLED_S, math.inf
+            elif data and time.monotonic() - (garbled_s := min(garbled_s, time.monotonic())) > patience_s:
+                port.baudrate, framer, patience_s, garbled_s = next(rates), Framer(), TRYING_BAUD_S, math.inf
+            yield "", lines
 
 
 def _tcp(address: Address) -> Batches:
@@ -38,13 +60,55 @@ def _tcp(address: Address) -> Batches:
             try:
                 data = peer.recv(65536)
             except TimeoutError:
-                yield []
+                yield "", []
                 continue
             if not data:
                 raise ConnectionError("the other end closed the connection")
-            yield framer.feed(data)
+            yield "", framer.feed(data)
             heard_s = time.monotonic()
     raise TimeoutError(f"silent for {SILENT_PEER_S:.0f} s")
+
+
+def _tcp_listener(address: Address) -> Batches:
+    """When it is full, the peer that has been silent longest makes room."""
+    family = socket.getaddrinfo(address.place, address.number)[0][0]
+    peers: dict[socket.socket, tuple[str, Framer]] = {}
+    with ExitStack() as stack:
+        server = stack.enter_context(socket.create_server((address.place, address.number), family=family))
+        selector = stack.enter_context(selectors.DefaultSelector())
+        selector.register(server, selectors.EVENT_READ, server)
+        stack.callback(lambda: list(map(socket.socket.close, peers)))
+
+        def drop(peer: socket.socket) -> None:
+            selector.unregister(peer)
+            del peers[peer]
+            peer.close()
+
+        while True:
+            yield "", []
+            for ready in (key.data for key, _ in selector.select(POLL_S)):
+                if ready is server:
+                    peer, (host, *_) = server.accept()
+                    if len(peers) >= MOST_PEERS:
+                        drop(next(iter(peers)))
+                    peers[peer] = host, Framer()
+                    selector.register(peer, selectors.EVENT_READ, peer)
+                elif ready in peers:
+                    try:
+                        data = ready.recv(65536)
+                    except OSError:
+                        data = b""
+                    peers[ready] = host, framer = peers.pop(ready)
+                    yield host, framer.feed(data)
+                    if not data:
+                        drop(ready)
+
+
+def _is_multicast(host: str) -> bool:
+    try:
+        return ipaddress.IPv4Address(host).is_multicast
+    except ValueError:
+        return False
 
 
 def _udp(address: Address) -> Batches:
@@ -52,38 +116,53 @@ def _udp(address: Address) -> Batches:
     family, kind, _, _, local = socket.getaddrinfo(address.place, address.number, type=socket.SOCK_DGRAM)[0]
     with socket.socket(family, kind) as port:
         port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # a chart plotter may share a broadcast
+        if _is_multicast(address.place):
+            membership = socket.inet_aton(address.place) + socket.inet_aton(address.interface or "0.0.0.0")
+            port.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+            local = ("", address.number) if hasattr(socket, "SIO_RCVALL") else local  # Windows cannot bind a group
         port.bind(local)
         port.settimeout(POLL_S)
         while True:
             try:
                 data, sender = port.recvfrom(65536)
             except TimeoutError:
-                yield []
+                yield "", []
                 continue
             framers[sender] = framer = framers.pop(sender, None) or Framer()
             if len(framers) > MOST_SENDERS:
                 del framers[next(iter(framers))]
-            yield framer.feed_datagram(data)
+            yield sender[0], framer.feed_datagram(data)
 
 
-_TRANSPORTS: dict[str, Callable[[Address], Batches]] = {"serial": _serial, "tcp": _tcp, "udp": _udp}
+_TRANSPORTS: dict[str, Callable[[Address], Batches]] = {
+    "serial": _serial,
+    "tcp": _tcp,
+    "tcp-listen": _tcp_listener,
+    "udp": _udp,
+}
 
 
 class Input(threading.Thread):
-    """Hands each line to `deliver` until `stop` is set. `fault` says why it is not open."""
+    """Hands each batch to `deliver` until `stop` is set. `fault` says why it is not open.
 
-    def __init__(self, url: str, deliver: Callable[[bytes], None], stop: threading.Event) -> None:
+    Lines over the rate limit are dropped and counted, not held back: they would then look fresher than they are.
+    """
+
+    def __init__(self, url: str, deliver: Callable[[Batch], None], stop: threading.Event) -> None:
         super().__init__(name=url, daemon=True)
-        self._address, self._deliver, self._stopping = parse_url(url), deliver, stop
+        self._address, self._deliver, self._stopping, self.is_limited = parse_url(url), deliver, stop, True
         self.fault: str | None = "not opened yet"
+        self.dropped = 0
+        self._spent_until_s = 0.0
 
     def run(self) -> None:
         retry_s = FIRST_RETRY_S
         while not self._stopping.is_set():
             try:
-                for line in self._lines():
-                    self._deliver(line)
-                    retry_s = FIRST_RETRY_S
+                for sender, lines in self._batches():
+                    if kept := self._within_limit(lines):
+                        self._deliver((sender, kept))
+                        retry_s = FIRST_RETRY_S
             except (OSError, ValueError) as error:  # pyserial raises both
                 if str(error) != self.fault:
                     LOG.warning("%s: %s; trying again", self.name, error)
@@ -91,7 +170,18 @@ class Input(threading.Thread):
                 self._stopping.wait(retry_s)
                 retry_s = min(2 * retry_s, LAST_RETRY_S)
 
-    def _lines(self) -> Iterator[bytes]:
+    def _within_limit(self, lines: list[bytes]) -> list[bytes]:
+        if not (lines and self.is_limited):
+            return lines
+        now_s, cost_s = time.monotonic(), max(len(lines) / MOST_LINES_1_S, sum(map(len, lines)) / MOST_BYTES_1_S)
+        if self._spent_until_s > now_s + BURST_S:
+            self.dropped += len(lines)
+            time.sleep(cost_s / 50)  # even framing a flood would take a core from the cycle
+            return []
+        self._spent_until_s = max(self._spent_until_s, now_s) + cost_s
+        return lines
+
+    def _batches(self) -> Iterator[Batch]:
         with closing(_TRANSPORTS[self._address.scheme](self._address)) as batches:
             for batch in batches:
                 if self._stopping.is_set():
@@ -99,4 +189,4 @@ class Input(threading.Thread):
                 if self.fault is not None:
                     LOG.info("%s: open", self.name)
                     self.fault = None
-                yield from batch
+                yield batch

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from keelwatch.drivers.bus import Message
 from keelwatch.drivers.readings import Quantity, Reading
-from keelwatch.drivers.times import DAY_S, format_time
+from keelwatch.drivers.times import DAY_S, format_time, is_rolled_over
 from keelwatch.models.grounding.channel import Place, Zone, locate
 from keelwatch.onboard import messages, words
 from keelwatch.onboard.alerts import AlertBoard, Presence
@@ -17,6 +17,7 @@ from keelwatch.onboard.conditions import (
     InputWatch,
     SoundingWatch,
     attitude_conditions,
+    source_conditions,
     when,
 )
 from keelwatch.onboard.grounding_advice import Grounding
@@ -24,6 +25,7 @@ from keelwatch.onboard.grounding_conditions import grounding_conditions
 from keelwatch.onboard.picture import FILE, TYPED, Fusion, Picture
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict
+from keelwatch.onboard.waters import Update
 
 VALID_FOR_S = 3
 TYPED_GOOD_FOR_S = 3 * 3600
@@ -38,7 +40,8 @@ class Moment:
     """Never steps; ages are measured in it."""
     utc_s: float
     typed_age_s: float | None = None
-    closed_inputs: tuple[int, ...] = ()
+    closed_inputs: tuple[str, ...] = ()
+    flooded_inputs: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,27 @@ class Advisor:
         self._fusion, self._grounding, self._capsize = Fusion(setup), Grounding(setup), Capsize(setup)
         self._soundings, self._inputs, self._board = SoundingWatch(setup), InputWatch(setup), AlertBoard()
         self._place: Place | None = None
-        self._clock_error_s = 0.0
+        self._clock_error_s, self._is_rolled_over = 0.0, False
+        self._file_faults: dict[str, str] = {}
         self._sequence = 0
 
-    def hear(self, readings: Iterable[Reading], steady_s: float, port: int = 0) -> None:
+    def hear(self, readings: Iterable[Reading], steady_s: float, port: str = "") -> None:
         """`port` tells apart inputs whose talkers have the same name."""
         for reading in readings:
             self._fusion.hear(reading, steady_s, port)
+
+    def take_up(self, update: Update) -> None:
+        """A new channel, tide, current or sea file, or the reason why it cannot be used."""
+        self._file_faults.pop(update.part, None)
+        if update.fields is None:
+            self._file_faults[update.part] = update.fault or ""
+            return
+        setup = self._setup.with_waters(self._setup.waters.updated(update.part, update.fields, update.contents))
+        if setup.waters.channel is not self._setup.waters.channel and self._place:
+            self._place = replace(self._place, zone=Zone.BESIDE, leg=0)  # she keeps her direction
+        self._setup = setup
+        self._fusion.take_up(setup)
+        self._grounding.take_up(setup)
 
     def step(self, moment: Moment) -> Cycle:
         setup, now_s = self._setup, moment.steady_s
@@ -109,7 +126,9 @@ class Advisor:
             self._clock_error_s = abs((error_s + DAY_S / 2) % DAY_S - DAY_S / 2)
         dated = self._fusion.sensors.latest(Quantity.DATED_TIME, moment.steady_s)
         if dated.value is not None and dated.age_s is not None:
-            self._clock_error_s = abs(dated.value + dated.age_s - moment.utc_s)
+            error_s = dated.value + dated.age_s - moment.utc_s
+            self._is_rolled_over = error_s < 0 and is_rolled_over(error_s)
+            self._clock_error_s = self._clock_error_s if self._is_rolled_over else abs(error_s)
 
     def _locate(self, picture: Picture) -> Place | None:
         channel, position = self._setup.waters.channel, picture.position.value
@@ -125,8 +144,11 @@ class Advisor:
         uses_time = FILE in (picture.sea.source, picture.tide.source)
         clock_wrong = uses_time and self._clock_error_s > MOST_CLOCK_ERROR_S
         yield "clock_wrong", when(clock_wrong, gap=words.duration(self._clock_error_s))
-        numbers = " and ".join(str(port + 1) for port in moment.closed_inputs)
-        yield "input_lost", when(bool(numbers), numbers=numbers)
+        yield "date_wrong", when(self._is_rolled_over)
+        for alert, names in (("input_lost", moment.closed_inputs), ("input_flooded", moment.flooded_inputs)):
+            yield alert, when(bool(names), names=" and ".join(names))
+        yield "file_refused", when(bool(self._file_faults), fault=". ".join(self._file_faults.values()))
+        yield from source_conditions(self._setup, self._fusion.sensors, moment.steady_s)
 
         typed = [name for name, value in (("sea", picture.sea), ("tide", picture.tide)) if value.source == TYPED]
         if self._place is not None and self._place.zone in (Zone.BEFORE, Zone.IN):

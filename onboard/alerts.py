@@ -77,6 +77,13 @@ RULES = {
     "forecast_ends": Rule(
         _WARNING, 0, 10, "No {what} for the time of passing. Grounding risk is unknown. Extend its file"
     ),
+    "depth_unknown": Rule(
+        _WARNING, 0, 10, "No depth is given for a leg ahead. Grounding risk is unknown. Use the chart"
+    ),
+    "file_refused": Rule(_WARNING, 0, 0, "The last good file is still in use. {fault}"),
+    "sources_disagree": Rule(
+        _WARNING, 30, 30, "{what} from {used} differs from {other}. The first is used. Check both"
+    ),
     "depth_lost": Rule(_WARNING, 0, 2, "No depth {since}. Clearance is not being measured. Check the echo sounder"),
     "sudden_shoal": Rule(
         _CAUTION, 0, 10, "Clearance dropped at once to {clearance_m:.1f} m: a false echo or a shoal", "low_clearance"
@@ -104,7 +111,10 @@ RULES = {
     "wind_lost": Rule(_CAUTION, 0, 5, "No wind {since}. The last wind, or the sea's if stronger, stands in"),
     "roll_lost": Rule(_CAUTION, 0, 5, "No roll {since}. Roll and list are not being watched"),
     "gauge_lost": Rule(_CAUTION, 0, 5, "No credible gauge reading {since}. The predicted tide stands in", "tide_lost"),
-    "input_lost": Rule(_CAUTION, 10, 2, "Cannot open input {numbers}. Check its cable and address"),
+    "sensor_frozen": Rule(_CAUTION, 0, 10, "The {what} from {source} does not change, and seems frozen. Check it"),
+    "date_wrong": Rule(_CAUTION, 5, 30, "The GNSS date has rolled over. This computer's is used. Update the receiver"),
+    "input_lost": Rule(_CAUTION, 10, 2, "Cannot open {names}. Check its cable and address"),
+    "input_flooded": Rule(_CAUTION, 0, 30, "Too much arrives on {names}, and some is dropped. Check what sends to it"),
     "typed_values_old": Rule(_CAUTION, 0, 0, "The typed {what} over 3 hours old. Save the configuration and restart"),
 }
 

@@ -63,7 +63,7 @@ class GroundingAdvice:
     reason: str | None = None
     """Why it is unknown or inactive."""
     missing_ahead: str | None = None
-    """The tide, current or sea state, if it is not known for the time of passing."""
+    """The depth, tide, current or sea state, if it is not known for the time of passing."""
     probability: float | None = None
     chances: Chances = field(default_factory=dict)
     breaches: tuple[Breach, ...] = ()
@@ -87,7 +87,12 @@ class GroundingAdvice:
 
 
 def _missing_ahead(transit: Transit) -> str | None:
-    parts = {"tide": transit.tide_m, "current": transit.over_ground_m_s, "sea state": transit.blend.age_s}
+    parts = {
+        "depth": transit.passage.track.depth_m,
+        "tide": transit.tide_m,
+        "current": transit.over_ground_m_s,
+        "sea state": transit.blend.age_s,
+    }
     return next((name for name, values in parts.items() if np.isnan(values).any()), None)
 
 
@@ -135,7 +140,8 @@ def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
     ):
         status = Verdict.ALARM
     if status is Verdict.UNKNOWN or (missing and status is not Verdict.ALARM):
-        reason = f"no {missing} for the time of passing" if missing else "the model gave no result"
+        where = "a leg ahead" if missing == "depth" else "the time of passing"
+        reason = f"no {missing} for {where}" if missing else "the model gave no result"
         return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
 
     speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_model(transit)

@@ -33,7 +33,7 @@ class SounderCheck:
     """
 
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
+        self.setup = setup
         self._lacking_m: deque[float] = deque(maxlen=SOUNDINGS)
         self._found_in_leg, self._cycles_since = -1, 0
         self.shortfall_m = 0.0
@@ -42,15 +42,15 @@ class SounderCheck:
 
     def _step_up_m(self, picture: Picture, place: Place) -> float:
         """Near a waypoint the transducer may already, or still, be over a shallower leg."""
-        channel = self._setup.waters.channel
+        channel = self.setup.waters.channel
         assert channel and picture.position.value
         distances_m = channel.nearest_points(*picture.position.value)[1]
-        near = distances_m <= distances_m[place.leg] + self._setup.ship.particulars.length_m
+        near = distances_m <= distances_m[place.leg] + self.setup.ship.particulars.length_m
         beds_m = np.array([leg.depth_m - leg.reach.allowance_m for leg in channel.legs])
-        return float(beds_m[place.leg] - beds_m[near].min())
+        return float(beds_m[place.leg] - np.nanmin(beds_m[near]))
 
     def compare(self, picture: Picture, place: Place, transit: Transit) -> None:
-        ship, spot = self._setup.ship, self._setup.config.vessel.transducer or Spot()
+        ship, spot = self.setup.ship, self.setup.config.vessel.transducer or Spot()
         self.predicted_m = self.measured_m = None
         if place.zone is not Zone.IN or picture.clearance.value is None or not transit.known[0, 0]:
             return
@@ -74,7 +74,7 @@ class MotionCheck:
     """Compares the variances of heave, roll and pitch over ten minutes. If the sensor is lost, its finding stands."""
 
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._cycles = setup, 0
+        self.setup, self._cycles = setup, 0
         self._samples: deque[tuple[float, ...]] = deque(maxlen=MOTION_SAMPLES)
         self.factor, self.extra_m = 1.0, tuple[float, ...]((0.0,))
         self.predicted_m: float | None = None
@@ -90,14 +90,14 @@ class MotionCheck:
         heading_rad = leg.course_rad if picture.heading.value is None else picture.heading.value
         where = np.array(leg.depth_m + transit.tide_m[0, 0]), np.array(heading_rad), transit.speeds_m_s[0, 0]
         waves = passage.sea.seas, type(transit.blend)(*(part[0, 0] for part in transit.blend)), np.array(factor)
-        modes, keel = (motion.at(*waves, *where).std_m ** 2 for motion in (self._setup.sensor_motion, passage.motion))
+        modes, keel = (motion.at(*waves, *where).std_m ** 2 for motion in (self.setup.sensor_motion, passage.motion))
         self._samples.append((*np.where(np.isnan(measured), modes, measured), *modes, *keel))
         if len(self._samples) < LEAST_MOTION_SAMPLES:
             return
 
         measured, modes, keel = np.split(np.mean(self._samples, axis=0), [3, 6])
         excess = np.maximum(measured * beyond_chance(len(self._samples)) ** 2 - modes, 0)
-        seen = keel + self._setup.ship.keel_levers**2 @ excess
+        seen = keel + self.setup.ship.keel_levers**2 @ excess
         self.predicted_m, self.measured_m = math.sqrt(keel.max()), math.sqrt(seen.max())
         self.factor = (self.measured_m + SMALL_MOTION_M) / (self.predicted_m + SMALL_MOTION_M)
         self.extra_m = tuple(np.sqrt(np.maximum(seen - self.factor**2 * keel, 0)).tolist())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from keelwatch.drivers.readings import Quantity
@@ -9,7 +10,7 @@ from keelwatch.onboard import words
 from keelwatch.onboard.alerts import Condition, Presence
 from keelwatch.onboard.appraisal import GroundingAdvice
 from keelwatch.onboard.picture import Picture
-from keelwatch.onboard.sensors import STALE_S, Status, Value, stale_s
+from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value, stale_s
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict
 
@@ -46,6 +47,13 @@ def attitude_conditions(setup: Setup, picture: Picture) -> Conditions:
     else:
         list_deg, side = abs(math.degrees(picture.list_rad)), "starboard" if picture.list_rad > 0 else "port"
         yield "list", over(list_deg, limits.list_deg, 0.8, list_deg=list_deg, side=side)
+
+
+def source_conditions(setup: Setup, sensors: Sensors, now_s: float) -> Conditions:
+    for what, source in islice(sensors.frozen(now_s), 1):
+        yield "sensor_frozen", when(True, what=what, source=source)
+    for quantity, used, other in islice(sensors.disagreements(now_s, setup.ship.particulars.length_m), 1):
+        yield "sources_disagree", when(True, what=quantity.replace("_", " ").capitalize(), used=used, other=other)
 
 
 class SoundingWatch:

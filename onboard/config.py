@@ -175,7 +175,27 @@ class Uncertainty(Table):
 
 class Input(Table):
     url: Annotated[str, AfterValidator(_checked_url)]
+    name: Annotated[str, Field(pattern=r"^[\w .-]{1,30}$")] | None = None
     allow_no_checksum: bool = False
+
+
+Sources = Annotated[list[Name], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Prefer(Table):
+    position: Sources = []
+    heading: Sources = []
+    speed: Sources = []
+    depth: Sources = []
+    wind: Sources = []
+    motion: Sources = []
+    sea: Sources = []
+
+
+class Reverse(Table):
+    roll: Sources = []
+    pitch: Sources = []
+    heave: Sources = []
 
 
 class Sensors(Table):
@@ -183,6 +203,8 @@ class Sensors(Table):
         list[Annotated[str, Field(pattern=r"^[A-Z0-9]{3,8}$")]],
         BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
     ] = []
+    prefer: Prefer = Prefer()
+    reverse: Reverse = Reverse()
 
 
 class Publish(Table):
@@ -215,9 +237,15 @@ class Config(Table):
     display: Display | None = None
     record: Record | None = None
 
+    @property
+    def input_names(self) -> list[str]:
+        return [each.name or f"input {number}" for number, each in enumerate(self.input, start=1)]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         vessel, loading = self.vessel, self.loading
+        if len(set(self.input_names)) < len(self.input):
+            raise ValueError("two inputs have one name. Give each its own")
         if not 1 <= vessel.beam_m / loading.draught_m <= 15:
             raise ValueError("vessel.beam_m must be 1 to 15 times the mean draught. Check that all are in metres")
         if abs(loading.draught_aft_m - loading.draught_fore_m) > 0.15 * vessel.length_m:

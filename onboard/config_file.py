@@ -1,6 +1,7 @@
 """Reading the configuration file, and saying in one message what is wrong with it."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +27,9 @@ _REMEDIES = {
     "less_than_equal": "must be at most {le:g}",
     "literal_error": "must be {expected}",
 }
-_EXAMPLES = {"ignore": '"IIXDR"', "endpoint": '"tcp://127.0.0.1:5556"'}
+_EXAMPLES = {"ignore": '"IIXDR"', "endpoint": '"tcp://127.0.0.1:5556"', "name": '"Bow sounder"'}
+_EXAMPLES |= dict.fromkeys(("station", "gauge_id"), '"002655619" or "002655619@57.888,11.573"')
+_DECIMAL_COMMA = re.compile(r"(?m)^(\s*\w+\s*=\s*[+-]?\d+),(?!\d{3}\b(?<!\b0,\d{3}))(\d+\s*(#.*)?)$")
 
 
 def all_keys(table: type[Table] = Config, prefix: str = "") -> list[str]:
@@ -79,12 +82,30 @@ def explain(errors: ValidationError) -> str:
     return f"{key}{shown} {remedy}"
 
 
+def _lower_keys(value: Any) -> Any:
+    """Keys that differ only in case are left, to be refused."""
+    if isinstance(value, dict):
+        lowered = {key.lower(): _lower_keys(each) for key, each in value.items()}
+        return lowered if len(lowered) == len(value) else value
+    return list(map(_lower_keys, value)) if isinstance(value, list) else value
+
+
+def _tables(text: str) -> Any:
+    """Text that is not TOML is tried again with what a word processor or a decimal comma does to it undone."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        plain = text.translate(str.maketrans("“”„‘’−\u00a0", '"""\'\'- '))
+        return tomllib.loads(_DECIMAL_COMMA.sub(r"\1.\2", plain))
+
+
 def load_config(path: Path) -> Config:
     try:
-        return Config.model_validate(tomllib.loads(read_text(path)), context={"folder": path.parent})
-    except tomllib.TOMLDecodeError as error:
+        return Config.model_validate(_lower_keys(_tables(read_text(path))), context={"folder": path.parent})
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f"{path}: is not valid TOML: {error}. Write key = value, with text in straight quotes and a decimal point"
+            f"{path}: is not valid TOML: {error}. Write key = value, with text in quotes, a decimal point, "
+            "and / in paths"
         ) from None
     except ValidationError as errors:
         raise InputError(f"{path}: {explain(errors)}") from None

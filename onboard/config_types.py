@@ -13,6 +13,8 @@ from keelwatch.drivers.text_files import printable
 def _beside_config(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str) or not value:
         raise ValueError("must be a path in quotes")
+    if not value.isprintable():
+        raise ValueError("must have / between folders, or be in single quotes")
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / Path(value).expanduser()
 

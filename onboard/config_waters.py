@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from keelwatch.drivers.times import parse_time
+from keelwatch.drivers.text_files import printable
+from keelwatch.drivers.written_times import parse_time
 from keelwatch.models.sea.spectrum import PEAK_ENHANCEMENT
 from keelwatch.models.units import WATER_DENSITY_KG_M3
 from keelwatch.onboard.config_types import Density, File, Name, Table, Zone
@@ -23,6 +24,11 @@ Time = Annotated[
     str,
     BeforeValidator(lambda time: time.isoformat() if isinstance(time, datetime) else time),
     AfterValidator(_checked_time),
+]
+Station = Annotated[
+    Name,
+    BeforeValidator(lambda name: str(name) if type(name) is int else name),
+    Field(pattern=r"^[^@]+(@-?\d{1,2}(\.\d+)?, ?-?\d{1,3}(\.\d+)?)?$"),
 ]
 Bearing = Annotated[float, Field(ge=0, le=360)]
 Height = Annotated[float, Field(ge=0, le=30)]
@@ -57,10 +63,27 @@ class LegSettings(Table):
         return self
 
 
-class Channel(LegSettings):
+class Route(Table):
     file: File
+    name: Name | None = None
+    route: Name | None = None
+    depths: File | None = None
+
+    @property
+    def shown_name(self) -> str:
+        return self.name or self.route or printable(self.file.stem)
+
+
+class Channel(LegSettings, Route):
+    other: list[Route] = Field(default=[], max_length=50)
     half_width_m: float = Field(default=100.0, gt=0, le=10_000)
     squat_methods: list[Literal["barrass", "icorels", "huuska", "eryuzlu", "roemisch", "yoshimura"]] = []
+
+    @model_validator(mode="after")
+    def _named_apart(self) -> Self:
+        if len({self.shown_name, *(route.shown_name for route in self.other)}) <= len(self.other):
+            raise ValueError("has two routes of one name. Give each its own name")
+        return self
 
 
 class Tide(Table):
@@ -70,8 +93,9 @@ class Tide(Table):
     time_zone: Zone | None = None
     unit: Literal["m", "cm", "ft"] | None = None
     mean_level_m: Level | None = None
+    file_zero_m: Level | None = None
     gauge_file: File | None = None
-    gauge_id: Name | None = None
+    gauge_id: Station | None = None
     gauge_zero_m: float | None = Field(default=None, ge=-100, le=100)
     residual_fade_h: float = Field(default=12.0, ge=0.1, le=240)
 
@@ -123,6 +147,7 @@ class Sea(Shape):
     system: list[System] = Field(default=[], max_length=8)
     file: File | None = None
     time_zone: Zone | None = None
+    station: Station | None = None
     issued: Time | None = None
     depth_m: float | None = Field(default=None, ge=1, le=12_000)
 

@@ -20,7 +20,7 @@ class FeedTime:
         self._next_cycle_s = 0
         self._steady_less_utc_s = 0
 
-    def feed(self, utc_s: float, readings: list[Reading], port: int = 0) -> Iterator[Cycle]:
+    def feed(self, utc_s: float, readings: list[Reading], port: str = "") -> Iterator[Cycle]:
         """The sentence that brings a new second is heard before that second's cycle."""
         if self.utc_s is None or utc_s < self.utc_s - JITTER_S:
             if self.utc_s is not None:

@@ -28,6 +28,11 @@ class Grounding:
         self._setup = setup
         self._sounder, self._motion, self._speeds = SounderCheck(setup), MotionCheck(setup), SpeedAdvisor()
 
+    def take_up(self, setup: Setup) -> None:
+        """What the instruments have found stands."""
+        self._setup = self._sounder.setup = self._motion.setup = setup
+        self._speeds = SpeedAdvisor()
+
     def advise(self, picture: Picture, place: Place | None, utc_s: float) -> GroundingAdvice:
         channel = self._setup.waters.channel
         if channel is None:

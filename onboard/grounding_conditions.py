@@ -80,7 +80,8 @@ def grounding_conditions(setup: Setup, advice: GroundingAdvice, place: Place | N
         outside_m = max(place.distance_m - channel.half_width_m, 0)
         at_edge = place.distance_m > 0.9 * channel.half_width_m
         yield "off_channel", when(outside_m > 0, at_edge, distance_m=outside_m, segment=channel.names[place.leg])
-    yield "forecast_ends", when(advice.missing_ahead not in (None, "tide"), what=advice.missing_ahead)
+    yield "forecast_ends", when(advice.missing_ahead in ("current", "sea state"), what=advice.missing_ahead)
+    yield "depth_unknown", when(advice.missing_ahead == "depth")
     if advice.status is Verdict.UNKNOWN:
         for name in ("grounding_risk", "grounding_near", "slow_ahead", "speed_rule", "less_water", "more_motion"):
             yield name, UNKNOWN

@@ -57,6 +57,8 @@ def inputs_message(picture: Picture) -> Message:
         "roll_deg": entry(picture.roll, degrees),
         "pitch_deg": entry(picture.pitch, degrees),
         "heave_m": entry(picture.heave, lambda heave_m: rounded(heave_m, 2)),
+        "current_kn": entry(picture.current, lambda current: knots(current.speed_m_s)),
+        "current_to_deg": entry(picture.current, lambda current: degrees(current.to_rad)),
         "hs_m": entry(picture.sea, lambda sea: rounded(sea.hs_m, 2)),
         "tp_s": entry(picture.sea, lambda sea: rounded(sea.tp_s, 1)),
         "waves_from_deg": entry(picture.sea, lambda sea: degrees(sea.from_rad)),

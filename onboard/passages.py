@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from keelwatch.models.grounding.channel import Leg
 from keelwatch.models.grounding.passage import Least, Limits, Passage
 from keelwatch.models.sea.outlook import Outlook
 from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.tide import Tide
+from keelwatch.models.sea.tide import GaugedTide, Tide, TideSeries
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard import config
 from keelwatch.onboard.coverage import covered, outside_coverage, widened
@@ -36,16 +37,19 @@ def passage_of(
     """`seas` are those that the response surfaces must suit."""
     least_depth_m, speeds_m_s = covered(setup, max(sea.tp_s for sea in seas))
     level_m = float(np.nan_to_num(tide.level_m(np.array(start_s))))
-    depth_m = max(min(leg.depth_m for leg in legs) + level_m, least_depth_m)
+    depth_m = max(float(np.fmin.reduce([1e4, *(leg.depth_m for leg in legs)])) + level_m, least_depth_m)
     unsuited = any(outside_coverage(setup, sea, depth_m, speeds_m_s[1]) for sea in seas)
     wind, channel = setup.config.wind, setup.config.channel
+    errors, series = setup.errors, tide.prediction if isinstance(tide, GaugedTide) else tide
+    if isinstance(series, TideSeries):
+        errors = replace(errors, tide_m=math.hypot(errors.tide_m, setup.config.uncertainty.scale * series.error_m))
     return Passage(
         motion=setup.keel_motion,
         legs=legs,
         tide=tide,
         sea=outlook,
         start_s=start_s,
-        errors=widened(setup.errors) if unsuited else setup.errors,
+        errors=widened(errors) if unsuited else errors,
         limits=_limits(setup.config.limits),
         handling=setup.handling,
         current=setup.waters.current,

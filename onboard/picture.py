@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from keelwatch.drivers.readings import Position, Quantity, Reading, SeaReport, Wind
+from keelwatch.drivers.readings import Current, Position, Quantity, Reading, SeaReport, Wind
+from keelwatch.drivers.wave_defaults import reported_sea
 from keelwatch.models.grounding.channel import sail
 from keelwatch.models.sea.outlook import HeldSea, Outlook, SeaRecord
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.tide import GaugedTide, Tide
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value
+from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value, stale_s
 from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.waters import wave_system, with_gauge
+from keelwatch.onboard.stations import Station
+from keelwatch.onboard.waters import sea_defaults, with_gauge
 
 MOVING_M_S = 1 * KNOT_M_S
 FOULED_LOG_M_S = 3 * KNOT_M_S
@@ -42,6 +44,7 @@ class Picture:
     sea: Value[Sea]
     tide: Value[float]
     heave: Value[float]
+    current: Value[Current]
     sea_ahead: Outlook | None
     tide_ahead: Tide | None
     motion_variances: tuple[float, ...]
@@ -84,26 +87,44 @@ class Fusion:
     """Keeps the little history that the fallbacks need. `picture` is called once a cycle."""
 
     def __init__(self, setup: Setup) -> None:
-        self.sensors = Sensors()
-        self._setup = setup
-        self._now_s = 0.0
+        self.sensors, self._setup, tide = Sensors(setup.config.sensors), setup, setup.config.tide
+        self._stations = {
+            Quantity.WATER_LEVEL: Station(tide.gauge_id if tide else None, stale_s(Quantity.WATER_LEVEL)),
+            Quantity.SEA: Station(setup.config.sea.station, stale_s(Quantity.SEA)),
+        }
+        self._now_s = math.inf
+        self._utc_s: float | None = None
+        self._reported: tuple[object, Sea | None] = None, None
         self._log_excess_m_s = 0.0
         self._mean_wind: Wind | None = None
         self._last_list_rad = 0.0
         self._gauged: GaugedTide | None = None
 
-    def hear(self, reading: Reading, now_s: float, port: int) -> None:
-        """A gauge that the configuration does not name may be far away, or on another datum."""
-        tide = self._setup.config.tide
-        if reading.quantity is not Quantity.WATER_LEVEL or (tide and reading.value.station == tide.gauge_id):
-            self.sensors.hear(reading, now_s, port)
+    def take_up(self, setup: Setup) -> None:
+        if setup.waters.tide is not self._setup.waters.tide:
+            self._gauged = None
+        self._setup = setup
+
+    def hear(self, reading: Reading, now_s: float, port: str) -> None:
+        """A station that the configuration does not name may be far away, or on another datum."""
+        station, report = self._stations.get(reading.quantity), reading.value
+        if station and report and (report.station or reading.quantity is Quantity.WATER_LEVEL):
+            channel, own = self._setup.waters.channel, self._latest(Quantity.POSITION).value
+            near = [own] if own else []
+            near = list(map(Position, channel.latitudes_rad, channel.longitudes_rad)) if channel else near
+            if not station.accepts(report, near, self._utc_s):
+                return
+        elif reading.quantity is Quantity.DATED_TIME and self._utc_s is None:
+            self._utc_s = report
+        self.sensors.hear(reading, now_s, port)
 
     def _latest(self, quantity: Quantity) -> Value[Any]:
         return self.sensors.latest(quantity, self._now_s)
 
     def picture(self, now_s: float, utc_s: float, clock_trusted: bool) -> Picture:
-        self._now_s = now_s
+        elapsed_s, self._now_s, self._utc_s = max(now_s - self._now_s, 0), now_s, utc_s
         over_ground, course = self._latest(Quantity.SPEED_OVER_GROUND), self._latest(Quantity.COURSE)
+        self.sensors.witness = self.sensors.witness.after(elapsed_s, over_ground.value, course.value)
         heading = self._heading(over_ground, course)
         (sea, sea_ahead), (tide, tide_ahead) = self._sea(utc_s, clock_trusted), self._tide(utc_s, clock_trusted)
         turn_rate, roll = self._latest(Quantity.TURN_RATE), self._latest(Quantity.ROLL)
@@ -116,12 +137,14 @@ class Fusion:
             # A tapered mean, so that a part of a long roll is not taken for a list.
             weights = np.hanning(len(rolls) + 2)[1:-1]
             self._last_list_rad = list_rad = float(np.average([angle for _, angle in rolls], weights=weights))
+        peaks_rad = [abs(angle) for age_s, angle in rolls if age_s <= ROLL_PEAK_S]
+        peaks_rad += filter(None, [self._latest(Quantity.ROLL_AMPLITUDE).value])
         return Picture(
             position=self._position(heading),
             speed_over_ground=over_ground,
             course=course,
             heading=heading,
-            speed_through_water=self._speed_through_water(over_ground),
+            speed_through_water=self._speed_through_water(over_ground, course),
             turn_rate=turn_rate,
             clearance=self._clearance(),
             wind=self._wind(heading, over_ground, course, sea),
@@ -130,11 +153,12 @@ class Fusion:
             sea=sea,
             tide=tide,
             heave=self._latest(Quantity.HEAVE),
+            current=self._latest(Quantity.CURRENT),
             sea_ahead=sea_ahead,
             tide_ahead=tide_ahead,
             motion_variances=tuple(map(self._variance, (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH))),
             list_rad=list_rad,
-            roll_peak_rad=max((abs(angle) for age_s, angle in rolls if age_s <= ROLL_PEAK_S), default=None),
+            roll_peak_rad=max(peaks_rad, default=None),
             last_list_rad=self._last_list_rad,
         )
 
@@ -159,7 +183,7 @@ class Fusion:
             return _standing_in(course, course.value)
         return _best(true, magnetic) if magnetic.value is None else _standing_in(magnetic, magnetic.value)
 
-    def _speed_through_water(self, over_ground: Value[float]) -> Value[float]:
+    def _speed_through_water(self, over_ground: Value[float], course: Value[float]) -> Value[float]:
         log, ground_m_s = self._latest(Quantity.SPEED_THROUGH_WATER), over_ground.value
         if log.value is not None:
             log = replace(log, value=abs(log.value))
@@ -169,7 +193,10 @@ class Fusion:
             self._log_excess_m_s = max(log.value - ground_m_s, 0)
             return log
         # A foul tide that the log last showed is kept, so that losing the log never lessens her squat.
-        return _standing_in(over_ground, ground_m_s + self._log_excess_m_s)
+        speed_m_s, current = ground_m_s + self._log_excess_m_s, self._latest(Quantity.CURRENT).value
+        if current and course.value is not None:
+            speed_m_s = max(speed_m_s, abs(cmath.rect(ground_m_s, course.value) - cmath.rect(*current)))
+        return _standing_in(over_ground, speed_m_s)
 
     def _clearance(self) -> Value[float]:
         vessel, ship = self._setup.config.vessel, self._setup.ship
@@ -228,12 +255,12 @@ class Fusion:
             return configured, self._setup.waters.sea
         if not isinstance(report := live.value, SeaReport):
             return live, None
-        from_rad = (
-            math.radians(table.from_deg) if report.from_rad is None and table.from_deg is not None else report.from_rad
-        )
-        if report.tp_s is None or from_rad is None:
+        sent = self._latest(Quantity.SPECTRUM).value
+        spectrum = sent.spectrum if sent and sent.stamp_s == report.stamp_s else None
+        if self._reported[0] != (report, spectrum):  # what is worked out for a sea is kept by its identity
+            self._reported = (report, spectrum), reported_sea(report, spectrum, sea_defaults(table))
+        if (sea := self._reported[1]) is None or not sea.is_directed:
             return replace(live, value=None, status=Status.INVALID), None
-        sea = Sea.of([wave_system(table, report.hs_m, report.tp_s, from_rad)])
         value = _standing_in(live, sea) if report.from_rad is None else replace(live, value=sea)
         return value, HeldSea(sea, utc_s - live.age_s)
 

@@ -142,7 +142,7 @@ def windows(
     if not all(each.squat_in_range for each in usable):
         notes.append("At some times no squat formula covers the channel; those are at best a warning")
     if not all(each.is_known for each in found):
-        notes.append("Unknown: the tide, current or sea state is missing for some of that transit")
+        notes.append("Unknown: the depth, tide, current or sea state is missing for some of that transit")
     leg_speeds_m_s = np.maximum.reduceat(speeds_m_s, passage.track.leg_starts, axis=1)
     draught_m = setup.ship.particulars.deepest_draught_m
     return window_messages.windows_message(found, leg_speeds_m_s, draught_m, deeper_range_m(passage)[1], notes)

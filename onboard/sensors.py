@@ -1,19 +1,25 @@
 """The latest reading of each quantity from each source, and the choice between sources."""
 
+import math
 from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Generic, TypeVar
 
 from keelwatch.drivers.readings import Quantity, Reading
+from keelwatch.onboard import config
+from keelwatch.onboard.plausibility import COMPARED, DEPTHS, HEADINGS, FreezeWatch, JumpFilter, Witness, disagree
 
 T = TypeVar("T")
 
 STALE_S = 10.0
 _SLOWER_STALE_S = {
     Quantity.SEA: 5400.0,  # buoys report every half hour or hour
+    Quantity.SPECTRUM: 5400.0,
     Quantity.WATER_LEVEL: 1500.0,
     Quantity.VARIATION: 3600.0,
+    Quantity.CURRENT: 30.0,
     Quantity.TRUE_WIND: 30.0,
     Quantity.TRUE_WIND_FROM_BOW: 30.0,
     Quantity.APPARENT_WIND: 30.0,
@@ -21,6 +27,16 @@ _SLOWER_STALE_S = {
 HISTORY_S = 60.0
 _WITH_HISTORY = (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH, Quantity.TURN_RATE)
 _MOST_SOURCES = 32
+_KINDS = {
+    "position": (Quantity.POSITION, Quantity.SPEED_OVER_GROUND, Quantity.COURSE, Quantity.TIME, Quantity.DATED_TIME),
+    "heading": (*HEADINGS, Quantity.TURN_RATE),
+    "speed": (Quantity.SPEED_THROUGH_WATER,),
+    "depth": DEPTHS,
+    "wind": (Quantity.TRUE_WIND, Quantity.TRUE_WIND_FROM_BOW, Quantity.APPARENT_WIND),
+    "motion": (Quantity.ROLL, Quantity.PITCH, Quantity.HEAVE),
+    "sea": (Quantity.SEA, Quantity.SPECTRUM),
+}
+_KIND_OF = {quantity: kind for kind, quantities in _KINDS.items() for quantity in quantities}
 
 
 def stale_s(quantity: Quantity) -> float:
@@ -45,58 +61,82 @@ class Value(Generic[T]):
     age_s: float | None = None
 
 
-@dataclass
 class _Source:
-    name: str
-    heard_s: float
-    valid: bool = False
-    value: Any = None
-    valid_s: float | None = None
+    def __init__(self, reading: Reading, port: str, settings: config.Sensors) -> None:
+        quantity, self.name, self.port = reading.quantity, reading.source, port
+        names = {*port.split("@"), reading.source, reading.sentence, reading.source + reading.sentence}
+        ranked = getattr(settings.prefer, _KIND_OF.get(quantity, ""), [])
+        self.rank = next((rank for rank, name in enumerate(ranked) if name in names), len(ranked))
+        self.is_reversed = bool(names.intersection(getattr(settings.reverse, quantity.value, ())))
+        self.jumps, self.freeze, self._stale_s = JumpFilter(quantity), FreezeWatch(quantity), stale_s(quantity)
+        self.heard_s = self.valid_s = -math.inf
+        self.valid = False
+        self.value: Any = None
+
+    def is_usable(self, now_s: float) -> bool:
+        return self.valid and now_s - self.valid_s <= self._stale_s and not self.freeze.is_contradicted
+
+    @property
+    def order(self) -> tuple[bool, int]:
+        return self.freeze.is_frozen, self.rank
+
+    def label(self, among: Iterable["_Source"]) -> str:
+        is_shared = any(other.name == self.name and other.port != self.port for other in among)
+        return f"{self.name} on {self.port}" if is_shared else self.name
 
 
 class Sensors:
-    """Stays with one source of a quantity until it is silent or says that it has no value."""
+    """Uses the best-ranked source of a quantity. Among equals it stays with one until that fails."""
 
-    def __init__(self) -> None:
-        self._sources: dict[Quantity, dict[tuple[int, str, str], _Source]] = defaultdict(dict)
+    def __init__(self, settings: config.Sensors) -> None:
+        self._settings, self.witness = settings, Witness()
+        self._sources: dict[Quantity, dict[tuple[str, str, str], _Source]] = defaultdict(dict)
         self._chosen: dict[Quantity, _Source] = {}
         self._history: dict[Quantity, deque[tuple[float, float]]] = {q: deque(maxlen=10_000) for q in _WITH_HISTORY}
 
-    def hear(self, reading: Reading, now_s: float, port: int) -> None:
-        quantity, key = reading.quantity, (port, reading.source, reading.sentence)
+    def hear(self, reading: Reading, now_s: float, port: str) -> None:
+        quantity, value, key = reading.quantity, reading.value, (port, reading.source, reading.sentence)
         sources = self._sources[quantity]
         if (source := sources.get(key)) is None:
             if len(sources) >= _MOST_SOURCES:
                 del sources[min(sources, key=lambda old: sources[old].heard_s)]
-            source = sources[key] = _Source(reading.source, now_s)
+            source = sources[key] = _Source(reading, port, self._settings)
         source.heard_s = now_s
-        if reading.value is None:
+        if value is None:
             source.valid &= quantity is Quantity.SEA  # one failed burst of a wave sensor does not void the last
             return
-        source.valid, source.value, source.valid_s = True, reading.value, now_s
-        if not self._usable(quantity, self._chosen.get(quantity), now_s):
-            self._chosen[quantity] = source
-        if quantity in self._history and source is self._chosen[quantity]:
-            self._history[quantity].append((now_s, reading.value))
+        value = -value if source.is_reversed else value
+        if value != source.value:
+            if not source.jumps.believes(value, now_s - source.valid_s):
+                return
+            source.freeze.changed(self.witness)
+        elif quantity in (Quantity.SEA, Quantity.WATER_LEVEL) and (value.stamp_s or value.broadcast):
+            return  # a report that is sent again is no newer
+        else:
+            source.jumps.believes(value, 0)
+            source.freeze.unchanged(self.witness)
+        source.valid, source.value, source.valid_s = True, value, now_s
+        chosen = self._chosen.get(quantity)
+        if chosen is None or (chosen is not source and (source.order < chosen.order or not chosen.is_usable(now_s))):
+            chosen = self._chosen[quantity] = source
+        if source is chosen and quantity in self._history:
+            self._history[quantity].append((now_s, value))
 
-    @staticmethod
-    def _usable(quantity: Quantity, source: _Source | None, now_s: float) -> bool:
-        return bool(
-            source and source.valid and source.valid_s is not None and now_s - source.valid_s <= stale_s(quantity)
-        )
+    def _best(self, quantity: Quantity, now_s: float) -> _Source | None:
+        candidates = self._chosen.get(quantity), *self._sources[quantity].values()
+        best = min((s for s in candidates if s and s.is_usable(now_s)), key=lambda source: source.order, default=None)
+        if best:
+            self._chosen[quantity] = best
+        return best
 
     def latest(self, quantity: Quantity, now_s: float) -> Value[Any]:
-        sources = self._sources[quantity].values()
-        for source in (self._chosen.get(quantity), *sources):
-            if source and source.valid_s is not None and self._usable(quantity, source, now_s):
-                self._chosen[quantity] = source
-                return Value(source.value, Status.OK, source.name, now_s - source.valid_s)
-        if not sources:
+        if best := self._best(quantity, now_s):
+            return Value(best.value, Status.OK, best.name, now_s - best.valid_s)
+        if not (sources := self._sources[quantity].values()):
             return Value()
-        last = max(sources, key=lambda source: source.heard_s)
-        ages_s = [now_s - source.valid_s for source in sources if source.valid_s is not None]
+        last, age_s = max(sources, key=lambda source: source.heard_s), now_s - max(s.valid_s for s in sources)
         status = Status.INVALID if now_s - last.heard_s <= stale_s(quantity) else Status.STALE
-        return Value(None, status, last.name, min(ages_s, default=None))
+        return Value(None, status, last.name, age_s if age_s < math.inf else None)
 
     def recent(self, quantity: Quantity, now_s: float) -> list[tuple[float, float]]:
         """The ages and values of the last minute's readings, oldest first."""
@@ -104,3 +144,21 @@ class Sensors:
         while history and now_s - history[0][0] > HISTORY_S:
             history.popleft()
         return [(now_s - time_s, value) for time_s, value in history]
+
+    def frozen(self, now_s: float) -> Iterator[tuple[str, str]]:
+        """The kind and name of each source that is frozen and still heard."""
+        for quantity, sources in self._sources.items():
+            for source in sources.values():
+                if source.freeze.is_frozen and now_s - source.heard_s <= STALE_S:
+                    yield _KIND_OF[quantity], source.label(sources.values())
+
+    def disagreements(self, now_s: float, ship_length_m: float) -> Iterator[tuple[Quantity, str, str]]:
+        """The quantity, the source in use and one that differs from it."""
+        for quantity in COMPARED:
+            if len(self._sources[quantity]) < 2 or not (best := self._best(quantity, now_s)):
+                continue
+            for other in (sources := self._sources[quantity].values()):
+                if (other.name, other.port) != (best.name, best.port) and other.is_usable(now_s):
+                    leeway_m = ship_length_m + 15 * abs(best.valid_s - other.valid_s)
+                    if disagree(quantity, best.value, other.value, leeway_m):
+                        yield quantity, best.label(sources), other.label(sources)

@@ -1,6 +1,6 @@
 """A configuration with its files read and its ship prepared: all that the advisor starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -30,6 +30,12 @@ class Setup:
     coverage: Coverage
     handling: Handling
     findings: Findings
+
+    def with_waters(self, waters: Waters) -> "Setup":
+        """It keeps the motions that have been worked out."""
+        other = replace(self, waters=waters)
+        vars(other).update(keel_motion=self.keel_motion, sensor_motion=self.sensor_motion)
+        return other
 
     @cached_property
     def keel_motion(self) -> KeelMotion:

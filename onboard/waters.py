@@ -1,26 +1,29 @@
 """The channel, tide, current and sea that a configuration names."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import ValidationError
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.sea_files import SeaDefaults, read_seas
-from keelwatch.drivers.tables import CHANNEL_COLUMNS, read_channel
-from keelwatch.drivers.text_files import Row, read_table
-from keelwatch.drivers.tide_files import TideDefaults, read_currents, read_levels, read_tide
-from keelwatch.drivers.times import parse_time
-from keelwatch.models.grounding.channel import Channel, Reach
+from keelwatch.drivers.files import Contents, noting
+from keelwatch.drivers.sea_files import read_seas
+from keelwatch.drivers.tide_constituents import TideDefaults
+from keelwatch.drivers.tide_files import read_currents, read_levels, read_tide
+from keelwatch.drivers.wave_defaults import SeaDefaults
+from keelwatch.drivers.written_times import parse_time
+from keelwatch.models.grounding.channel import Channel
 from keelwatch.models.sea.outlook import HeldSea, Outlook
-from keelwatch.models.sea.spectrum import Sea, WaveSystem
+from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.tide import Current, FixedCurrent, FixedTide, GaugedTide, Prediction, Tide
 from keelwatch.models.units import KNOT_M_S, Floats
 from keelwatch.onboard import config_waters
+from keelwatch.onboard.channels import read_channel
 from keelwatch.onboard.config import Config
-from keelwatch.onboard.config_file import explain, reading_key
+from keelwatch.onboard.config_file import reading_key
 from keelwatch.onboard.config_types import zone_named
 
 MOST_SURPLUS_M = 1.5
@@ -32,50 +35,40 @@ FASTEST_SURGE_M_S = 1 / 3600
 
 @dataclass(frozen=True)
 class Waters:
-    channel: Channel | None
-    tide: Tide | None
-    sea: Outlook | None
-    current: Current | None
-    warnings: tuple[str, ...]
+    routes: dict[str, Channel] = field(default_factory=dict)
+    route: str = ""
+    """The one in use."""
+    tide: Tide | None = None
+    sea: Outlook | None = None
+    current: Current | None = None
+    warnings: tuple[str, ...] = ()
+    contents: dict[str, Contents] = field(default_factory=dict)
+    """The files that each of `PARTS` was read from."""
+
+    @property
+    def channel(self) -> Channel | None:
+        return self.routes.get(self.route, next(iter(self.routes.values()), None))
+
+    def updated(self, part: str, fields: dict[str, Any], contents: Contents) -> "Waters":
+        return replace(self, **fields, contents=self.contents | {part: contents})
 
 
-def _leg_settings(row: Row, usual: config_waters.Channel) -> config_waters.LegSettings:
-    keys = config_waters.LegSettings.model_fields
-    own = {key: row.cells[key].lower() if key == "bottom" else row.number(key) for key in keys if row.cells.get(key)}
-    try:
-        return config_waters.LegSettings.model_validate(usual.model_dump(include=set(keys)) | own)
-    except ValidationError as errors:
-        raise row.error(explain(errors)) from None
+class Update(NamedTuple):
+    """One part of the waters: read anew from `contents`, or else left as it was because of `fault`."""
+
+    part: str
+    fields: dict[str, Any] | None
+    contents: Contents
+    fault: str | None = None
 
 
-def _reach(leg: config_waters.LegSettings) -> Reach:
-    return Reach(
-        width_m=leg.width_m or math.inf,
-        bank_slope=leg.bank_slope,
-        trench_m=math.inf if leg.trench_m is None else leg.trench_m,
-        allowance_m=leg.allowance_m,
-        is_soft=leg.bottom == "soft",
-        density_kg_m3=leg.water_density_kg_m3,
-        wave_factor=leg.wave_factor,
-        tide_delay_s=60 * leg.tide_delay_min,
-        tide_factor=leg.tide_factor,
-        tide_offset_m=leg.tide_offset_m,
-        current_factor=leg.current_factor,
-        speed_limit_m_s=(leg.speed_limit_kn or math.inf) * KNOT_M_S,
-        least_speed_m_s=leg.least_speed_kn * KNOT_M_S,
-    )
-
-
-def _channel(table: config_waters.Channel, beam_m: float, warnings: list[str]) -> Channel:
-    channel, rows = read_channel(table.file, table.half_width_m), read_table(table.file, CHANNEL_COLUMNS)[:-1]
-    legs = [_leg_settings(row, table) for row in rows]
-    for row, leg in zip(rows, legs, strict=True):
-        if leg.width_m is not None and leg.width_m < beam_m:
-            raise row.error(f"width_m is {leg.width_m:g}, less than her beam. Check it")
-    known = {"", *CHANNEL_COLUMNS, *config_waters.LegSettings.model_fields}
-    if unused := sorted({column for row in rows for column in row.cells} - known):
-        warnings.append(f"channel.file: these columns are not used: {', '.join(unused)}")
-    return replace(channel, reaches=tuple(map(_reach, legs)), turn_radii_m=tuple(leg.turn_radius_m for leg in legs))
+def _channels(path: Path, config: Config) -> dict[str, Any]:
+    routes, warnings = {}, list[str]()
+    if table := config.channel:
+        for given in (table, *table.other):
+            with reading_key(path, "channel.file" if given is table else "channel.other"):
+                routes[given.shown_name] = read_channel(given, table, config.vessel.beam_m, warnings)
+    return {"routes": routes, "warnings": tuple(warnings)}
 
 
 def with_gauge(tide: Tide, table: config_waters.Tide, times_s: Floats, readings_m: Floats) -> GaugedTide | None:
@@ -94,15 +87,15 @@ def with_gauge(tide: Tide, table: config_waters.Tide, times_s: Floats, readings_
 
 
 def _tide(path: Path, table: config_waters.Tide) -> Tide:
-    zone = zone_named(table.time_zone)
+    defaults = TideDefaults(zone_named(table.time_zone), table.unit, table.datum, table.mean_level_m, table.file_zero_m)
     prediction: Prediction = FixedTide(table.level_m or 0.0)
     if table.file:
         with reading_key(path, "tide.file"):
-            prediction = read_tide(table.file, TideDefaults(zone, table.unit, table.datum, table.mean_level_m))
+            prediction = read_tide(table.file, defaults)
     if table.gauge_file is None:
         return prediction
     with reading_key(path, "tide.gauge_file"):
-        gauge = read_levels(table.gauge_file, zone, least=1)
+        gauge = read_levels(table.gauge_file, defaults, least=1)
         gauged = with_gauge(prediction, table, gauge.times_s, gauge.levels_m)
         compared = np.isfinite(prediction.level_m(gauge.times_s)).sum()
         if gauged is None or len(gauged.times_s) < compared / 2:
@@ -113,15 +106,15 @@ def _tide(path: Path, table: config_waters.Tide) -> Tide:
     return gauged
 
 
-def wave_system(waves: config_waters.Shape, hs_m: float, tp_s: float, from_rad: float) -> WaveSystem:
-    return WaveSystem(hs_m, tp_s, from_rad, waves.spread_deg and math.radians(waves.spread_deg), waves.peak_enhancement)
+def sea_defaults(table: config_waters.Sea) -> SeaDefaults:
+    zone = zone_named(table.time_zone)
+    return SeaDefaults(zone, table.from_deg, table.spread_deg, table.peak_enhancement, table.station)
 
 
 def _sea(path: Path, table: config_waters.Sea) -> Outlook | None:
     if table.file:
-        zone = zone_named(table.time_zone)
         with reading_key(path, "sea.file"):
-            record = read_seas(table.file, SeaDefaults(zone, table.from_deg, table.spread_deg, table.peak_enhancement))
+            record = read_seas(table.file, sea_defaults(table))
         if table.issued is None:
             return record
         if (issued_s := parse_time(table.issued, None)) > record.times_s[-1]:
@@ -129,7 +122,9 @@ def _sea(path: Path, table: config_waters.Sea) -> Outlook | None:
         return replace(record, issued_s=issued_s)
     typed: list[config_waters.Sea | config_waters.System] = [table, *table.system]
     systems = [
-        wave_system(waves, waves.hs_m, waves.tp_s, math.radians(waves.from_deg))
+        SeaDefaults(peak_enhancement=waves.peak_enhancement).system(
+            waves.hs_m, waves.tp_s, waves.from_deg, waves.spread_deg
+        )
         for waves in typed
         if waves.hs_m is not None and waves.tp_s is not None and waves.from_deg is not None
     ]
@@ -143,11 +138,18 @@ def _current(path: Path, table: config_waters.Current) -> Current:
         return read_currents(table.file, zone_named(table.time_zone))
 
 
+PARTS: dict[str, Callable[[Path, Config], dict[str, Any]]] = {
+    "channel": _channels,
+    "tide": lambda path, config: {"tide": config.tide and _tide(path, config.tide)},
+    "current": lambda path, config: {"current": config.current and _current(path, config.current)},
+    "sea": lambda path, config: {"sea": _sea(path, config.sea)},
+}
+"""Each gives some fields of `Waters`."""
+
+
 def read_waters(path: Path, config: Config) -> Waters:
-    channel, warnings = None, list[str]()
-    if config.channel:
-        with reading_key(path, "channel.file"):
-            channel = _channel(config.channel, config.vessel.beam_m, warnings)
-    tide = _tide(path, config.tide) if config.tide else None
-    current = _current(path, config.current) if config.current else None
-    return Waters(channel, tide, _sea(path, config.sea), current, tuple(warnings))
+    waters = Waters()
+    for part, read in PARTS.items():
+        with noting() as contents:
+            waters = waters.updated(part, read(path, config), contents)
+    return waters

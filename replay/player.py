@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.logs import Log
+from keelwatch.drivers.logs import open_logs
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.readings import Reading
 from keelwatch.onboard.advisor import Advisor, Cycle
@@ -24,7 +24,8 @@ class Player:
         config = setup.config
         allow_no_checksum |= any(each.allow_no_checksum for each in config.input)
         self._setup = setup
-        self._logs = [Log(path, Decoder(config.sensors.ignore, allow_no_checksum), day_s) for path in paths]
+        decoder = Decoder(config.sensors.ignore, allow_no_checksum)
+        self._logs = [log for path in paths for log in open_logs(path, decoder, day_s)]
         needs_date = any(table and table.file for table in (config.sea, config.tide, config.current))
         for log in self._logs:
             if not log.has_date and (needs_date or any(other.has_date for other in self._logs)):
@@ -39,8 +40,11 @@ class Player:
         return sum((log.decoder.refused for log in self._logs), Counter())
 
     def __iter__(self) -> Iterator[Cycle]:
-        def entries(port: int) -> Iterator[tuple[float, list[Reading], int]]:
-            return ((time_s, readings, port) for time_s, readings in self._logs[port])
+        names = [log.name for log in self._logs]
+
+        def entries(index: int) -> Iterator[tuple[float, list[Reading], str]]:
+            port = names[index] + f"@{index + 1}" * (names.count(names[index]) > 1)
+            return ((time_s, readings, port) for time_s, readings in self._logs[index])
 
         feed_time = FeedTime(Advisor(self._setup))
         for entry in heapq.merge(*map(entries, range(len(self._logs))), key=lambda entry: entry[0]):

@@ -12,7 +12,8 @@ from keelwatch.models.grounding.channel import Reach, sail
 from keelwatch.models.grounding.squat import Flow, squat
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import wave_number
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, Sea
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, depth_coordinate
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import KNOT_M_S, Complexes, Floats, wrap_rad
@@ -112,9 +113,12 @@ class Voyage:
         depth_m, reach = OPEN_SEA_DEPTH_M, self._legs[0].reach if self._legs else Reach()
         if self._legs and tide:
             level_m = float(np.nan_to_num(tide.level_m(np.array(self.time_s - reach.tide_delay_s))))
-            depth_m = self._legs[0].depth_m + level_m * reach.tide_factor + reach.tide_offset_m
+            charted_m = float(np.nan_to_num(self._legs[0].depth_m, nan=depth_m))
+            depth_m = charted_m + level_m * reach.tide_factor + reach.tide_offset_m
         felt = replace(self.sea, hs_m=self.sea.hs_m * reach.wave_factor)
         heave_m, roll_rad, pitch_rad = self._motion.step(felt, depth_m, self._heading_rad, self.speed_m_s)
+        flicker = self.time_s % 2 - 0.5  # an instrument that never changes is taken to be frozen
+        heave_m, roll_rad = heave_m + 0.012 * flicker, roll_rad + 2e-4 * flicker
         draught_m = ship.particulars.draught_m + float(ship.sinkage_in_m(np.array(reach.density_kg_m3)))
         waterway = draught_m, self.speed_m_s, max(depth_m, draught_m), reach.width_m, reach.bank_slope, reach.trench_m
         squat_m = float(np.mean(squat(Flow(ship.particulars, *np.array(waterway)[:, None])).mean))

@@ -22,14 +22,14 @@ class Bridge:
         if legs:
             (folder / "channel.csv").write_text(legs)
         self.advisor = Advisor(keelwatch.load(path), alongside)
-        self.second = 0
+        self.decoder, self.second = Decoder(), 0
 
     def run(self, seconds, *lines, typed_age_s=None, at=(), **place):
         """`at=None` leaves out the fix."""
         for _ in range(seconds):
             self.second += 1
             for line in lines if at is None else (fix(self.second, **place), *lines):
-                self.advisor.hear(Decoder().decode(line.encode()), self.second)
+                self.advisor.hear(self.decoder.decode(line.encode()), self.second)
             self.state = self.advisor.step(Moment(self.second, START_S + self.second, typed_age_s)).state
         json.dumps(self.state, allow_nan=False)
         return self.state

@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import socket
 import subprocess
 import sys
+import time
 from functools import reduce
 from pathlib import Path
 
@@ -21,6 +23,25 @@ def shared(name):
     if not (SHARED / name).exists():
         pytest.skip(f"the reference file {name} is not in {SHARED}; set KEELWATCH_SHARED")
     return SHARED / name
+
+
+def file(folder, content, name="file"):
+    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder / name
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=20):
+    for _ in range(50 * seconds):
+        if found := condition():
+            return found
+        time.sleep(0.02)
+    pytest.fail(f"not within {seconds} s")
 
 
 def nmea(content):
@@ -47,7 +68,7 @@ def _toml(name, table):
     tables = {
         key: plain.pop(key)
         for key, value in list(plain.items())
-        if isinstance(value, dict) or key in ("keel_point", "system", "arm")
+        if isinstance(value, dict) or key in ("keel_point", "system", "arm", "other")
     }
     text = f"[{name}]\n" + "".join(f"{key} = {json.dumps(value, default=str)}\n" for key, value in plain.items())
     return text + "".join(_toml(f"{name}.{key}", value) for key, value in tables.items())
@@ -91,6 +112,7 @@ def write_coaster(folder, **changes):
 
 def fix(second, north_m=100.0, east_m=0.0, knots=8.0, course_deg=0.0, date="010624"):
     """An RMC at some seconds after 10:00, and some metres from the coaster's first waypoint."""
+    east_m += 0.02 * (second % 2)  # a fix that never changes is frozen
     latitude, longitude = 54 + north_m / 111305, 8 + east_m / (111564 * math.cos(math.radians(54)))
     clock = f"{10 + second // 3600:02d}{second // 60 % 60:02d}{second % 60:02d}"
     place = f"{int(latitude):02d}{latitude % 1 * 60:08.5f},N,{int(longitude):03d}{longitude % 1 * 60:08.5f},E"

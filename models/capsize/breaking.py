@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import GRAVITY_M_S2, Floats
 

@@ -9,7 +9,7 @@ from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.roll import PORT_WAVE, STARBOARD_WAVE, simulate
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import MIRRORED_HEADING
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.uncertainty import Uncertainty

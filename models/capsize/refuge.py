@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from keelwatch.models.capsize.risk import CapsizeRisk, Situation
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
 from keelwatch.models.units import wrap_rad
 
 POLAR_STEP_RAD = 3 * DIRECTION_STEP_RAD

@@ -12,7 +12,8 @@ import numpy as np
 from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
 from keelwatch.models.interpolation import bracket
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea, WaveSystem
+from keelwatch.models.sea.spectrum import Sea, WaveSystem
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import depth_coordinate
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.uncertainty import Uncertainty

@@ -11,7 +11,8 @@ import numpy as np
 
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import encounter_frequency
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, Sea
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import MIRRORED_HEADING, Response
 from keelwatch.models.units import Floats
 

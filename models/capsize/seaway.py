@@ -11,7 +11,8 @@ from keelwatch.models.capsize.roll import FORCING
 from keelwatch.models.interpolation import resample
 from keelwatch.models.jit import vector_kernel
 from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, Sea
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, Response
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import Complexes, Floats, Singles

@@ -13,7 +13,8 @@ from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Tabl
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import encounter_frequency, group_speed_m_s
 from keelwatch.models.sea.outlook import Blend
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, OMEGA_RAD_S, Sea
+from keelwatch.models.sea.spectrum import OMEGA_RAD_S, Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordinate
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import Floats, Singles

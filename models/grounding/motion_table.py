@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keelwatch.models.jit import kernel, vector_kernel
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS, FREQUENCY_STEP
+from keelwatch.models.sea.spectrum import FREQUENCY_STEP
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC
 from keelwatch.models.units import Complexes, Floats, Singles
 

@@ -30,7 +30,7 @@ Chances = dict[str, tuple[float, float]]
 
 
 class Transit:
-    """Arrays are [case, node] or [case, node, keel point]. They are NaN where tide, current or sea is not known.
+    """Arrays are [case, node] or [case, node, keel point]. They are NaN where depth, tide, current or sea is not known.
 
     `deeper_m` is added to her draughts; the response is then read at the new depth/draught.
     """
@@ -45,7 +45,7 @@ class Transit:
         self._tide_times_s = departures + self.elapsed_s - reach["tide_delay_s"]
         self.tide_m: Floats = passage.tide.level_m(self._tide_times_s) * reach["tide_factor"] + reach["tide_offset_m"]
         self.blend = passage.sea.blend(departures + self.elapsed_s, departures)
-        self.known: Flags = np.isfinite(self.tide_m + self.over_ground_m_s + self.blend.age_s)
+        self.known: Flags = np.isfinite(self.tide_m + self.over_ground_m_s + self.blend.age_s + track.depth_m)
         bed_m = track.depth_m - reach["allowance_m"] - observed.shortfall_m
         self.water_depth_m: Floats = np.where(self.known, bed_m + self.tide_m, np.nan)
 

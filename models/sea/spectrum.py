@@ -2,28 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from keelwatch.models.units import Floats
+from keelwatch.models.sea.spreading import DIRECTIONS, regridded, spreading_from_moments, usual_spreading
+from keelwatch.models.units import Complexes, Floats
 
-DIRECTIONS = 36
-DIRECTION_STEP_RAD = math.tau / DIRECTIONS
 FREQUENCY_STEP = 0.015
 """Of the logarithm; fine enough to resolve the roll resonance."""
 
 OMEGA_RAD_S = 0.1 * np.exp(FREQUENCY_STEP * np.arange(400))
 PEAK_ENHANCEMENT = 3.3
+PEAK_OVER_MEAN_PERIOD = 1.286
+"""Tp / Tm02 of such a sea."""
 
-
-def _spreading(from_rad: float, spread_rad: float | None) -> Floats:
-    """cos² by default; given a standard deviation σ, cos^2s(θ/2) with s = 2/σ² − 1."""
-    cos = np.cos(np.arange(DIRECTIONS) * DIRECTION_STEP_RAD - from_rad)
-    shares = np.maximum(cos, 0) ** 2 if spread_rad is None else ((1 + cos) / 2) ** (2 / spread_rad**2 - 1)
-    shares = np.where(shares < 1e-4 * shares.max(), 0, shares)
-    return np.asarray(shares / shares.sum())
+LOWEST_HZ = 0.016
 
 
 @dataclass(frozen=True)
@@ -40,17 +35,62 @@ class WaveSystem:
         ratio = OMEGA_RAD_S * self.tp_s / math.tau
         peak = np.exp(-0.5 * ((ratio - 1) / np.where(ratio < 1, 0.07, 0.09)) ** 2)
         shares = ratio**-4 * np.exp(-1.25 * ratio**-4) * self.peak_enhancement**peak * ((ratio > 0.55) & (ratio < 6))
-        return np.outer(_spreading(self.from_rad, self.spread_rad), shares / shares.sum() * (self.hs_m / 4) ** 2)
+        return np.outer(usual_spreading(self.from_rad, self.spread_rad), shares / shares.sum() * (self.hs_m / 4) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Measured waves: the variance between rising edges of frequency, from one true direction."""
+    """Measured or modelled waves: the variance in the band about each rising frequency."""
 
-    edges_hz: Floats
+    hz: Floats
     bands_m2: Floats
-    from_rad: float
+    from_rad: float = math.nan
+    """At the peak. It serves, with the spread, for the bands that have no direction of their own."""
     spread_rad: float | None = None
+    moments: Complexes | None = None
+    """The means of e^iθ and e^2iθ as [2, band], NaN where they were not measured."""
+    grid_m2: Floats | None = None
+    """[band, direction], where a model gives it."""
+
+    @classmethod
+    def of(
+        cls, hz: Floats, density_m2_hz: Floats, first: Complexes | None = None, second: Complexes | None = None
+    ) -> "Spectrum":
+        """Raises ValueError for figures that no sea has."""
+        is_sound = len(hz) == len(density_m2_hz) > 2 and (hz >= 0).all() and (hz < 6).all() and (np.diff(hz) > 0).all()
+        if not (is_sound and ((density_m2_hz >= 0) & (density_m2_hz < 1e5)).all()):
+            raise ValueError("not a spectrum")
+        found = cls(hz, density_m2_hz * np.gradient(hz) * (hz >= LOWEST_HZ))
+        if found.hs_m > 30:
+            raise ValueError("higher than any sea")
+        if first is None:
+            return found
+        moments = np.array([first, first * np.nan if second is None else second], dtype=complex)
+        moments[:, ~(np.abs(moments[0]) <= 1.01)] = np.nan
+        moments[1, ~(np.abs(moments[1]) <= 1.01)] = np.nan
+        directed = np.where(np.isnan(moments[0]), 0, found.bands_m2)
+        if not directed.sum() > found.bands_m2.sum() / 3:
+            return found
+        from_rad = float(np.angle(moments[0, np.argmax(directed / np.gradient(hz))]) % math.tau)
+        return replace(found, from_rad=from_rad, moments=moments)
+
+    @classmethod
+    def of_grid(cls, hz: Floats, from_rad: Floats, density_m2_hz_rad: Floats) -> "Spectrum":
+        """From [frequency, direction]. Raises ValueError."""
+        if len(from_rad) < 3 or not (density_m2_hz_rad >= 0).all():
+            raise ValueError("not a spectrum")
+        density_m2_hz = regridded(from_rad, density_m2_hz_rad)
+        found = cls.of(hz, density_m2_hz.sum(axis=1))
+        peak_rad = float(np.angle(density_m2_hz_rad[found._peak] @ np.exp(1j * from_rad)) % math.tau)
+        return replace(found, from_rad=peak_rad, grid_m2=density_m2_hz * (np.gradient(hz) * (hz >= LOWEST_HZ))[:, None])
+
+    def directed(self, from_rad: float, spread_rad: float | None) -> "Spectrum":
+        """With these for what it lacks."""
+        return replace(self, from_rad=from_rad if math.isnan(self.from_rad) else self.from_rad, spread_rad=spread_rad)
+
+    @property
+    def _peak(self) -> int:
+        return int(np.argmax(self.bands_m2 / np.gradient(self.hz)))
 
     @property
     def hs_m(self) -> float:
@@ -58,13 +98,22 @@ class Spectrum:
 
     @property
     def tp_s(self) -> float:
-        peak = int(np.argmax(self.bands_m2 / np.diff(self.edges_hz)))
-        return float(2 / (self.edges_hz[peak] + self.edges_hz[peak + 1]))
+        return 1 / max(float(self.hz[self._peak]), LOWEST_HZ)
+
+    def _by_direction_m2(self) -> Floats:
+        if self.grid_m2 is not None:
+            return self.grid_m2
+        shares = np.tile(usual_spreading(self.from_rad, self.spread_rad), (len(self.hz), 1))
+        if self.moments is not None:
+            known = ~np.isnan(self.moments[0])
+            shares[known] = spreading_from_moments(*self.moments[:, known])
+        return shares * self.bands_m2[:, None]
 
     def variance_m2(self) -> Floats:
+        own_hz = np.convolve(np.pad(self.hz, 1, "reflect", reflect_type="odd"), [0.5, 0.5], "valid")
         edges_hz = OMEGA_RAD_S[0] * np.exp(FREQUENCY_STEP * (np.arange(len(OMEGA_RAD_S) + 1) - 0.5)) / math.tau
-        below_m2 = np.interp(edges_hz, self.edges_hz, np.append(0, np.cumsum(self.bands_m2)))
-        return np.outer(_spreading(self.from_rad, self.spread_rad), np.diff(below_m2))
+        passed = np.clip((edges_hz[:, None] - own_hz[:-1]) / np.diff(own_hz), 0, 1)
+        return np.asarray((np.diff(passed, axis=0) @ self._by_direction_m2()).T)
 
 
 @dataclass(frozen=True)
@@ -82,6 +131,10 @@ class Sea:
         highest = max(parts, key=lambda part: part.hs_m)
         hs_m = math.hypot(*(part.hs_m for part in parts))
         return cls(hs_m, highest.tp_s, highest.from_rad, tuple(parts) if hs_m > 0 else ())
+
+    @property
+    def is_directed(self) -> bool:
+        return not any(math.isnan(part.from_rad) for part in self.parts) and not math.isnan(self.from_rad)
 
     def shares(self) -> Floats:
         """Of the variance, in each [direction from, frequency] bin of the whole grid."""

@@ -14,6 +14,10 @@ from keelwatch.models.units import Complexes, Floats
 
 # A straight line across a longer gap can miss low water by more than the tide's stated error.
 LONGEST_GAP_S = 3700.0
+LONGEST_HALF_TIDE_S = 16 * 3600.0
+COSINE_ERROR_SHARE = 0.06
+"""Of the mean range. docs/validation.md has the measured errors."""
+
 SURPLUS_FADES_FASTER = 4.0
 GAUGED_ERROR_SHARE = 0.5
 """What is left of the tide's error beside a fresh reading, since the gauge is not where she is."""
@@ -38,6 +42,8 @@ class FixedTide:
 class TideSeries:
     times_s: Floats
     levels_m: Floats
+    error_m: float = 0.0
+    """A standard deviation that comes from how it was filled in."""
 
     def level_m(self, times_s: Floats) -> Floats:
         return _between(self.times_s, self.levels_m, times_s)
@@ -45,6 +51,19 @@ class TideSeries:
     @cached_property
     def greatest_rate_m_s(self) -> float:
         return float(np.quantile(np.abs(np.diff(self.levels_m) / np.diff(self.times_s)), 0.99))
+
+
+def between_extremes(extremes: TideSeries) -> TideSeries:
+    """Half a cosine from each high or low water to the next. Where one is missing, the tide is unknown."""
+    times_s, levels_m = extremes.times_s, extremes.levels_m
+    ranges_m, spans_s = np.diff(levels_m), np.diff(times_s)
+    goes_on = np.sign(ranges_m[1:]) == np.sign(ranges_m[:-1])
+    has_gap = np.append(goes_on, False) | np.append(False, goes_on) | (spans_s > LONGEST_HALF_TIDE_S)
+    steps = np.linspace(0, 1, 61)[:-1]
+    kept = np.append((~has_gap[:, None] | (steps == 0)).ravel(), True)
+    filled_s = np.append(times_s[:-1, None] + spans_s[:, None] * steps, times_s[-1])
+    filled_m = np.append(levels_m[:-1, None] + ranges_m[:, None] * (1 - np.cos(np.pi * steps)) / 2, levels_m[-1])
+    return TideSeries(filled_s[kept], filled_m[kept], COSINE_ERROR_SHARE * float(np.abs(ranges_m).mean()))
 
 
 Prediction = FixedTide | TideSeries | HarmonicTide

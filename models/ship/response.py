@@ -7,7 +7,7 @@ import numpy as np
 
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import encounter_frequency
-from keelwatch.models.sea.spectrum import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.units import Complexes, Floats
 
 HEADINGS_RAD = np.arange(DIRECTIONS // 2 + 1) * DIRECTION_STEP_RAD

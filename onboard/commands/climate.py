@@ -11,7 +11,8 @@ import typer
 
 from keelwatch.drivers.bus import Message, to_json
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.sea_files import SeaDefaults, read_seas
+from keelwatch.drivers.sea_files import read_seas
+from keelwatch.drivers.wave_defaults import SeaDefaults
 from keelwatch.models.capsize.breaking import LAWS, fit_climate
 from keelwatch.onboard.commands.options import Json
 from keelwatch.onboard.commands.terminal import say

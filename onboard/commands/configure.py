@@ -12,11 +12,10 @@ from keelwatch.drivers.bus import to_json
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.potential_store import cache_folder
 from keelwatch.drivers.rao_files import raos_as_csv
-from keelwatch.drivers.tables import CHANNEL_COLUMNS
-from keelwatch.drivers.text_files import read_table
 from keelwatch.models.grounding.channel import Channel
 from keelwatch.models.grounding.track import USUAL_TURN_RADIUS_LENGTHS
 from keelwatch.models.units import KNOT_M_S
+from keelwatch.onboard.channels import waypoints_of
 from keelwatch.onboard.commands.options import ConfigPath, Force, Json, require_new, require_picture, writing
 from keelwatch.onboard.commands.terminal import load_with_progress, say
 from keelwatch.onboard.config import Config
@@ -55,7 +54,7 @@ def _channel_assumptions(config: Config, channel: Channel) -> list[str]:
     assert config.channel and config.tide
     datum = f" ({config.tide.datum})" if config.tide.datum else ""
     assumed = [f"tide: levels are above the datum of the channel's depths{datum}"]
-    columns = read_table(config.channel.file, CHANNEL_COLUMNS)[0].cells
+    columns = waypoints_of(config.channel)[0].row.cells
     given = {*columns, *config.channel.model_fields_set}
     assumed += [f"channel.{key}: {text}" for key, text in _LEG_ASSUMPTIONS.items() if key not in given]
     if "half_width_m" not in given:

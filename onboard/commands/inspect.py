@@ -1,7 +1,8 @@
-"""inspect: what was read from a file, which is recognised by its content."""
+"""inspect: what was read from a file, which is recognised by its content, or what arrives on an input."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,62 +10,38 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from keelwatch.drivers.addresses import parse_url
 from keelwatch.drivers.bus import Message, to_json
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.logs import Log
+from keelwatch.drivers.files import first_bytes, read_bytes
+from keelwatch.drivers.logs import is_log
 from keelwatch.drivers.mesh_files import mesh_format, read_mesh
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.rao_files import DEEP_RATIO, rao_format, read_raos
-from keelwatch.drivers.readings import Quantity, Reading
-from keelwatch.drivers.sea_files import SeaDefaults, is_ndbc_spectra, read_seas
-from keelwatch.drivers.tables import read_channel, read_gz
-from keelwatch.drivers.text_files import decode_text, find_header, read_bytes
-from keelwatch.drivers.tide_files import TideDefaults, is_harmonic, read_levels, read_tide
+from keelwatch.drivers.route_files import is_route, read_route, read_routes
+from keelwatch.drivers.sea_files import SENSOR_LOG, read_seas, sea_format
+from keelwatch.drivers.tables import read_gz
+from keelwatch.drivers.text_files import decode_text, find_header, read_text
+from keelwatch.drivers.tide_constituents import METRES_PER_UNIT, TideDefaults, is_harmonic, read_constituents
+from keelwatch.drivers.tide_files import is_tide, read_currents, read_levels
 from keelwatch.drivers.times import format_time
-from keelwatch.models.sea.harmonics import HarmonicTide
+from keelwatch.drivers.wave_defaults import SeaDefaults
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard.commands.options import Json
-from keelwatch.onboard.commands.terminal import say
+from keelwatch.onboard.commands.inspect_feeds import describe_input, describe_log
+from keelwatch.onboard.commands.options import Json, NoChecksum
+from keelwatch.onboard.commands.terminal import remark, say
+from keelwatch.onboard.config_types import zone_named
 
 _SNIFFED_BYTES = 200_000
 _LISTED = 6
 _DEG = math.radians(1)
-# The name and unit of each figure in a reading.
-_FIGURES: dict[Quantity, tuple[tuple[str, float], ...]] = {
-    Quantity.POSITION: (("latitude_deg", _DEG), ("longitude_deg", _DEG)),
-    Quantity.SEA: (("hs_m", 1), ("tp_s", 1), ("waves_from_deg", _DEG)),
-    Quantity.HEAVE: (("heave_m", 1),),
-    Quantity.WATER_LEVEL: (("water_level_m", 1),),
-    Quantity.TURN_RATE: (("turn_rate_deg_min", _DEG / 60),),
-    **{q: ((f"{q}_kn", KNOT_M_S),) for q in Quantity if q.startswith("speed")},
-    **{q: ((f"{q}_m", 1),) for q in Quantity if q.startswith("depth")},
-    **{q: ((f"{q}_kn", KNOT_M_S), (f"{q}_deg", _DEG)) for q in Quantity if "wind" in q},
-    **{
-        Quantity(q): ((f"{q}_deg", _DEG),)
-        for q in ("course", "heading", "magnetic_heading", "variation", "roll", "pitch")
-    },
+_OPTIONS = {
+    "tide.unit": "--unit",
+    "tide.time_zone": "--time-zone",
+    "time_zone for": "--time-zone",
+    "sea.time_zone": "--time-zone",
+    "sea.station": "--station",
 }
-
-
-def _figures(reading: Reading) -> Iterator[tuple[str, float]]:
-    values = reading.value if isinstance(reading.value, tuple) else (reading.value,)
-    for (name, unit), value in zip(_FIGURES.get(reading.quantity, ()), values, strict=False):
-        if value is not None:
-            yield name, round(value / unit, 8)
-
-
-def _log(path: Path) -> Message:
-    log = Log(path, Decoder(), needs_time=False)
-    quantities: dict[str, dict[str, float]] = {}
-    end_s = log.start_s
-    for end_s, readings in log:  # noqa: B007
-        for name, value in (figure for reading in readings for figure in _figures(reading)):
-            seen = quantities.setdefault(name, {"count": 0, "min": value, "max": value})
-            seen.update(count=seen["count"] + 1, min=min(seen["min"], value), max=max(seen["max"], value))
-    start, end = (format_time(time_s) if log.has_date else None for time_s in (log.start_s, end_s))
-    refused = log.decoder.refused
-    counts = {"lines": log.decoder.lines, "refused": refused.total(), "refusals": dict(refused)}
-    return {"kind": "log", **counts, "start": start, "end": end, "quantities": quantities}
 
 
 def _hull(path: Path) -> Message:
@@ -112,40 +89,61 @@ def _rao(path: Path) -> Message:
 
 
 def _route(path: Path) -> Message:
-    channel = read_channel(path, half_width_m=1)
-    places = np.round(np.degrees([channel.latitudes_rad, channel.longitudes_rad]), 9).tolist()
-    rows = zip(channel.names, *places, [*channel.depths_m.tolist(), None], strict=True)
+    routes = read_routes(path)
+    route = routes[0] if routes[1:] else read_route(path)
+    points = [
+        {"name": p.name, "lat": round(p.latitude_deg, 9), "lon": round(p.longitude_deg, 9), "depth_m": p.depth_m}
+        for p in route.waypoints
+    ]
+    needs = [f"channel.route, one of {', '.join(each.name for each in routes)}; the first is shown"] * bool(routes[1:])
+    if any(point.depth_m is None for point in route.waypoints[:-1]):
+        needs.append("channel.depths: a table of name,depth_m. A leg without a depth is unknown")
+    return {"kind": "route", "format": route.format, "name": route.name or None, "waypoints": points, "needs": needs}
+
+
+def _tide(path: Path, defaults: TideDefaults) -> Message:
+    tide = read_levels(path, defaults, least=1)
+    rows = zip(tide.times_s.tolist(), np.round(tide.levels_m, 6).tolist(), strict=True)
     return {
-        "kind": "route",
-        "waypoints": [dict(zip(("name", "lat", "lon", "depth_m"), row, strict=True)) for row in rows],
+        "kind": "tide",
+        "format": tide.format + " of high and low waters" * tide.are_extremes,
+        "unit": tide.unit,
+        "datum": tide.datum,
+        "records": [{"time": format_time(time_s), "level_m": level_m} for time_s, level_m in rows],
+        "needs": ["tide.datum, or tide.file_zero_m if the levels are not above the datum of the channel's depths"],
     }
 
 
-def _tide(path: Path) -> Message:
-    tide = read_levels(path, None)
-    rows = zip(tide.times_s.tolist(), tide.levels_m.tolist(), strict=True)
-    return {"kind": "tide", "records": [{"time": format_time(time_s), "level_m": level_m} for time_s, level_m in rows]}
+def _current(path: Path, defaults: TideDefaults) -> Message:
+    current = read_currents(path, defaults.zone)
+    records = [
+        {"time": format_time(time_s), "speed_kn": round(abs(flow) / KNOT_M_S, 4)}
+        | {"to_deg": round(float(np.angle(flow, deg=True)) % 360, 4)}
+        for time_s, flow in zip(current.times_s, current.velocities_m_s.tolist(), strict=True)
+    ]
+    return {"kind": "current", "records": records}
 
 
 def _constituents(path: Path) -> Message:
-    tide = read_tide(path, TideDefaults(UTC, "m", mean_level_m=0.0))
-    assert isinstance(tide, HarmonicTide)
+    tide = read_constituents(path, read_text(path), TideDefaults(UTC, "m", mean_level_m=0.0))
     records = [
         {"name": name, "amplitude": size, "phase_deg": round(lag_rad / _DEG, 6)}
         for name, (size, lag_rad) in tide.constituents.items()
     ]
-    needs = ["tide.datum or tide.mean_level_m; for a table, tide.mean_level_m, tide.unit and tide.time_zone"]
+    needs = ["tide.datum or tide.mean_level_m; tide.unit and tide.time_zone where the file does not state them"]
     return {"kind": "constituents", "records": records, "needs": needs}
 
 
-def _sea(path: Path) -> Message:
-    record = read_seas(path, SeaDefaults(from_deg=math.nan))
+def _sea(path: Path, name: str, defaults: SeaDefaults) -> Message:
+    record = read_seas(path, defaults, needs_direction=False)
     records = [
         {"time": format_time(time_s), "hs_m": round(sea.hs_m, 4), "tp_s": round(sea.tp_s, 4)}
-        | {"from_deg": None if math.isnan(sea.from_rad) else round(sea.from_rad / _DEG, 6)}
+        | {"from_deg": None if math.isnan(sea.from_rad) else round(sea.from_rad / _DEG, 4)}
         for time_s, sea in zip(record.times_s, record.seas, strict=True)
     ]
-    return {"kind": "sea", "records": records}
+    undirected = sum(not sea.is_directed for sea in record.seas)
+    needs = [f"sea.from_deg, or the {undirected} records with no direction are gaps"] * bool(undirected)
+    return {"kind": "sea", "format": name, "records": records, "needs": needs}
 
 
 def _gz(path: Path) -> Message:
@@ -158,20 +156,28 @@ def _gz(path: Path) -> Message:
     }
 
 
-def describe(path: Path) -> Message:
-    start = read_bytes(path, first=_SNIFFED_BYTES)
-    text = decode_text(start)
-    if rao_format(text):
-        return _rao(path)
-    if is_harmonic(text):
-        return _constituents(path)
-    if is_ndbc_spectra(text):
-        return _sea(path)
-    for columns, reader in ((("lat", "lon"), _route), (("level_m",), _tide), (("hs_m",), _sea), (("gz_m",), _gz)):
-        if find_header(text.split("\n"), columns):
-            return reader(path)
-    if any(map(Decoder.is_sentence, start.splitlines())):
-        return _log(path)
+def describe(path: Path, decoder: Decoder, tides: TideDefaults, seas: SeaDefaults) -> Message:
+    text = decode_text(first_bytes(path, _SNIFFED_BYTES))
+    sea = sea_format(text)
+    if path.is_dir():
+        return _sea(path, "folder", seas)
+    readers: tuple[tuple[object, Callable[[], Message]], ...] = (
+        (rao_format(text), lambda: _rao(path)),
+        (is_harmonic(text), lambda: _constituents(path)),
+        (sea and sea is not SENSOR_LOG, lambda: _sea(path, sea.name if sea else "", seas)),
+        (is_tide(text), lambda: _tide(path, tides)),
+        (is_route(text), lambda: _route(path)),
+        (find_header(text, ("gz_m",)), lambda: _gz(path)),
+        (find_header(text, ("time", "to_deg")), lambda: _current(path, tides)),
+    )
+    if reader := next((reader for recognised, reader in readers if recognised), None):
+        return reader()
+    if is_log(path):
+        found = describe_log(path, decoder)
+        if sea:
+            with suppress(InputError):  # a dead sensor has no records
+                found["records"] = _sea(path, sea.name, seas)["records"]
+        return found
     if mesh_format(read_bytes(path)):
         return _hull(path)
     raise InputError(f"{path}: is not a kind of file that Keelwatch reads. docs/files.md lists them")
@@ -185,23 +191,53 @@ def _shown(value: Any) -> str:
     return f"{value:.8g}" if isinstance(value, float) else "none" if value is None else str(value)
 
 
-def inspect(
-    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", show_default=False)], as_json: Json = False
-) -> None:
-    """Show what is read from a log, or from a channel, tide, sea, GZ, hull or RAO file."""
-    for path in paths:
-        found = describe(path)
-        if as_json:
-            say(to_json(found))
+def _print(name: str, found: Message) -> None:
+    say(f"{name}: {found.pop('kind')}")
+    for key, value in found.items():
+        if key in ("quantities", "refusals", "sources", "stations"):
+            rows = [
+                f"{name}: {', '.join(each) if isinstance(each, list) else _shown(each)}" for name, each in value.items()
+            ]
+        elif key in ("records", "waypoints", "needs"):
+            rows = [_shown(each) for each in (value if len(value) <= 30 else [*value[:3], "...", value[-1]])]
+            key += f" ({len(value)})" * (key != "needs")
+        else:
+            say(f"  {key}: {' '.join(value) or 'none' if key == 'not_used' else _shown(value)}")
             continue
-        say(f"{path}: {found.pop('kind')}")
-        for key, value in found.items():
-            if key in ("quantities", "refusals"):
-                rows = [f"{name}: {_shown(each)}" for name, each in value.items()]
-            elif key in ("records", "waypoints", "needs"):
-                rows = [_shown(each) for each in (value if len(value) <= 30 else [*value[:3], "...", value[-1]])]
+        if rows:
+            say("\n    ".join([f"  {key}:", *rows]))
+
+
+def inspect(
+    names: Annotated[list[str], typer.Argument(metavar="FILE|URL...", show_default=False)],
+    unit: Annotated[str | None, typer.Option(metavar="m|cm|ft", help="Of a tide file that states none.")] = None,
+    time_zone: Annotated[str | None, typer.Option(metavar="ZONE", help="Of a file that states none.")] = None,
+    station: Annotated[str | None, typer.Option(metavar="NAME", help="In a wave model's file of several.")] = None,
+    seconds: Annotated[float, typer.Option(min=0, help="How long to listen to an input.")] = 10,
+    allow_no_checksum: NoChecksum = False,
+    as_json: Json = False,
+) -> None:
+    """Show what is read from a log or a route, tide, sea, GZ, hull or RAO file, or what arrives on an input."""
+    if unit not in (None, *METRES_PER_UNIT):
+        raise InputError(f"--unit is {unit!r}. Give m, cm or ft")
+    try:
+        zone = zone_named(time_zone)
+        urls = {name: parse_url(name) for name in names if "://" in name}
+    except ValueError as error:
+        raise InputError(f"{'an input' if 'serial:' in str(error) else '--time-zone'} {error}") from None
+    faults = []
+    for name in names:
+        decoder = Decoder(allow_no_checksum=allow_no_checksum)
+        try:
+            if name in urls:
+                remark(f"Listening to {name} for {seconds:g} s")
+                found = describe_input(name, decoder, seconds)
             else:
-                say(f"  {key}: {_shown(value)}")
-                continue
-            if rows:
-                say("\n    ".join([f"  {key}:", *rows]))
+                found = describe(Path(name), decoder, TideDefaults(zone, unit), SeaDefaults(zone, station=station))
+        except InputError as error:
+            options = " and ".join(dict.fromkeys(flag for key, flag in _OPTIONS.items() if key in str(error)))
+            faults.append(f"{error}" + f", or here pass {options}" * bool(options))
+        else:
+            say(to_json(found)) if as_json else _print(name, found)
+    if faults:
+        raise InputError("\nkeelwatch: ".join(faults))

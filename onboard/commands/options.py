@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.times import parse_time
+from keelwatch.drivers.written_times import parse_time
 
 REPORT_KINDS = (".png", ".pdf", ".svg")
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The TOML configuration.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+NoChecksum = Annotated[bool, typer.Option("--allow-no-checksum", help="Accept sentences that lack one.")]
 Reverse = Annotated[bool, typer.Option("--reverse", help="From the last waypoint to the first.")]
 
 

@@ -14,7 +14,16 @@ from keelwatch.drivers.bus import to_json
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.times import DAY_S, format_time
 from keelwatch.models.sea.spectrum import Sea
-from keelwatch.onboard.commands.options import ConfigPath, Force, Json, Reverse, require_new, time_option, writing
+from keelwatch.onboard.commands.options import (
+    ConfigPath,
+    Force,
+    Json,
+    NoChecksum,
+    Reverse,
+    require_new,
+    time_option,
+    writing,
+)
 from keelwatch.onboard.commands.terminal import Narrator, load_with_progress, remark, say
 from keelwatch.onboard.picture import configured_sea
 from keelwatch.onboard.studies import checked_heading_rad, checked_speed_m_s
@@ -31,9 +40,7 @@ def replay(
         float | None, typer.Option(metavar="N", help="Times real time. [default: as fast as possible]")
     ] = None,
     date: Annotated[str | None, typer.Option(metavar="DAY", help="For a log that tells none: 2024-06-01.")] = None,
-    allow_no_checksum: Annotated[
-        bool, typer.Option("--allow-no-checksum", help="Accept sentences that lack one.")
-    ] = False,
+    allow_no_checksum: NoChecksum = False,
     as_json: Json = False,
 ) -> None:
     """Run logs through the advisor, on their own time."""

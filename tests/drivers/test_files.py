@@ -1,5 +1,6 @@
 import gzip
 import math
+import zipfile
 from datetime import UTC
 
 import numpy as np
@@ -7,54 +8,24 @@ import pytest
 import trimesh
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.logs import Log
+from keelwatch.drivers.logs import Log, open_logs
 from keelwatch.drivers.mesh_files import read_mesh
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.rao_files import COLUMNS, raos_as_csv, read_raos
-from keelwatch.drivers.sea_files import SeaDefaults, read_seas
-from keelwatch.drivers.tables import read_channel, read_gz
-from keelwatch.drivers.tide_files import TideDefaults, read_tide
+from keelwatch.drivers.sea_files import read_seas
+from keelwatch.drivers.tables import read_gz
+from keelwatch.drivers.tide_constituents import TideDefaults
+from keelwatch.drivers.tide_files import read_tide
+from keelwatch.drivers.wave_defaults import SeaDefaults
 from tests import brute_force
-from tests.support import START_S, fix, nmea, shared
-
-CHANNEL = "name,lat,lon,depth_m\nØrsund,54.5,8.25,11.5\nEnd,54.6,8.25,\n"
-
-
-def file(tmp_path, content, name="file"):
-    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return tmp_path / name
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        CHANNEL.encode("utf-8-sig"),
-        CHANNEL.encode("utf-16"),
-        CHANNEL.replace("\n", "\r\n").encode("cp1252"),
-        CHANNEL.replace(",", ";").replace(".", ","),
-        CHANNEL.replace(",", "\t"),
-        "Approach channel,,,\n\n" + CHANNEL.replace("name,lat,lon,depth_m", "Name, LAT ,Lon,Depth (m)") + ",,,\n",
-        gzip.compress(CHANNEL.encode(), mtime=0),
-    ],
-)
-def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
-    channel = read_channel(file(tmp_path, content), 100)
-    assert (channel.names, list(channel.depths_m)) == (("Ørsund", "End"), [11.5])
-    assert np.degrees([*channel.latitudes_rad, *channel.longitudes_rad]) == pytest.approx([54.5, 54.6, 8.25, 8.25])
+from tests.support import START_S, file, fix, nmea, shared
 
 
 @pytest.mark.parametrize(
     ("reader", "content", "message"),
     [
-        (read_channel, CHANNEL.replace("11.5", ""), "line 2: depth_m is empty"),
-        (read_channel, CHANNEL.replace("11.5", "nan"), "line 2: depth_m is 'nan'"),
-        (read_channel, CHANNEL.replace("11.5", "11,5"), "line 2: has more cells"),
-        (read_channel, CHANNEL.replace("54.6", "154.6"), "line 3: lat is 154.6"),
-        (read_channel, CHANNEL.replace("54.6", "54.5"), "line 3: is at the same place"),
-        (read_channel, CHANNEL.replace("depth_m", "depth_ft"), "name,lat,lon,depth_m"),
-        (read_channel, "", "no header"),
-        (read_tide, "time,level_m\n2024-06-01 10:00,1\n", "line 2: .* has no time zone"),
-        (read_tide, "time,level_m\n01/02/2024 10:00Z,1\n", "line 2: .* is not a time"),
+        (read_tide, "time,level_m\n2024-06-01 10:00,1\n2024-06-01 11:00,1", "line 2: .* has no time zone"),
+        (read_tide, "time,level_m\n01/02/2024 10:00Z,1\n01/02/2024 11:00Z,1", "line 2: .* day or the month"),
         (read_tide, "time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T10:00Z,2\n", "same time as line 2"),
         (read_tide, "time,level_m\n2024-06-01T10:00Z,-1\n2024-06-01T11:00Z,9.99\n", "line 3: .* faster than any tide"),
         (
@@ -79,7 +50,7 @@ def test_a_channel_reads_the_same_however_it_was_saved(tmp_path, content):
     ],
 )
 def test_a_bad_file_is_refused_with_its_line_and_cause(tmp_path, reader, content, message):
-    arguments = {read_channel: [100], read_tide: [TideDefaults()], read_seas: [SeaDefaults()]}.get(reader, [])
+    arguments = {read_tide: [TideDefaults()], read_seas: [SeaDefaults()]}.get(reader, [])
     with pytest.raises(InputError, match=message):
         reader(file(tmp_path, content), *arguments)
 
@@ -136,6 +107,7 @@ def times(path, **options):
         "171723600{}.0 {}",
         "171723600{}000;N;{}",
         '2024-06-01T10:00:0{}.000Z,NMEA0183,,"{}"',
+        '171723600{}000,NMEA0183,HEHDT,"COM3","{}<0D><0A>"',
         "\\s:GP01,c:171723600{}*00\\{}",
     ],
 )
@@ -165,3 +137,29 @@ def test_a_second_talker_in_another_time_zone_is_not_followed(tmp_path):
 def test_a_log_without_any_time_is_refused(tmp_path):
     with pytest.raises(InputError, match="no time found"):
         times(file(tmp_path, nmea("HEHDT,90,T")))
+
+
+def test_one_wild_time_is_passed_over_and_a_step_that_lasts_is_followed(tmp_path):
+    seconds = 0, 1, 7200, 2, 3, 3600, 3601, 10, 11
+    assert times(file(tmp_path, "\n".join(map(fix, seconds)))) == [0, 1, 1, 2, 3, 3600, 3601, 10, 11]
+
+
+def test_a_date_that_rolls_over_is_not_followed(tmp_path):
+    early = [fix(second, date="161004") for second in (1, 2)]
+    assert times(file(tmp_path, "\n".join([fix(0), *early]))) == [0, 1, 2]
+    assert times(file(tmp_path, "\n".join(early)), day_s=START_S - 36000) == [1, 2]
+
+
+def test_a_zip_holds_logs_plain_packed_or_in_utf_16_and_other_files(tmp_path):
+    with zipfile.ZipFile(tmp_path / "logs.zip", "w") as archive:
+        archive.writestr("a.log", fix(1))
+        archive.writestr("b.log.gz", gzip.compress(fix(2).encode()))
+        archive.writestr("c.log", fix(3).encode("utf-16"))
+        archive.writestr("notes.txt", "Our logs")
+    logs = open_logs(tmp_path / "logs.zip", Decoder())
+    assert [(log.name, time_s - START_S) for log in logs for time_s, _ in log] == [("a", 1), ("b", 2), ("c", 3)]
+
+
+def test_an_endless_run_without_a_sentence_is_refused(tmp_path):
+    with pytest.raises(InputError, match="50 MB without a sentence"):
+        times(file(tmp_path, gzip.compress(b"0" * 51_000_000, 1)))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keelwatch.drivers.framing import LONGEST_LINE, Framer
-from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.nmea import DECODERS, Decoder
 from tests.support import KNOT, nmea, shared
 
 DEG = math.radians(1)
@@ -61,16 +61,34 @@ def read(line, **options):
         (nmea("PNORW,010124,000000,3,4,-9.00,2,3,4,7,11,7,150,9,160,1"), "sea", None),
         (nmea("TSPWA,20240101,000000,1,b,,,99,1,7,3,1.5,9,2,11,8,13,12,1.7,200,40"), "sea", (1.7, 13, 200 * DEG)),
         (nmea("TSPWA,20240101,000000,1,b,,,8,0,0,0,0,0,0,0,24,33,30,0.00,276,72"), "sea", None),
+        ("$PWAM,2.5,7.0,150,11.0,180,150,11,180,-9,-9,-9,90,0.5,20240601", "sea", (2.5, 11, 150 * DEG)),
+        (nmea("PVTM0,7,01062024,100000,10.0,0.01,2,12.1,0"), "water_level", (3.048,)),
+        ("$PSXN,23,20.0,0.0,90.0,0.5*36", "roll", 20 * DEG),
+        ("$PSXN,23,20.0,0.0,90.0,0.5*36", "heave", -0.5),
+        (nmea("PASHR,101500.000,224.19,T,-01.26,+00.83,+00.10,0.1,0.1,0.2,1,0"), "roll", -1.26 * DEG),
+        (nmea("PASHR,101500.000,224.19,T,-01.26,+00.83,+00.10,0.1,0.1,0.2,1,0"), "heading", 224.19 * DEG),
+        (nmea("PRDID,-1.31,7.81,47.31"), "roll", 7.81 * DEG),
+        (nmea("IIHRM,2.0,11.0,8.0,12.0,A"), "roll_amplitude", 12 * DEG),
+        (nmea("IIHRM,2.0,11.0,8.0,12.0,V"), "roll", None),
+        (nmea("IIVDR,90,T,88,M,1.5,N"), "current", (1.5 * KNOT, 90 * DEG)),
+        ("$IIVDR,,,,,,N*0E", "current", None),
         ("UdPbC\0\\s:SD0001,n:7*10\\$SDDPT,9.0,0.0*5E", "depth_below_transducer", 9.0),
     ],
 )
 def test_a_sentence_says_what_its_standard_says(line, quantity, expected):
-    assert read(line)[quantity] == (None if expected is None else pytest.approx(expected, rel=1e-12, abs=1e-9))
+    value = read(line)[quantity]
+    assert (value[: len(expected)] if isinstance(expected, tuple) else value) == (
+        None if expected is None else pytest.approx(expected, rel=1e-12, abs=1e-9)
+    )
 
 
 def test_a_zero_offset_says_nothing_of_the_keel_and_a_rudder_is_no_attitude():
     assert list(read("$SDDPT,16.0,0.0*60")) == ["depth_below_transducer"]
-    assert read(nmea("IIXDR,A,20,D,RUDDER")) == {}
+    assert read(nmea("IIXDR,A,20,D,RUDDER")) == read(nmea("PASHR,POS,0,1,2,3,4,5")) == {}
+
+
+def test_a_tag_block_names_the_source():
+    assert Decoder().decode(b"UdPbC\0\\s:SD0001,n:7*10\\$SDDPT,9.0,0.0*5E")[0].source == "SD0001"
 
 
 @pytest.mark.parametrize(
@@ -85,6 +103,7 @@ def test_a_zero_offset_says_nothing_of_the_keel_and_a_rudder_is_no_attitude():
         (nmea("GPRMC,101500,A,5000.00,N"), "cut short"),
         (nmea("GPGLL,9130.00,N,00100.00,W,101500,A"), "position"),
         (nmea("GPGLL,5000.00,N,00100.00,W,251500,A"), "time"),
+        pytest.param(nmea("SDDPT,9,0" + "," * LONGEST_LINE), "over 65,535 bytes", id="long"),
         ("\xff\x00 noise", "not a sentence"),
     ],
 )
@@ -106,12 +125,15 @@ def test_ignored_sentences_are_skipped_by_address_or_kind():
     assert "roll" in read(line, ignore=["YXXDR"])
 
 
-@given(st.lists(st.integers(0, 80), max_size=8))
-def test_splitting_the_stream_anywhere_changes_nothing(cuts):
-    stream, framer = b"$SDDPT,16.0,0.0*60\r\n\r\nnoise\n$HEROT,-9.9,A*06\r$SDDPT,10.0,6.0*60\r\n", Framer()
-    edges = [0, *sorted(cuts), len(stream)]
+PIECES = st.sampled_from([b"$SDDPT,16.0,0.0*60", b"$HEROT,-9.9,A*6", b"\r", b"\n", b"\\s:SD1*00\\", b"x" * 40_000])
+
+
+@given(st.lists(PIECES | st.binary(max_size=5), max_size=20), st.data())
+def test_splitting_the_stream_anywhere_changes_nothing(pieces, data):
+    stream, framer = b"".join(pieces) + b"\n", Framer()
+    edges = [0, *sorted(data.draw(st.lists(st.integers(0, len(stream))))), len(stream)]
     lines = [line for start, end in pairwise(edges) for line in framer.feed(stream[start:end])]
-    assert lines == stream.split()
+    assert lines == [line[:LONGEST_LINE] for line in stream.splitlines() if line]
 
 
 def test_an_endless_line_is_bounded():
@@ -121,7 +143,7 @@ def test_an_endless_line_is_bounded():
     assert [len(line) for line in framer.feed(b"\n$A\n")] == [LONGEST_LINE, 2]
 
 
-KINDS = "GPRMC GPGGA GPGLL GPVTG GPZDA HEHDT HETHS HCHDG HEROT VWVHW VDVBW SDDPT SDDBT WIMWV WIMWD IIXDR PNORW TSPWA"
+KINDS = [kind if len(kind) > 3 else f"II{kind}" for kind in DECODERS]
 FIELDS = st.sampled_from(
     ["", "A", "N", "E", "M", "D", "R", "ROLL", "0", "-9", "12.5", "1e9", "inf", "9" * 400, "101500", "320199"]
 )
@@ -130,10 +152,10 @@ FIELDS = st.sampled_from(
 @given(st.lists(FIELDS, min_size=20, max_size=22), st.binary(max_size=40))
 def test_no_sentence_crashes_the_decoder_or_gives_a_reading_that_is_not_finite(fields, noise):
     decoder = Decoder(allow_no_checksum=True)
-    for line in (noise, *(nmea(",".join([kind, *fields])).encode() for kind in KINDS.split())):
+    for line in (noise, *(nmea(",".join([kind, *fields])).encode() for kind in KINDS)):
         for reading in decoder.decode(line):
             values = reading.value if isinstance(reading.value, tuple) else [reading.value]
-            assert all(value is None or math.isfinite(value) for value in values)
+            assert all(not isinstance(value, float) or math.isfinite(value) for value in values)
 
 
 def test_positions_in_a_real_log_match_pynmea2s_own_conversion():

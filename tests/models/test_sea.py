@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keelwatch.drivers.sea_files import SeaDefaults, read_seas
-from keelwatch.drivers.tide_files import TideDefaults, read_tide
-from keelwatch.drivers.times import parse_time
+from keelwatch.drivers.tide_constituents import TideDefaults
+from keelwatch.drivers.tide_files import read_tide
+from keelwatch.drivers.written_times import parse_time
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.sea.harmonics import SPEEDS_DEG_H
 from keelwatch.models.sea.outlook import SeaRecord
@@ -46,7 +46,7 @@ def test_systems_add_their_variances_and_keep_their_own_spreading():
 
 
 def test_a_measured_spectrum_keeps_its_variance_and_mean_frequency():
-    sea = Sea.of([Spectrum(np.array([0.05, 0.07, 0.2, 0.3]), np.array([0.15, 0.0, 0.1]), 0.0)])
+    sea = Sea.of([Spectrum(np.array([0.06, 0.08, 0.23, 0.25]), np.array([0.15, 0.0, 0.0, 0.1]), 0.0)])
     assert (sea.hs_m, sea.tp_s) == pytest.approx((2, 1 / 0.06))
     assert (sea.variance_m2 @ sea.omega_rad_s).sum() / math.tau == pytest.approx(0.15 * 0.06 + 0.1 * 0.25, rel=1e-3)
 
@@ -108,11 +108,3 @@ def test_constituents_have_noaas_speeds_and_local_phases_give_the_same_tide(tmp_
     assert local.level_m(times_s) == pytest.approx(
         read_tide(path, TideDefaults(datum="mllw")).level_m(times_s), abs=0.003
     )
-
-
-@pytest.mark.parametrize("name", ["46042w1996.txt.gz", "41010w2019part.txt.gz"])
-def test_ndbc_spectra_match_wavespectra(name):
-    record = read_seas(shared(f"data/waves-ndbc/{name}"), SeaDefaults(from_deg=280))
-    rows = [line.split("\t") for line in shared("data/waves-expected.tsv").read_text().split("\n") if name in line]
-    assert record.times_s.tolist() == [parse_time(row[1], UTC) for row in rows]
-    assert [sea.hs_m for sea in record.seas] == pytest.approx([float(row[2]) for row in rows], abs=0.002)

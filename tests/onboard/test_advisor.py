@@ -201,7 +201,7 @@ def test_a_tide_that_ends_before_the_channel_is_unknown_unless_it_already_alarms
 def test_no_tide_is_looked_up_while_the_clock_and_gnss_disagree(tmp_path):
     bridge = Bridge(tmp_path, tide=tide_file(tmp_path, 50))
     assert bridge.run(2)["ukc"]["status"] == "ok"
-    state = bridge.run(2, date="161004")  # 1024 weeks early
+    state = bridge.run(2, date="020624")
     assert (state["ukc"]["status"], state["channel"]["zone"], list(bridge.alerts)) == ("unknown", "in", ["clock_wrong"])
 
 

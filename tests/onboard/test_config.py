@@ -6,7 +6,7 @@ import pytest
 
 import keelwatch
 from keelwatch.drivers.potential_store import cache_folder
-from keelwatch.onboard.config_file import all_keys
+from keelwatch.onboard.config_file import all_keys, load_config
 from tests.support import ROOT, shared, write_coaster
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
@@ -54,7 +54,7 @@ def test_a_wrong_configuration_gets_one_message_with_the_file_the_key_and_the_re
     ("old", "new", "message"),
     [
         ("gm_m = 1.0", "gm_m = nan", "finite"),
-        ("gm_m = 1.0", "gm_m = 1,0", "line \\d+"),
+        ("gm_m = 1.0", "gm_m = 1,234", "line \\d+"),
         ("[vessel]", "version = 2\n[vessel]", "later Keelwatch"),
     ],
 )
@@ -63,6 +63,21 @@ def test_bad_toml_is_refused(tmp_path, old, new, message):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(keelwatch.InputError, match=message):
         keelwatch.load(path)
+
+
+def test_a_configuration_reads_the_same_however_it_was_typed(tmp_path):
+    path = write_coaster(tmp_path)
+    clean, text = load_config(path), path.read_text()
+    for old, new in (
+        ("0.76", "0,760"),
+        ("8.5", "8,5 # m"),
+        ('"Coaster"', "“Coaster”"),
+        ("[vessel]", "[Vessel]"),
+        ("gm_m", "GM_m"),
+    ):
+        text = text.replace(old, new)
+    path.write_text(text, encoding="utf-16")
+    assert load_config(path) == clean
 
 
 def test_every_key_is_in_the_manual():

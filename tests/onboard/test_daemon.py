@@ -9,17 +9,12 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC, datetime, timedelta
 
 import pytest
 import zmq
 
-from tests.support import ROOT, START, command, fix, nmea, write_coaster
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+from tests.support import ROOT, START, command, fix, free_port, nmea, write_coaster
 
 
 @contextmanager
@@ -163,3 +158,54 @@ def test_watch_and_the_example_subscriber_show_the_advice_and_a_second_daemon_is
             assert any("alarm" in example.readline() for _ in range(10))
             assert "publish.endpoint" in command("run", tmp_path / "keelwatch.toml", status=2).stderr
         assert any(line.startswith("NO ADVICE") for line in plain)
+
+
+def test_changed_files_are_taken_up_and_a_bad_or_half_written_one_leaves_the_last_good_in_use(tmp_path):
+    def table(header, figures):
+        times = (datetime.now(UTC) + timedelta(minutes=minutes) for minutes in (-30, 0, 60, 120))
+        return "".join([f"time,{header}\n", *(f"{time:%FT%TZ},{figures}\n" for time in times)])
+
+    tide, sea, channel = (tmp_path / f"{name}.csv" for name in ("tide", "sea", "channel"))
+    tide.write_text(table("level_m", 0.3))
+    sea.write_text(table("hs_m,tp_s,from_deg", "0.5,6,270"))
+    files = {"tide": {"level_m": None, "file": tide}, "sea": {"hs_m": None, "tp_s": None, "file": sea}}
+    place = "127.0.0.1", free_port(socket.SOCK_DGRAM)
+    with (
+        daemon(tmp_path, ["udp://{}:{}".format(*place)], **files) as listener,
+        socket.socket(type=socket.SOCK_DGRAM) as udp,
+    ):
+
+        def until(level_m, hs_m, bar_m, *faults):
+            def is_so(state):
+                told = " ".join(alert["text"] for alert in state["alerts"] if alert["id"] == "file_refused")
+                assert str(tmp_path) not in told
+                bars_m = [round(each["water_depth_m"] - each["tide_m"], 2) for each in state["ukc"]["segments"][1:2]]
+                found = [state["inputs"][name]["value"] for name in ("water_level_m", "hs_m")] + bars_m
+                return found == [level_m, hs_m, bar_m] and bool(told) == bool(faults) and all(f in told for f in faults)
+
+            lines = f"{nmea('GPGLL,5400.05,N,00800.00,E,,A')}\n{nmea('GPVTG,0,T,,M,1.5,N,,K')}\n".encode()
+            listener.until(is_so, lambda: udp.sendto(lines, place))
+
+        until(0.3, 0.5, 7.5)
+        legs = channel.read_text()
+        tide.write_text(table("level_m", 1.25)[:-2])
+        sea.write_text("<html>Not found</html>\n")
+        channel.write_text(legs[: legs.index("Inner")])
+        until(0.3, 0.5, 7.5, "tide.csv: does not end", "sea.csv: no header", "now ends at Bar")
+        tide.write_text(table("level_m", 1.25))
+        sea.write_text(table("hs_m,tp_s,from_deg", "0.7,6,270"))
+        channel.write_text(legs.replace("7.5", "9.5"))
+        until(1.25, 0.7, 9.5)
+
+
+def test_inspect_shows_what_arrives_on_an_input():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        with process("-m", "keelwatch", "inspect", url, "--seconds", 1, stdout=subprocess.PIPE) as running:
+            server.settimeout(60)
+            with server.accept()[0] as peer:
+                peer.sendall(f"{fix(0)}\n{nmea('GPGSV,1')}\n$SDDPT,9.0,0.0\n".encode())
+                printed = running.stdout.read()
+    assert all(
+        words in printed for words in ("GPRMC 1", "not_used: GPGSV", "allow_no_checksum", "speed_over_ground_kn")
+    )

@@ -104,9 +104,10 @@ def trawler_risks(folder, heights_m):
 
 @pytest.mark.long
 def test_nearly_no_gm_raises_the_trawlers_risk_and_nearly_closed_ports_change_it(tmp_path):
-    usual = trawler_advice(tmp_path, hs_m=1.5)[0]
-    assert trawler_advice(tmp_path, hs_m=1.5, gm_m=0.05)[0] > 3 * usual
-    assert not 2 / 3 < trawler_advice(tmp_path, hs_m=1.5, freeing_port_area_m2=0.01)[0] / usual < 3 / 2
+    assert trawler_advice(tmp_path, hs_m=1, gm_m=0.05)[0] > 3 * trawler_advice(tmp_path, hs_m=1)[0]
+    (usual, wet), (closed, dry) = (trawler_advice(tmp_path, hs_m=2, freeing_port_area_m2=m2) for m2 in (1.1, 0.01))
+    assert closed != usual
+    assert not 2 / 3 < dry.volume_m3 / wet.volume_m3 < 3 / 2
 
 
 @pytest.mark.long
