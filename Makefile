@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test test-long lint study bench
+.PHONY: demo test test-long lint study bench fuzz
 
 demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
@@ -24,6 +24,10 @@ study: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.speed
+
+fuzz: $(INSTALLED)
+	$(BIN)/pip install --quiet atheris==3.0.0
+	$(BIN)/python -m benchmarks.fuzz
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

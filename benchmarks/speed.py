@@ -6,17 +6,21 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from timeit import timeit
+from timeit import repeat, timeit
 from unittest import mock
 
 import capytaine as cpt
 import numpy as np
+import pynmea2
 
 import keelwatch
 from benchmarks import kernels
+from keelwatch.drivers.framing import Framer
+from keelwatch.drivers.nmea import Decoder
 from keelwatch.models.ship.potentials import green_function
 from tests import ships
 from tests.support import ROOT, SHARED, shared
@@ -82,7 +86,44 @@ def windows():
     print(f"one speed plan: {each_s:.2f} s, so {145 * each_s:.0f} s for those 145 departures at one draught")
 
 
+def sentences():
+    data = b"".join(path.read_bytes() for path in sorted(shared("data/logs").glob("*.log")))
+    lines = [line for line in data.decode("latin-1").splitlines() if line.startswith("$")]
+    data = "\r\n".join(lines).encode("latin-1")
+
+    def ours():
+        framer, decoder = Framer(), Decoder()
+        for start in range(0, len(data), 4096):
+            for line in framer.feed(data[start : start + 4096]):
+                decoder.decode(line)
+
+    def bare():
+        for line in lines:
+            with suppress(pynmea2.ParseError):
+                pynmea2.parse(line)
+
+    ours_1_s, bare_1_s = (len(lines) / min(repeat(job, number=1, repeat=3)) for job in (ours, bare))
+    print(f"sentences a second, bytes to readings: {ours_1_s:,.0f}; pynmea2, lines to text fields: {bare_1_s:,.0f}")
+
+
+def peak_mb(*arguments):
+    """The time and peak memory of a command in a process of its own."""
+    began_s = time.perf_counter()
+    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+        usage = os.wait4(process.pid, 0)[2]
+    return time.perf_counter() - began_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def long_logs():
+    with tempfile.TemporaryDirectory() as folder:
+        for copies in (5, 50):
+            with (path := Path(folder) / "long.log").open("wb") as log:
+                log.writelines([shared("data/logs/avnav_20160815.log").read_bytes()] * copies)
+            taken_s, memory_mb = peak_mb("-m", "keelwatch", "inspect", path)
+            print(f"inspect, a log of {path.stat().st_size / 1e6:.0f} MB: {taken_s:.1f} s, {memory_mb:.0f} MB")
+
+
 if __name__ == "__main__":
-    for section in (prepare, windows, kernels.basin, kernels.ensemble):
+    for section in (sentences, long_logs, prepare, windows, kernels.basin, kernels.ensemble):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -14,6 +14,7 @@ from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exp
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.hydrostatics import upright
 from tests import brute_force, calibration, roll_voyages, ships
+from tests.drivers.test_tide_files import cosine_errors
 from tests.models.test_sea import honolulu_rms_m, san_francisco_errors_m
 from tests.models.test_transit import finnish_errors_m, kcs_ratios
 from tests.replay.test_cases import follower_ratio, san_francisco_week, trawler_advice
@@ -66,6 +67,7 @@ def capsizes(part=slice(None)):
         ("Trawler, beam", trawler, 1.4, 7.7, 9, 0),
         ("Trawler, beam", trawler, 1.0, 7.7, 9, 0),
         ("Trawler, beam", trawler, 0.85, 7.7, 9, 0),
+        ("Trawler, beam", trawler, 0.8, 7.7, 9, 0),
         ("Trawler, head", trawler, 1.1, 7.0, 0, 0),
         ("Trawler, quartering", trawler, 1.2, 6.0, 14, 0),
         ("Trawler, following", trawler, 1.8, 7.7, 18, 0),
@@ -117,6 +119,7 @@ def grounding():
         )
     print(f"Tide at Honolulu: {honolulu_rms_m():.4f} m RMS")
     print(f"Tide at San Francisco: at most {abs(san_francisco_errors_m()).max():.3f} m")
+    print("Cosine between highs and lows: RMS, worst and stated, m", np.array(cosine_errors()))
     setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
     for month, day in ((9, 9), (3, 11)):
         states = san_francisco_week(setup, month, day)[0]

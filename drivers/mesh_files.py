@@ -62,7 +62,7 @@ def read_mesh(path: Path) -> MeshFile:
         raise InputError(f"{path}: is not a whole STL, OBJ or low-order WAMIT GDF file. Export the hull as one of them")
     try:
         triangles = _gdf_triangles(decode_text(data)) if kind == "gdf" else _trimesh_triangles(data, kind)
-    except (ValueError, IndexError):
+    except (ValueError, LookupError, ArithmeticError, TypeError, AttributeError):
         triangles = np.empty((0, 3, 3))
     if len(triangles) < 4 or not np.isfinite(triangles).all() or not np.ptp(triangles, axis=(0, 1)).all():
         raise InputError(f"{path}: this {kind.upper()} file is cut short, damaged or holds no surface. Export it again")

@@ -118,8 +118,8 @@ def read_levels(path: Path, defaults: TideDefaults, least: int = 2, needs_datum:
     """A row without a level is a gap. What the file states is taken before the configuration."""
     table = _table(path, read_text(path))
     rows = [row for row in table.rows if row.cells.get(table.column, "").lower() not in _NO_VALUE]
-    if len(rows) < least:
-        raise InputError(f"{path}: has too few levels. Give at least {least}")
+    if not rows:
+        raise InputError(f"{path}: has no levels. Give another file")
     unit = _UNITS.get(table.stated.get("unit", "").lower(), defaults.unit)
     zone, datum = _zone(table.stated.get("timezone", ""), defaults.zone), table.stated.get("datum") or None
     is_own = table.column == "level_m"  # Keelwatch's own CSV, which is above chart datum
@@ -137,6 +137,8 @@ def read_levels(path: Path, defaults: TideDefaults, least: int = 2, needs_datum:
         keys = " and ".join(f"tide.{key}" for key in missing)
         raise InputError(f"{path}: does not state its {' or '.join(missing).replace('_', ' ')}. Set {keys}")
     timed, metres = in_time_order(rows, zone), METRES_PER_UNIT[unit]
+    if len(timed) < least:
+        raise InputError(f"{path}: has too few levels. Give at least {least}")
     times_s = np.array([time_s for time_s, _ in timed])
     levels_m = metres * np.array([row.number(table.column, -20 / metres, 20 / metres) for _, row in timed])
     if len(jumps := np.flatnonzero(np.abs(np.diff(levels_m)) > 0.5 + FASTEST_TIDE_M_S * np.diff(times_s))):
@@ -146,7 +148,7 @@ def read_levels(path: Path, defaults: TideDefaults, least: int = 2, needs_datum:
     are_marked = all(any(row.cells.get(name, "")[:1].upper() in ("H", "L") for name in _KIND_COLUMNS) for row in rows)
     rises, steps_s = np.sign(np.diff(levels_m)), np.diff(times_s)
     turns = (
-        len(rows) > 3
+        len(timed) > 3
         and (rises[1:] == -rises[:-1]).all()
         and steps_s.min() > _LEAST_HALF_TIDE_S
         and np.ptp(steps_s) > 0

@@ -45,7 +45,8 @@ def _rows(path: Path, text: str) -> dict[float, tuple[list[str], list[str], int]
 
 def _bands(path: Path, text: str) -> dict[float, tuple[Floats, Floats]]:
     """By time: the frequencies, and a figure for each, NaN where it is missing."""
-    found, headers, hz = {}, dict[int, Floats](), np.empty(0)
+    found, headers = {}, dict[int, Floats]()
+    hz: Floats = np.empty(0)
     with reading_format(path, "NDBC spectral file") as lines:
         for time_s, (names, words, lines.number) in _rows(path, text).items():
             if words[-1].endswith(")"):

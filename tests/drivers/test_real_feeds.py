@@ -11,10 +11,14 @@ from tests.support import shared
 
 def gpsd_reports(name):
     """Each report of the .chk file, with the values of the sentences since the one before."""
-    decoder, values = Decoder(), {}
+    decoder, values, speed_clock = Decoder(), {}, None
     for line in shared(f"data/logs/gpsd_{name}.log.chk").read_bytes().splitlines():
         if line.startswith(b"{"):
-            yield json.loads(line), values
+            report = json.loads(line)
+            if report.get("time", "")[11:19].replace(":", "").encode() != speed_clock:
+                report.pop("speed", None)  # with no RMC for that second, gpsd works out a speed of its own
+            yield report, values
+        speed_clock = line[7:13] if line[3:6] == b"RMC" else speed_clock
         for reading in decoder.decode(line):
             values.setdefault(reading.quantity.value, []).append(reading.value)
             del values[reading.quantity.value][:-3]
@@ -39,8 +43,6 @@ def test_readings_agree_with_gpsd(name, keys):
             "depth": (values.get("depth_below_transducer", []) + values.get("depth_below_surface", []), 1e-3),
             **{key: ([math.degrees(v) for v in values.get(key, ())], 1e-3) for key in ("roll", "pitch", "heading")},
         }
-        if "track" not in report:  # gpsd then works out a speed of its own
-            report.pop("speed", None)
         for key in set(report) & set(ours) if report["class"] in ("TPV", "ATT") else ():
             assert min(abs(value - report[key]) for value in ours[key][0]) < ours[key][1], (key, report)
             compared.add(key)

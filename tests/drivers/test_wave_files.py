@@ -108,7 +108,7 @@ def test_swan_in_one_dimension_with_energy_cartesian_directions_and_several_plac
 def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
     data = shared(f"data/{name}").read_bytes()
     with pytest.raises(InputError, match="again"):
-        seas_of(file(tmp_path, data[: int(len(data) * 0.43)], name.partition("/")[2]))
+        seas_of(file(tmp_path, data[: int(len(data) * 0.437)], name.partition("/")[2]))
 
 
 def test_a_folder_is_one_record_and_a_datawell_name_must_tell_the_time(tmp_path):
