@@ -1,7 +1,7 @@
 """The URL of an input."""
 
 from dataclasses import dataclass
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, ip_address
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 URL_FORMS = (
@@ -19,6 +19,13 @@ class Address:
     """A port, or a baud rate; 0 for one that is to be found."""
     interface: str | None = None
     """This computer's address on the network that carries a multicast group."""
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def parse_url(url: str) -> Address:

@@ -27,21 +27,32 @@ class _Socket:
         self._context.destroy(linger=200)
 
 
+def bind(socket: "zmq.Socket[bytes]", endpoint: str) -> str:
+    """Returns the endpoint with its port, where any was asked for."""
+    try:
+        socket.bind(endpoint)
+    except zmq.ZMQError as error:
+        raise InputError(
+            f"cannot listen on {endpoint} ({zmq.strerror(error.errno or 0)}). "
+            "Stop the program that uses it, or choose another endpoint"
+        ) from None
+    return socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+
 class Publisher(_Socket):
+    """A subscriber that does not read loses messages, and delays nothing."""
+
     def __init__(self, endpoint: str) -> None:
         super().__init__(zmq.PUB)
+        self._socket.maxmsgsize, self._socket.sndhwm = 256, 1000
         try:
-            self._socket.bind(endpoint)
-        except zmq.ZMQError as error:
+            self.endpoint = bind(self._socket, endpoint)
+        except InputError:
             self.__exit__()
-            raise InputError(
-                f"cannot publish on {endpoint} ({zmq.strerror(error.errno or 0)}). "
-                "Stop the program that uses it, or choose another endpoint"
-            ) from None
-        self.endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
+            raise
 
-    def send(self, topic: str, message: Message) -> None:
-        self._socket.send_multipart([topic.encode(), to_json(message).encode()])
+    def send(self, topic: str, text: str) -> None:
+        self._socket.send_multipart([topic.encode(), text.encode()])
 
 
 class Subscriber(_Socket):

@@ -6,7 +6,7 @@ import os
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from lzma import LZMAError
@@ -66,11 +66,17 @@ def _from_disk(path: Path) -> bytes | None:
         raise unreadable(path, error) from None
 
 
-def _stored(path: Path) -> bytes | None:
+def note(path: Path, data: bytes) -> None:
+    """As if it had been read."""
+    for contents in _NOTES.get():
+        contents[path] = data
+
+
+def stored(path: Path, fetch: Callable[[Path], bytes | None] = _from_disk) -> bytes | None:
     notes, data = _NOTES.get(), None
     try:
         known = next((contents for contents in notes if path in contents), None)
-        data = _from_disk(path) if known is None else known[path]
+        data = fetch(path) if known is None else known[path]
     finally:  # one that cannot be read is noted too, so that it is watched
         for contents in notes:
             contents[path] = data
@@ -78,12 +84,12 @@ def _stored(path: Path) -> bytes | None:
 
 
 def exists(path: Path) -> bool:
-    return _stored(path) is not None
+    return stored(path) is not None
 
 
 def files_in(path: Path) -> list[Path]:
     """The files of a folder, or else the one file."""
-    if not (data := _stored(path) or b"").startswith(_FOLDER):
+    if not (data := stored(path) or b"").startswith(_FOLDER):
         return [path]
     names = data.removeprefix(_FOLDER).split(b"\0")
     if not names[0] or len(names) > MOST_MEMBERS:
@@ -117,7 +123,7 @@ def _unpacking(path: Path, file: IO[bytes]) -> IO[bytes]:
 
 def read_bytes(path: Path) -> bytes:
     """The content, unpacked if it is gzip or a zip of one file."""
-    if (data := _stored(path)) is None:
+    if (data := stored(path)) is None:
         raise InputError(f"{path}: cannot be read (No such file or directory). Check the path and the file")
     if data.startswith(_FOLDER):
         raise InputError(f"{path}: is a folder. Give a file")

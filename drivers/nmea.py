@@ -45,7 +45,7 @@ class Decoder:
     """
 
     def __init__(self, ignore: Iterable[str] = (), allow_no_checksum: bool = False) -> None:
-        self._ignore = frozenset(ignore)
+        self._ignore = tuple(ignore)
         self._allow_no_checksum = allow_no_checksum
         self._memory: dict[str, Any] = {}
         self.lines = 0

@@ -1,11 +1,11 @@
-"""The sentences of position, time, heading, speed, depth, wind and current: one small decoder for each."""
+"""The sentences of position, time, heading, speed, depth, wind, current and alert commands."""
 
 import math
 import re
 from functools import partial
 
-from keelwatch.drivers.nmea_fields import Decode, Fields, Values, first, midnight_s
-from keelwatch.drivers.readings import Current, Position, Quantity, Stamp, Wind
+from keelwatch.drivers.nmea_fields import Decode, Fields, Values, first, midnight_s, number
+from keelwatch.drivers.readings import FIRST_ALERT_ID, AlertCommand, Current, Position, Quantity, Stamp, Wind
 from keelwatch.models.units import KNOT_M_S
 
 FASTEST_KN = 100
@@ -136,6 +136,18 @@ def _vdr(fields: Fields) -> Values:
     yield Quantity.CURRENT, None if to_rad is None or speed_m_s is None else Current(speed_m_s, to_rad)
 
 
+def _acn(fields: Fields) -> Values:
+    """One that is not marked as a command is a report. A standard alert's number is another maker's."""
+    _, manufacturer, identifier, _, letter, flag = fields.values[:6]
+    alert = int(number(identifier, 0, 9_999_999) or 0)
+    if flag == "C" and letter in ("A", "S", "Q", "O") and (alert == 0 or (manufacturer and alert > FIRST_ALERT_ID)):
+        yield Quantity.ALERT_COMMAND, AlertCommand(letter, alert and alert - FIRST_ALERT_ID, manufacturer or None)
+
+
+def _ack(fields: Fields) -> Values:
+    yield Quantity.ALERT_COMMAND, AlertCommand("A", int(number(fields.values[0], 0, 999) or 0))
+
+
 DECODERS: dict[str, tuple[int, Decode]] = {
     "RMC": (11, _rmc),
     "GGA": (12, _gga),
@@ -156,4 +168,6 @@ DECODERS: dict[str, tuple[int, Decode]] = {
     "MWV": (5, _mwv),
     "MWD": (8, _mwd),
     "VDR": (6, _vdr),
+    "ACN": (6, _acn),
+    "ACK": (1, _ack),
 }

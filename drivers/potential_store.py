@@ -1,14 +1,17 @@
 """The cache of panel solutions: plain arrays, named by a hash of what they were built from."""
 
 import hashlib
+import io
 import logging
 import os
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
 import platformdirs
 
+from keelwatch.drivers import files
 from keelwatch.models.ship.panels import Panels
 from keelwatch.models.units import Complexes, Floats
 
@@ -34,13 +37,14 @@ def _path(key: str) -> Path:
 def load(key: str) -> Complexes | None:
     """None if the entry is missing, damaged or of another version."""
     try:
-        with _path(key).open("rb") as file, np.load(file, allow_pickle=False) as stored:
+        data = files.stored(Path(_path(key).name), lambda _: _path(key).read_bytes())  # by a name that any machine has
+        with np.load(io.BytesIO(data or b""), allow_pickle=False) as stored:
             if stored["version"] == FORMAT_VERSION and stored["content_hash"] == key:
                 potentials: Complexes = stored["potentials"]
                 return potentials
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return None
-    except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile):
+    except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error):
         pass
     LOG.warning("%s is damaged or outdated; building it again", _path(key))
     return None
@@ -49,10 +53,11 @@ def load(key: str) -> Complexes | None:
 def save(key: str, potentials: Complexes) -> None:
     """A cache that cannot be written costs time at the next start, and nothing else."""
     partial = _path(key).with_suffix(f".{os.getpid()}.part")
+    np.savez(packed := io.BytesIO(), version=FORMAT_VERSION, content_hash=key, potentials=potentials)
+    files.note(Path(_path(key).name), packed.getvalue())
     try:
         partial.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            np.savez(file, version=FORMAT_VERSION, content_hash=key, potentials=potentials)
+        partial.write_bytes(packed.getvalue())
         partial.replace(_path(key))
     except OSError as error:
         LOG.warning(

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from keelwatch.models.sea.spectrum import Spectrum
 
+FIRST_ALERT_ID = 10_000
+"""In bridge alert sentences, numbers from here up are a maker's own."""
+
 
 class Quantity(StrEnum):
     TIME = "time"
@@ -31,6 +34,7 @@ class Quantity(StrEnum):
     SEA = "sea"
     SPECTRUM = "spectrum"
     WATER_LEVEL = "water_level"
+    ALERT_COMMAND = "alert_command"
 
 
 class Stamp(NamedTuple):
@@ -84,6 +88,14 @@ class GaugeReport(NamedTuple):
     station: str
     stamp_s: float | None = None
     broadcast: Broadcast | None = None
+
+
+class AlertCommand(NamedTuple):
+    """`letter` is A to acknowledge, S to silence, Q to repeat or O to transfer. Number 0 is every alert."""
+
+    letter: str
+    number: int
+    manufacturer: str | None = None
 
 
 class Reading(NamedTuple):

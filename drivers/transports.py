@@ -1,4 +1,4 @@
-"""Serial, TCP and UDP inputs. Each runs in a thread of its own and reopens by itself."""
+"""Serial, TCP and UDP inputs and outputs. Each runs in a thread of its own and reopens by itself."""
 
 import ipaddress
 import logging
@@ -7,13 +7,14 @@ import selectors
 import socket
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from itertools import cycle
 
 import serial
 
-from keelwatch.drivers.addresses import Address, parse_url
+from keelwatch.drivers.addresses import Address, is_loopback, parse_url
 from keelwatch.drivers.framing import Framer
 from keelwatch.drivers.nmea import has_checksum
 
@@ -22,7 +23,7 @@ LOG = logging.getLogger(__name__)
 POLL_S = 0.2
 FIRST_RETRY_S, LAST_RETRY_S = 0.25, 4.0
 SILENT_PEER_S = 60.0
-MOST_SENDERS, MOST_PEERS = 64, 16
+MOST_SENDERS, MOST_PEERS, MOST_WAITING_LINES = 64, 16, 100
 BAUD_RATES = 4800, 38400, 9600, 19200, 57600, 115200
 TRYING_BAUD_S, GARBLED_S = 2.2, 10.0
 MOST_LINES_1_S, MOST_BYTES_1_S, BURST_S = 5000, 500_000, 5.0
@@ -31,14 +32,23 @@ Batch = tuple[str, list[bytes]]
 """The host that sent some lines, where there can be several, and the lines."""
 
 Batches = Generator[Batch, None, None]
+Outbox = deque[bytes] | None
+"""The lines that wait to be sent; None for an input."""
 
 
-def _serial(address: Address) -> Batches:
+def _taken(outbox: Outbox) -> Iterator[bytes]:
+    while outbox:
+        yield outbox.popleft()
+
+
+def _serial(address: Address, outbox: Outbox) -> Batches:
     """With no rate given, it moves to the next whenever it hears bytes but no good checksum for a while."""
     rates, framer = cycle([address.number] if address.number else BAUD_RATES), Framer()
     patience_s, garbled_s = TRYING_BAUD_S, math.inf
-    with serial.Serial(address.place, next(rates), timeout=POLL_S) as port:
+    with serial.Serial(address.place, next(rates), timeout=POLL_S, write_timeout=LAST_RETRY_S) as port:
         while True:
+            for line in _taken(outbox):
+                port.write(line)
             lines = framer.feed(data := port.read(port.in_waiting or 1))
             if address.number:
                 pass
@@ -51,12 +61,14 @@ def _serial(address: Address) -> Batches:
             yield "", lines
 
 
-def _tcp(address: Address) -> Batches:
+def _tcp(address: Address, outbox: Outbox) -> Batches:
     framer = Framer()
     with socket.create_connection((address.place, address.number), timeout=LAST_RETRY_S) as peer:
         peer.settimeout(POLL_S)
         heard_s = time.monotonic()
-        while time.monotonic() - heard_s < SILENT_PEER_S:
+        while outbox is not None or time.monotonic() - heard_s < SILENT_PEER_S:
+            for line in _taken(outbox):
+                peer.sendall(line)
             try:
                 data = peer.recv(65536)
             except TimeoutError:
@@ -69,7 +81,7 @@ def _tcp(address: Address) -> Batches:
     raise TimeoutError(f"silent for {SILENT_PEER_S:.0f} s")
 
 
-def _tcp_listener(address: Address) -> Batches:
+def _tcp_listener(address: Address, outbox: Outbox) -> Batches:
     """When it is full, the peer that has been silent longest makes room."""
     family = socket.getaddrinfo(address.place, address.number)[0][0]
     peers: dict[socket.socket, tuple[str, Framer]] = {}
@@ -86,11 +98,18 @@ def _tcp_listener(address: Address) -> Batches:
 
         while True:
             yield "", []
+            if data := b"".join(_taken(outbox)):
+                for peer in list(peers):
+                    try:
+                        peer.sendall(data)
+                    except OSError:  # it has gone, or does not read
+                        drop(peer)
             for ready in (key.data for key, _ in selector.select(POLL_S)):
                 if ready is server:
                     peer, (host, *_) = server.accept()
                     if len(peers) >= MOST_PEERS:
                         drop(next(iter(peers)))
+                    peer.setblocking(False)
                     peers[peer] = host, Framer()
                     selector.register(peer, selectors.EVENT_READ, peer)
                 elif ready in peers:
@@ -111,18 +130,25 @@ def _is_multicast(host: str) -> bool:
         return False
 
 
-def _udp(address: Address) -> Batches:
+def _udp(address: Address, outbox: Outbox) -> Batches:
     framers: dict[object, Framer] = {}
     family, kind, _, _, local = socket.getaddrinfo(address.place, address.number, type=socket.SOCK_DGRAM)[0]
     with socket.socket(family, kind) as port:
         port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # a chart plotter may share a broadcast
-        if _is_multicast(address.place):
+        if outbox is not None:
+            port.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+            if address.interface:
+                port.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(address.interface))
+            local = (address.place if is_loopback(address.place) else "", 0)
+        elif _is_multicast(address.place):
             membership = socket.inet_aton(address.place) + socket.inet_aton(address.interface or "0.0.0.0")
             port.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
             local = ("", address.number) if hasattr(socket, "SIO_RCVALL") else local  # Windows cannot bind a group
         port.bind(local)
         port.settimeout(POLL_S)
         while True:
+            for line in _taken(outbox):
+                port.sendto(line, (address.place, address.number))
             try:
                 data, sender = port.recvfrom(65536)
             except TimeoutError:
@@ -134,7 +160,7 @@ def _udp(address: Address) -> Batches:
             yield sender[0], framer.feed_datagram(data)
 
 
-_TRANSPORTS: dict[str, Callable[[Address], Batches]] = {
+_TRANSPORTS: dict[str, Callable[[Address, Outbox], Batches]] = {
     "serial": _serial,
     "tcp": _tcp,
     "tcp-listen": _tcp_listener,
@@ -142,18 +168,26 @@ _TRANSPORTS: dict[str, Callable[[Address], Batches]] = {
 }
 
 
-class Input(threading.Thread):
+class Link(threading.Thread):
     """Hands each batch to `deliver` until `stop` is set. `fault` says why it is not open.
 
     Lines over the rate limit are dropped and counted, not held back: they would then look fresher than they are.
     """
 
-    def __init__(self, url: str, deliver: Callable[[Batch], None], stop: threading.Event) -> None:
+    def __init__(
+        self, url: str, deliver: Callable[[Batch], None], stop: threading.Event, is_output: bool = False
+    ) -> None:
         super().__init__(name=url, daemon=True)
         self._address, self._deliver, self._stopping, self.is_limited = parse_url(url), deliver, stop, True
         self.fault: str | None = "not opened yet"
         self.dropped = 0
         self._spent_until_s = 0.0
+        self._outbox: Outbox = deque(maxlen=MOST_WAITING_LINES) if is_output else None
+
+    def send(self, lines: list[bytes]) -> None:
+        """Nothing is kept for a link that is closed: it would be old when it arrived."""
+        if self._outbox is not None and self.fault is None:
+            self._outbox.extend(lines)
 
     def run(self) -> None:
         retry_s = FIRST_RETRY_S
@@ -167,6 +201,7 @@ class Input(threading.Thread):
                 if str(error) != self.fault:
                     LOG.warning("%s: %s; trying again", self.name, error)
                 self.fault = str(error)
+                list(_taken(self._outbox))
                 self._stopping.wait(retry_s)
                 retry_s = min(2 * retry_s, LAST_RETRY_S)
 
@@ -182,7 +217,7 @@ class Input(threading.Thread):
         return lines
 
     def _batches(self) -> Iterator[Batch]:
-        with closing(_TRANSPORTS[self._address.scheme](self._address)) as batches:
+        with closing(_TRANSPORTS[self._address.scheme](self._address, self._outbox)) as batches:
             for batch in batches:
                 if self._stopping.is_set():
                     return

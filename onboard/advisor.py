@@ -1,39 +1,40 @@
-"""The core: readings and a time in, advice out. It reads no clock, so replay gives what was given live."""
+"""The core: readings, commands and a time in, advice out. It reads no clock, so replay gives what was given live."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
 
 from keelwatch.drivers.bus import Message
-from keelwatch.drivers.readings import Quantity, Reading
-from keelwatch.drivers.times import DAY_S, format_time, is_rolled_over
+from keelwatch.drivers.readings import Reading
+from keelwatch.drivers.times import format_time
+from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.grounding.channel import Place, Zone, locate
-from keelwatch.onboard import messages, words
+from keelwatch.models.grounding.passage import Passage
+from keelwatch.onboard import messages, orders
 from keelwatch.onboard.alerts import AlertBoard, Presence
-from keelwatch.onboard.capsize_advice import Capsize
+from keelwatch.onboard.appraisal import GroundingAdvice
+from keelwatch.onboard.capsize_advice import Capsize, CapsizeAdvice
 from keelwatch.onboard.capsize_conditions import capsize_conditions
 from keelwatch.onboard.capsize_messages import capsize_message
-from keelwatch.onboard.conditions import (
-    Conditions,
-    InputWatch,
-    SoundingWatch,
-    attitude_conditions,
-    source_conditions,
-    when,
-)
+from keelwatch.onboard.conditions import Conditions, SoundingWatch, attitude_conditions, when
+from keelwatch.onboard.desk import Desk
+from keelwatch.onboard.entries import GOOD_FOR_S, Entries
 from keelwatch.onboard.grounding_advice import Grounding
 from keelwatch.onboard.grounding_conditions import grounding_conditions
-from keelwatch.onboard.picture import FILE, TYPED, Fusion, Picture
+from keelwatch.onboard.input_conditions import ClockWatch, InputWatch, source_conditions
+from keelwatch.onboard.picture import Fusion, Picture
 from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.surroundings import TYPED_SOURCES
 from keelwatch.onboard.verdict import Verdict
-from keelwatch.onboard.waters import Update
+from keelwatch.onboard.waters import PARTS, Update
 
+LOG = logging.getLogger(__name__)
 VALID_FOR_S = 3
-TYPED_GOOD_FOR_S = 3 * 3600
-MOST_CLOCK_ERROR_S = 120
+Advice = TypeVar("Advice", GroundingAdvice, CapsizeAdvice)
 
 
-@dataclass(frozen=True)
-class Moment:
+class Moment(NamedTuple):
     """The time of a cycle, and what only the loop around the advisor can know."""
 
     steady_s: float
@@ -42,6 +43,21 @@ class Moment:
     typed_age_s: float | None = None
     closed_inputs: tuple[str, ...] = ()
     flooded_inputs: tuple[str, ...] = ()
+    unwritten: str | None = None
+    """What cannot be stored."""
+
+
+@dataclass(frozen=True)
+class View:
+    """What a cycle rested on, for questions that must not change the advice. Nothing in it is changed later."""
+
+    setup: Setup
+    picture: Picture
+    utc_s: float
+    backwards: bool
+    passage: Passage | None
+    situation: Situation | None
+    deeper_m: float
 
 
 @dataclass(frozen=True)
@@ -49,109 +65,165 @@ class Cycle:
     state: Message
     alerts: list[Message]
     """Those that changed."""
+    view: View
 
 
 class Advisor:
     def __init__(self, setup: Setup, alongside: bool = False) -> None:
-        self._setup, self._alongside = setup, alongside
+        self.setup, self._alongside, self.board, self.desk = setup, alongside, AlertBoard(), Desk()
         self._fusion, self._grounding, self._capsize = Fusion(setup), Grounding(setup), Capsize(setup)
-        self._soundings, self._inputs, self._board = SoundingWatch(setup), InputWatch(setup), AlertBoard()
+        self._soundings, self._inputs, self._clocks = SoundingWatch(), InputWatch(), ClockWatch()
         self._place: Place | None = None
-        self._clock_error_s, self._is_rolled_over = 0.0, False
-        self._file_faults: dict[str, str] = {}
-        self._sequence = 0
+        self._faults: dict[str, str] = {}
+        self._failed: list[str] = []
+        self._sequence = self._revision = 0
 
     def hear(self, readings: Iterable[Reading], steady_s: float, port: str = "") -> None:
         """`port` tells apart inputs whose talkers have the same name."""
         for reading in readings:
             self._fusion.hear(reading, steady_s, port)
 
-    def take_up(self, update: Update) -> None:
-        """A new channel, tide, current or sea file, or the reason why it cannot be used."""
-        self._file_faults.pop(update.part, None)
-        if update.fields is None:
-            self._file_faults[update.part] = update.fault or ""
-            return
-        setup = self._setup.with_waters(self._setup.waters.updated(update.part, update.fields, update.contents))
-        if setup.waters.channel is not self._setup.waters.channel and self._place:
+    def obey(self, message: object, steady_s: float, utc_s: float) -> Message:
+        """The reply to a command."""
+        try:
+            order = orders.parse_order(message)
+            if isinstance(order, orders.Acknowledge):
+                self.board.acknowledge(order.id)
+            elif isinstance(order, orders.Silence):
+                self.board.silence(order.id, steady_s)
+            else:
+                self.desk.enter(order, self.setup, steady_s, utc_s)
+                if isinstance(order, orders.Loading):
+                    self.note_fault("state", None)
+                if isinstance(order, orders.Route):
+                    self._place = None
+                    self.take_up(self.setup)
+        except ValueError as error:
+            return {"ok": False, "error": str(error)}
+        return {"ok": True, "error": None}
+
+    def take_up(self, setup: Setup) -> None:
+        """Other waters, another loading or another configuration. What the instruments have shown stands."""
+        if setup.written != self.setup.written:
+            self.desk.entries = Entries.restored(self.desk.entries.saved(self.setup.written, 0), setup.written, 0, 0)
+            self._faults.clear()
+        setup = setup.on_route(self.desk.entries.route)
+        if setup.waters.channel is not self.setup.waters.channel and self._place:
             self._place = replace(self._place, zone=Zone.BESIDE, leg=0)  # she keeps her direction
-        self._setup = setup
+        if setup.ship is not self.setup.ship:
+            self._capsize.take_up(setup)
+        self.setup, self._revision = setup, self._revision + 1
         self._fusion.take_up(setup)
         self._grounding.take_up(setup)
 
+    def update_waters(self, update: Update) -> None:
+        self.note_fault(update.part, update.fault)
+        if update.fields is not None:
+            self.take_up(self.setup.with_waters(self.setup.waters.updated(update.part, update.fields, update.contents)))
+
+    def note_fault(self, part: str, fault: str | None) -> None:
+        """Why a part of the waters, the `configuration` or the saved `state` was refused; None once it is mended."""
+        self._faults = {key: why for key, why in (self._faults | {part: fault}).items() if why is not None}
+
+    def saved(self, now_s: float) -> Message:
+        """What must outlast a restart."""
+        entries = self.desk.entries.saved(self.setup.written, now_s)
+        return {"alerts": self.board.saved(), "entries": entries, "sea": self._fusion.saved_sea(now_s)}
+
+    def restore(self, saved: Message, now_s: float, stopped_s: float) -> None:
+        self.board.restore(saved["alerts"])
+        self.desk.entries = Entries.restored(saved["entries"], self.setup.written, now_s, stopped_s)
+        self._fusion.restore_sea(saved["sea"], now_s - stopped_s, now_s)
+        self.take_up(self.setup)
+
+    def _guarded(self, risk: str, advise: Callable[[], Advice], unknown: type[Advice], failed: list[str]) -> Advice:
+        try:
+            return advise()
+        except Exception:  # one risk must not take the other with it
+            if risk not in self._failed:
+                LOG.exception("The %s model failed", risk)
+            failed.append(risk)
+            return unknown(Verdict.UNKNOWN, "the model failed")
+
     def step(self, moment: Moment) -> Cycle:
-        setup, now_s = self._setup, moment.steady_s
-        self._compare_clocks(moment)
-        picture = self._fusion.picture(now_s, moment.utc_s, self._clock_error_s <= MOST_CLOCK_ERROR_S)
+        setup, desk, now_s, failed = self.setup, self.desk, moment.steady_s, list[str]()
+        deeper_m = desk.deeper_m(setup)
+        is_trusted = self._clocks.compare(self._fusion.sensors, now_s, moment.utc_s)
+        picture = self._fusion.picture(now_s, moment.utc_s, is_trusted, desk.entries, deeper_m)
         self._alongside &= not picture.is_moving
         place = self._locate(picture)
-        grounding = self._grounding.advise(picture, place, moment.utc_s)
+        grounding = self._guarded(
+            "grounding", lambda: self._grounding.advise(picture, place, moment.utc_s, deeper_m), GroundingAdvice, failed
+        )
         channel, last = setup.waters.channel, self._place
         leg = channel.legs[last.leg] if channel and last and last.zone in (Zone.IN, Zone.BESIDE) else None
-        capsize = self._capsize.advise(picture, grounding, leg)
+        capsize = self._guarded("capsize", lambda: self._capsize.advise(picture, grounding, leg), CapsizeAdvice, failed)
+        grounding, capsize, self._failed = desk.qualified(grounding, setup), desk.qualified(capsize, setup), failed
 
-        conditions = dict(self._soundings.conditions(picture.clearance, now_s))
+        conditions = dict(self._soundings.conditions(setup, picture.clearance, now_s))
         if conditions["low_clearance"].presence is Presence.PRESENT and grounding.probability is not None:
             grounding = replace(grounding, status=Verdict.ALARM, binding="measured_clearance")
         conditions |= attitude_conditions(setup, picture)
-        lost = dict(self._inputs.conditions(picture, grounding, self._soundings.last_clearance_m, now_s))
+        conditions |= self._system_conditions(moment)
+        lost = dict(self._inputs.conditions(setup, picture, grounding, self._soundings.last_clearance_m, now_s))
+        ages_s = {kind: desk.entries.age_s(kind, now_s, moment.typed_age_s) for kind in ("sea", "tide", "loading")}
         if not self._alongside:
             beyond = grounding.beyond_model or capsize.beyond_model
             conditions |= lost | {"beyond_model": when(beyond is not None, note=beyond)}
             conditions |= grounding_conditions(setup, grounding, place)
             conditions |= capsize_conditions(setup, capsize)
-            conditions |= self._system_conditions(moment, picture)
-        changed = self._board.update(conditions, now_s)
+            conditions |= self._input_conditions(moment, picture, ages_s)
+        changed = self.board.update(conditions, now_s, moment.utc_s)
 
         self._sequence += 1
         header = {"schema": messages.SCHEMA, "seq": self._sequence, "time": format_time(moment.utc_s)}
-        typed = {name: getattr(picture, name) for name in ("sea", "tide") if getattr(picture, name).source == TYPED}
-        aged = replace(picture, **{name: replace(value, age_s=moment.typed_age_s) for name, value in typed.items()})
+        typed = [name for name in ("sea", "tide") if getattr(picture, name).source in TYPED_SOURCES]
+        aged: dict[str, Any] = {name: replace(getattr(picture, name), age_s=ages_s[name]) for name in typed}
         state = header | {
             "valid_until": format_time(moment.utc_s + VALID_FOR_S),
             "mode": "alongside" if self._alongside else "under_way",
-            "inputs": messages.inputs_message(aged),
-            "channel": messages.place_message(setup.waters.channel, place),
+            "basis": desk.message(setup, ages_s["loading"]) | {"revision": self._revision},
+            "inputs": messages.inputs_message(replace(picture, **aged)),
+            "channel": messages.place_message(channel, place),
             "ukc": messages.ukc_message(grounding),
             "capsize": capsize_message(capsize),
-            "alerts": [messages.alert_message(alert) for alert in self._board.shown],
+            "alerts": [messages.alert_message(alert) for alert in self.board.shown],
         }
-        return Cycle(state, [header | messages.alert_message(alert) for alert in changed])
+        backwards = place.backwards if place and place.zone is not Zone.FAR else desk.entries.direction == "reverse"
+        view = View(setup, picture, moment.utc_s, backwards, grounding.passage, capsize.situation, deeper_m)
+        return Cycle(state, [header | messages.alert_message(alert) for alert in changed], view)
 
-    def _compare_clocks(self, moment: Moment) -> None:
-        """Either may be the wrong one, so while they differ nothing is looked up by time."""
-        stamp = self._fusion.sensors.latest(Quantity.TIME, moment.steady_s)
-        if stamp.value is not None and stamp.age_s is not None:
-            error_s = stamp.value.time_of_day_s + stamp.age_s - moment.utc_s
-            self._clock_error_s = abs((error_s + DAY_S / 2) % DAY_S - DAY_S / 2)
-        dated = self._fusion.sensors.latest(Quantity.DATED_TIME, moment.steady_s)
-        if dated.value is not None and dated.age_s is not None:
-            error_s = dated.value + dated.age_s - moment.utc_s
-            self._is_rolled_over = error_s < 0 and is_rolled_over(error_s)
-            self._clock_error_s = self._clock_error_s if self._is_rolled_over else abs(error_s)
+    def work_ahead(self) -> None:
+        pass
 
     def _locate(self, picture: Picture) -> Place | None:
-        channel, position = self._setup.waters.channel, picture.position.value
+        """The direction that was chosen holds until her own course shows another."""
+        channel, position, chosen = self.setup.waters.channel, picture.position.value, self.desk.entries.direction
         if channel is None or position is None:
             return None
         course_rad = picture.heading.value if picture.course.value is None else picture.course.value
         if not picture.is_moving:  # the course of a ship at rest is noise
-            course_rad = picture.heading.value if self._place is None else None
-        self._place = locate(channel, position, course_rad, self._setup.ship.particulars.length_m, self._place)
+            course_rad = picture.heading.value if self._place is None and chosen is None else None
+        previous = self._place or (Place(Zone.BESIDE, chosen == "reverse", 0, 0, 0) if chosen else None)
+        self._place = locate(channel, position, course_rad, self.setup.ship.particulars.length_m, previous)
         return self._place
 
-    def _system_conditions(self, moment: Moment, picture: Picture) -> Conditions:
-        uses_time = FILE in (picture.sea.source, picture.tide.source)
-        clock_wrong = uses_time and self._clock_error_s > MOST_CLOCK_ERROR_S
-        yield "clock_wrong", when(clock_wrong, gap=words.duration(self._clock_error_s))
-        yield "date_wrong", when(self._is_rolled_over)
+    def _system_conditions(self, moment: Moment) -> Conditions:
+        yield "model_failed", when(bool(self._failed), risk=" and ".join(self._failed))
+        yield "storage_failed", when(moment.unwritten is not None, what=moment.unwritten)
+        files = [fault for part, fault in self._faults.items() if part in PARTS]
+        yield "file_refused", when(bool(files), fault=". ".join(files))
+        yield "entries_lost", when("state" in self._faults)
+        yield "reload_refused", when("configuration" in self._faults, fault=self._faults.get("configuration"))
+        yield from self.desk.conditions(self.setup)
+
+    def _input_conditions(self, moment: Moment, picture: Picture, ages_s: dict[str, float | None]) -> Conditions:
+        yield from self._clocks.conditions(picture)
+        yield from source_conditions(self.setup, self._fusion.sensors, moment.steady_s)
         for alert, names in (("input_lost", moment.closed_inputs), ("input_flooded", moment.flooded_inputs)):
             yield alert, when(bool(names), names=" and ".join(names))
-        yield "file_refused", when(bool(self._file_faults), fault=". ".join(self._file_faults.values()))
-        yield from source_conditions(self._setup, self._fusion.sensors, moment.steady_s)
-
-        typed = [name for name, value in (("sea", picture.sea), ("tide", picture.tide)) if value.source == TYPED]
+        typed = [name for name in ("sea", "tide") if getattr(picture, name).source in TYPED_SOURCES]
         if self._place is not None and self._place.zone in (Zone.BEFORE, Zone.IN):
             typed.append("loading")
-        old = bool(typed) and (moment.typed_age_s or 0) > TYPED_GOOD_FOR_S
-        yield "typed_values_old", when(old, what=" and ".join(typed) + (" are" if typed[1:] else " is"))
+        old = [name for name in typed if (ages_s[name] or 0) > GOOD_FOR_S]
+        yield "typed_values_old", when(bool(old), what=" and ".join(old) + (" are" if old[1:] else " is"))

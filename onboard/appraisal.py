@@ -80,6 +80,7 @@ class GroundingAdvice:
     slowing: Slowing | None = None
     wait_s: float | None = None
     checks: Checks | None = None
+    passage: Passage | None = None
 
     @property
     def load(self) -> float:

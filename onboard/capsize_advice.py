@@ -12,10 +12,11 @@ from keelwatch.onboard import words
 from keelwatch.onboard.appraisal import GroundingAdvice
 from keelwatch.onboard.capsize_measures import Measurer, Measures
 from keelwatch.onboard.coverage import outside_coverage, widened
-from keelwatch.onboard.picture import Picture, wind_of
+from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.roll_check import RollCheck, RollFindings
 from keelwatch.onboard.sensors import Status
 from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.surroundings import wind_of
 from keelwatch.onboard.verdict import COMFORTABLE_SHARE, Verdict, verdict
 
 LEVELS_PER_CYCLE = 8
@@ -45,6 +46,7 @@ class CapsizeAdvice:
     roll: RollFindings | None = None
     notes: tuple[str, ...] = ()
     beyond_model: str | None = None
+    situation: Situation | None = None
 
 
 def typed_situation(setup: Setup, now: Situation) -> Situation:
@@ -56,9 +58,17 @@ def typed_situation(setup: Setup, now: Situation) -> Situation:
 
 class Capsize:
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._limit = setup, setup.config.limits.capsize_probability
+        self._roll = RollCheck(setup)
+        self.take_up(setup)
+
+    def take_up(self, setup: Setup) -> None:
+        """What the roll sensor has found stands, unless it was against another loading."""
+        if setup.config.loading != self._roll.setup.config.loading:
+            self._roll = RollCheck(setup)
+        self._setup = self._roll.setup = setup
+        self._limit = setup.config.limits.capsize_probability
         self._risk = CapsizeRisk(setup.ship, math.radians(setup.config.limits.roll_deg))
-        self._measurer, self._roll = Measurer(setup), RollCheck(setup)
+        self._measurer = Measurer(setup)
         least_m_s, most_m_s = setup.handling.least_m_s, setup.handling.most_m_s
         nodes_m_s = [float(speed) for speed in setup.ship.speeds_m_s if least_m_s - 1e-6 <= speed <= most_m_s + 1e-6]
         self._speeds_m_s = nodes_m_s or [most_m_s]
@@ -98,14 +108,14 @@ class Capsize:
 
     def assess(self, now: Situation, channel: GroundingAdvice | None = None, with_polar: bool = False) -> CapsizeAdvice:
         """In a channel the only refuge is another of its safe speeds, on the same heading."""
-        setup = self._setup
+        setup, asked = self._setup, now
         outside = outside_coverage(setup, now.sea, now.depth_m, now.speed_m_s)
         if outside:
             now = replace(now, errors=widened(now.errors))
         risk, beyond = self._risk.estimate(now), None
         status = verdict(risk.probability, self._limit)
         if self._may_surf(now, now.heading_rad, now.speed_m_s):
-            beyond = "Fast enough to surf-ride and broach, which the capsize figure leaves out. Slow down"
+            beyond = "Fast enough to surf-ride and broach, which the capsize figure leaves out"
         elif now.speed_m_s > setup.ship.speeds_m_s[-1]:
             beyond = outside[0]
         refuge, polar = None, [(heading, speed) for heading in polar_headings_rad(now) for speed in self._polar_m_s]
@@ -124,6 +134,7 @@ class Capsize:
             measures=self._measurer.measure(now),
             notes=tuple(dict.fromkeys(filter(None, (beyond, *outside, *setup.findings.stability_notes)))),
             beyond_model=beyond,
+            situation=asked,
         )
 
     def _polar(self, now: Situation, points: list[tuple[float, float]], in_full: bool) -> tuple[PolarPoint, ...]:

@@ -44,16 +44,12 @@ def _reach(leg: config_waters.LegSettings) -> Reach:
     )
 
 
-def waypoints_of(given: config_waters.Route) -> tuple[Waypoint, ...]:
-    route = read_route(given.file, given.route)
-    return (with_depths(route, given.depths) if given.depths else route).waypoints
-
-
 def read_channel(
     given: config_waters.Route, table: config_waters.Channel, beam_m: float, warnings: list[str]
 ) -> Channel:
     """A leg without a depth has NaN."""
-    points = waypoints_of(given)
+    route = read_route(given.file, given.route)
+    points = (with_depths(route, given.depths) if given.depths else route).waypoints
     legs = [_leg_settings(point, table, beam_m) for point in points[:-1]]
     latitudes_rad, longitudes_rad = np.radians([(point.latitude_deg, point.longitude_deg) for point in points]).T
     channel = Channel(
@@ -64,6 +60,7 @@ def read_channel(
         table.half_width_m,
         tuple(map(_reach, legs)),
         tuple(leg.turn_radius_m for leg in legs),
+        tuple(sorted({column for point in points for column in point.row.cells})),
     )
     for leg, point in zip(channel.legs, points[1:], strict=True):
         if leg.length_m < 1:
@@ -71,7 +68,7 @@ def read_channel(
         if leg.length_m > LONGEST_SOUNDED_LEG_M and not math.isnan(leg.depth_m):
             raise point.error(f"is {leg.length_m / 1000:.0f} km from the waypoint before it. Check lat and lon")
     known = {"", "name", "lat", "lon", "depth_m", *GROUP_COLUMNS, *config_waters.LegSettings.model_fields}
-    if unused := sorted({column for point in points for column in point.row.cells} - known):
+    if unused := sorted(set(channel.columns) - known):
         warnings.append(f"{given.file.name}: these columns are not used: {', '.join(unused)}")
     if names := [leg.name for leg in channel.legs if math.isnan(leg.depth_m)]:
         warnings.append(

@@ -2,20 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from keelwatch.drivers.addresses import parse_url
-from keelwatch.drivers.bus import DEFAULT_ENDPOINT
 from keelwatch.models.units import WATER_DENSITY_KG_M3
+from keelwatch.onboard.config_links import Alerts, Commands, Display, Input, Output, Publish, Record, Sensors
 from keelwatch.onboard.config_types import Density, File, Name, NotNegative, Positive, Probability, Share, Table
 from keelwatch.onboard.config_waters import Channel, Current, Sea, Tide, Wind
 
 Clearance = Annotated[float, Field(ge=0, le=50)]
-
-
-def _checked_url(url: str) -> str:
-    parse_url(url)
-    return url
 
 
 class Well(Table):
@@ -116,6 +110,10 @@ class Loading(Table):
     gz_gm_m: Positive | None = None
 
     @property
+    def in_words(self) -> str:
+        return f"{self.draught_fore_m:g} m fore, {self.draught_aft_m:g} m aft, GM {self.gm_m:g} m"
+
+    @property
     def draught_m(self) -> float:
         return (self.draught_fore_m + self.draught_aft_m) / 2
 
@@ -173,52 +171,6 @@ class Uncertainty(Table):
     damping_share: Share | None = None
 
 
-class Input(Table):
-    url: Annotated[str, AfterValidator(_checked_url)]
-    name: Annotated[str, Field(pattern=r"^[\w .-]{1,30}$")] | None = None
-    allow_no_checksum: bool = False
-
-
-Sources = Annotated[list[Name], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
-
-
-class Prefer(Table):
-    position: Sources = []
-    heading: Sources = []
-    speed: Sources = []
-    depth: Sources = []
-    wind: Sources = []
-    motion: Sources = []
-    sea: Sources = []
-
-
-class Reverse(Table):
-    roll: Sources = []
-    pitch: Sources = []
-    heave: Sources = []
-
-
-class Sensors(Table):
-    ignore: Annotated[
-        list[Annotated[str, Field(pattern=r"^[A-Z0-9]{3,8}$")]],
-        BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
-    ] = []
-    prefer: Prefer = Prefer()
-    reverse: Reverse = Reverse()
-
-
-class Publish(Table):
-    endpoint: str = Field(default=DEFAULT_ENDPOINT, pattern=r"^(tcp://.+:(\d+|\*)|ipc://.+)$")
-
-
-class Display(Table):
-    listen: str = "127.0.0.1:8080"
-
-
-class Record(Table):
-    folder: File
-
-
 class Config(Table):
     version: Literal[1] = 1
     vessel: Vessel
@@ -234,18 +186,25 @@ class Config(Table):
     input: list[Input] = []
     sensors: Sensors = Sensors()
     publish: Publish = Publish()
-    display: Display | None = None
+    output: list[Output] = []
+    alerts: Alerts = Alerts()
+    commands: Commands = Commands()
+    display: Display = Display()
     record: Record | None = None
 
     @property
     def input_names(self) -> list[str]:
         return [each.name or f"input {number}" for number, each in enumerate(self.input, start=1)]
 
+    @property
+    def output_names(self) -> list[str]:
+        return [each.name or f"output {number}" for number, each in enumerate(self.output, start=1)]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         vessel, loading = self.vessel, self.loading
-        if len(set(self.input_names)) < len(self.input):
-            raise ValueError("two inputs have one name. Give each its own")
+        if len({*self.input_names, *self.output_names}) < len(self.input) + len(self.output):
+            raise ValueError("two inputs or outputs have one name. Give each its own")
         if not 1 <= vessel.beam_m / loading.draught_m <= 15:
             raise ValueError("vessel.beam_m must be 1 to 15 times the mean draught. Check that all are in metres")
         if abs(loading.draught_aft_m - loading.draught_fore_m) > 0.15 * vessel.length_m:

@@ -28,6 +28,7 @@ _REMEDIES = {
     "literal_error": "must be {expected}",
 }
 _EXAMPLES = {"ignore": '"IIXDR"', "endpoint": '"tcp://127.0.0.1:5556"', "name": '"Bow sounder"'}
+_EXAMPLES |= {"listen": '"127.0.0.1:8080"', "talker": '"II"', "manufacturer": '"KWT"'}
 _EXAMPLES |= dict.fromkeys(("station", "gauge_id"), '"002655619" or "002655619@57.888,11.573"')
 _DECIMAL_COMMA = re.compile(r"(?m)^(\s*\w+\s*=\s*[+-]?\d+),(?!\d{3}\b(?<!\b0,\d{3}))(\d+\s*(#.*)?)$")
 

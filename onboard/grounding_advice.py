@@ -30,10 +30,12 @@ class Grounding:
 
     def take_up(self, setup: Setup) -> None:
         """What the instruments have found stands."""
+        if setup.ship is not self._setup.ship:
+            self._motion = MotionCheck(setup)
         self._setup = self._sounder.setup = self._motion.setup = setup
         self._speeds = SpeedAdvisor()
 
-    def advise(self, picture: Picture, place: Place | None, utc_s: float) -> GroundingAdvice:
+    def advise(self, picture: Picture, place: Place | None, utc_s: float, deeper_m: float) -> GroundingAdvice:
         channel = self._setup.waters.channel
         if channel is None:
             return GroundingAdvice(Verdict.INACTIVE, "no channel")
@@ -56,11 +58,16 @@ class Grounding:
             return GroundingAdvice(Verdict.UNKNOWN, f"no {missing}")
 
         passage = self._passage(channel, picture, place, (tide, outlook, sea), utc_s)
+        if deeper_m:  # until her new loading is prepared, the bed is that much nearer
+            observed = passage.observed
+            passage = replace(passage, observed=replace(observed, shortfall_m=observed.shortfall_m + deeper_m))
         transit = Transit(passage, passage.speeds_m_s(np.full((1, len(passage.legs)), speed_m_s)))
         self._sounder.compare(picture, place, transit)
         self._motion.compare(picture, transit)
         advice = replace(appraise(self._setup, transit, sea), checks=report(self._sounder, self._motion))
-        return advice if advice.probability is None else self._speeds.add_to(advice, passage, speed_m_s)
+        if advice.probability is None:
+            return advice
+        return replace(self._speeds.add_to(advice, passage, speed_m_s), passage=passage)
 
     def _passage(
         self, channel: Channel, picture: Picture, place: Place, waters: tuple[Tide, Outlook, Sea], utc_s: float

@@ -6,10 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 from keelwatch.drivers.bus import Message
+from keelwatch.drivers.times import format_time
 from keelwatch.models.grounding.channel import Channel, Place
 from keelwatch.models.grounding.segments import Segment
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard.alerts import Alert
+from keelwatch.onboard.alerts import RULES, Alert
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice
 from keelwatch.onboard.picture import Picture
 from keelwatch.onboard.sensors import Value
@@ -125,5 +126,18 @@ def ukc_message(advice: GroundingAdvice) -> Message:
     }
 
 
+def is_raised(change: Message) -> bool:
+    return change["state"] in ("unacknowledged", "active") and not change["escalation"]
+
+
 def alert_message(alert: Alert) -> Message:
-    return {"id": alert.id, "priority": alert.priority.value, "state": alert.state, "text": alert.text}
+    return {
+        "id": alert.id,
+        "priority": alert.priority.value,
+        "state": alert.state.value,
+        "text": alert.text,
+        "title": RULES[alert.id].title,
+        "number": RULES[alert.id].number,
+        "escalation": alert.escalation,
+        "changed": format_time(alert.changed_s),
+    }

@@ -9,23 +9,22 @@ from typing import Any
 import numpy as np
 
 from keelwatch.drivers.readings import Current, Position, Quantity, Reading, SeaReport, Wind
-from keelwatch.drivers.wave_defaults import reported_sea
 from keelwatch.models.grounding.channel import sail
-from keelwatch.models.sea.outlook import HeldSea, Outlook, SeaRecord
+from keelwatch.models.sea.outlook import Outlook
 from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.tide import GaugedTide, Tide
+from keelwatch.models.sea.tide import Tide
 from keelwatch.models.units import KNOT_M_S
+from keelwatch.onboard.entries import Entries
 from keelwatch.onboard.sensors import STALE_S, Sensors, Status, Value, stale_s
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.stations import Station
-from keelwatch.onboard.waters import sea_defaults, with_gauge
+from keelwatch.onboard.surroundings import TYPED, Surroundings, wind_of
 
 MOVING_M_S = 1 * KNOT_M_S
 FOULED_LOG_M_S = 3 * KNOT_M_S
 WIND_AVERAGING_CYCLES = 60
 LEAST_LIST_RECORD_S = 45.0
 ROLL_PEAK_S = 20.0
-TYPED, FILE = "configuration", "file"
 
 
 @dataclass(frozen=True)
@@ -69,41 +68,49 @@ def _standing_in(other: Value[Any], value: Any) -> Value[Any]:
     return replace(other, value=value, status=Status.FALLBACK)
 
 
-def configured_sea(setup: Setup, utc_s: float) -> Value[Sea]:
-    sea = setup.waters.sea
-    if isinstance(sea, SeaRecord):
-        found = sea.at(utc_s)
-        return Value(found[0], Status.OK, FILE, found[1]) if found else Value(None, Status.MISSING, FILE)
-    return Value(sea.sea, Status.OK, TYPED) if sea else Value()
+def _named_stations(setup: Setup) -> dict[Quantity, str | None]:
+    tide = setup.config.tide
+    return {Quantity.WATER_LEVEL: tide.gauge_id if tide else None, Quantity.SEA: setup.config.sea.station}
 
 
-def wind_of(setup: Setup, sea: Sea) -> Wind:
-    """The wind that matches the sea, or the typed one if that is stronger."""
-    matching, typed = Wind(sea.matching_wind_m_s, sea.from_rad), setup.config.wind
-    return max(matching, Wind(typed.speed_kn * KNOT_M_S, math.radians(typed.from_deg))) if typed else matching
+def _stations(setup: Setup) -> dict[Quantity, Station]:
+    return {quantity: Station(name, stale_s(quantity)) for quantity, name in _named_stations(setup).items()}
 
 
 class Fusion:
     """Keeps the little history that the fallbacks need. `picture` is called once a cycle."""
 
     def __init__(self, setup: Setup) -> None:
-        self.sensors, self._setup, tide = Sensors(setup.config.sensors), setup, setup.config.tide
-        self._stations = {
-            Quantity.WATER_LEVEL: Station(tide.gauge_id if tide else None, stale_s(Quantity.WATER_LEVEL)),
-            Quantity.SEA: Station(setup.config.sea.station, stale_s(Quantity.SEA)),
-        }
+        self.sensors, self._setup, self._stations = Sensors(setup.config.sensors), setup, _stations(setup)
+        self._surroundings = Surroundings()
         self._now_s = math.inf
         self._utc_s: float | None = None
-        self._reported: tuple[object, Sea | None] = None, None
         self._log_excess_m_s = 0.0
         self._mean_wind: Wind | None = None
         self._last_list_rad = 0.0
-        self._gauged: GaugedTide | None = None
 
     def take_up(self, setup: Setup) -> None:
         if setup.waters.tide is not self._setup.waters.tide:
-            self._gauged = None
+            self._surroundings.gauged = None
+        if _named_stations(setup) != _named_stations(self._setup):
+            self._stations = _stations(setup)
+            self.sensors.forget(Quantity.WATER_LEVEL)
         self._setup = setup
+        self.sensors.configure(setup.config.sensors)
+
+    def saved_sea(self, now_s: float) -> dict[str, Any] | None:
+        """A wave sensor's last word, so that a restart does not fall back to a milder typed sea."""
+        if (last := self.sensors.last(Quantity.SEA)) is None:
+            return None
+        name, report, valid_s = last
+        hs_m = math.hypot(report.hs_m, report.swell[0] if report.swell else 0)
+        return {"source": name, "report": [hs_m, *report[1:4]], "age_s": now_s - valid_s}
+
+    def restore_sea(self, saved: dict[str, Any] | None, saved_s: float, now_s: float) -> None:
+        """After a day it is forgotten, since the sensor may have been taken away."""
+        if saved and saved["age_s"] + now_s - saved_s < 86400:
+            report = SeaReport(*(None if figure is None else float(figure) for figure in saved["report"]))  # type: ignore[arg-type]
+            self.sensors.remember(Reading(Quantity.SEA, report, str(saved["source"]), ""), saved_s - saved["age_s"])
 
     def hear(self, reading: Reading, now_s: float, port: str) -> None:
         """A station that the configuration does not name may be far away, or on another datum."""
@@ -121,12 +128,20 @@ class Fusion:
     def _latest(self, quantity: Quantity) -> Value[Any]:
         return self.sensors.latest(quantity, self._now_s)
 
-    def picture(self, now_s: float, utc_s: float, clock_trusted: bool) -> Picture:
+    def picture(self, now_s: float, utc_s: float, clock_trusted: bool, entries: Entries, deeper_m: float) -> Picture:
+        """`deeper_m` is how much deeper she floats than the setup has it."""
         elapsed_s, self._now_s, self._utc_s = max(now_s - self._now_s, 0), now_s, utc_s
         over_ground, course = self._latest(Quantity.SPEED_OVER_GROUND), self._latest(Quantity.COURSE)
         self.sensors.witness = self.sensors.witness.after(elapsed_s, over_ground.value, course.value)
         heading = self._heading(over_ground, course)
-        (sea, sea_ahead), (tide, tide_ahead) = self._sea(utc_s, clock_trusted), self._tide(utc_s, clock_trusted)
+        setup, made, waves = (
+            self._setup,
+            entries.made,
+            (self._latest(Quantity.SEA), self._latest(Quantity.SPECTRUM).value),
+        )
+        sea, sea_ahead = self._surroundings.sea(setup, waves, made.get("sea"), (now_s, utc_s, clock_trusted))
+        gauge = self._latest(Quantity.WATER_LEVEL)
+        tide, tide_ahead = self._surroundings.tide(setup, gauge, made.get("tide"), utc_s, clock_trusted)
         turn_rate, roll = self._latest(Quantity.TURN_RATE), self._latest(Quantity.ROLL)
         if turn_rate.value is not None:  # yawing in a seaway is not a turn
             rates = [rate for age_s, rate in self.sensors.recent(Quantity.TURN_RATE, now_s) if age_s <= STALE_S]
@@ -146,7 +161,7 @@ class Fusion:
             heading=heading,
             speed_through_water=self._speed_through_water(over_ground, course),
             turn_rate=turn_rate,
-            clearance=self._clearance(),
+            clearance=self._clearance(deeper_m),
             wind=self._wind(heading, over_ground, course, sea),
             roll=roll,
             pitch=self._latest(Quantity.PITCH),
@@ -198,7 +213,7 @@ class Fusion:
             speed_m_s = max(speed_m_s, abs(cmath.rect(ground_m_s, course.value) - cmath.rect(*current)))
         return _standing_in(over_ground, speed_m_s)
 
-    def _clearance(self) -> Value[float]:
+    def _clearance(self, sunk_m: float) -> Value[float]:
         vessel, ship = self._setup.config.vessel, self._setup.ship
         deepest_m = float(ship.keel_draughts_m.max())
         at_transducer_m = float(
@@ -210,10 +225,10 @@ class Fusion:
             depth = self._latest(quantity)
             return depth if depth.value is None else replace(depth, value=depth.value - offset_m)
 
-        referenced = less(Quantity.DEPTH_BELOW_KEEL, deeper_m), less(Quantity.DEPTH_BELOW_SURFACE, deepest_m)
+        referenced = less(Quantity.DEPTH_BELOW_KEEL, deeper_m), less(Quantity.DEPTH_BELOW_SURFACE, deepest_m + sunk_m)
         if vessel.transducer_above_keel_m is not None:
             return _best(less(Quantity.DEPTH_BELOW_TRANSDUCER, vessel.transducer_above_keel_m + deeper_m), *referenced)
-        bare = less(Quantity.DEPTH_BELOW_TRANSDUCER, deepest_m)
+        bare = less(Quantity.DEPTH_BELOW_TRANSDUCER, deepest_m + sunk_m)
         return _best(*referenced, bare if bare.value is None else _standing_in(bare, bare.value))
 
     def _measured_wind(self, heading: Value[float], over_ground: Value[float], course: Value[float]) -> Value[Wind]:
@@ -244,47 +259,6 @@ class Fusion:
             source = TYPED if assumed.speed_m_s > sea.value.matching_wind_m_s else "sea state"
             return Value(assumed, Status.FALLBACK, source, wind.age_s)
         return _standing_in(wind, mean) if mean else wind
-
-    def _sea(self, utc_s: float, clock_trusted: bool) -> tuple[Value[Sea], Outlook | None]:
-        """Once a wave sensor has reported, its loss leaves the sea unknown: the typed sea may be milder."""
-        live, table = self._latest(Quantity.SEA), self._setup.config.sea
-        if live.age_s is None:
-            configured = configured_sea(self._setup, utc_s)
-            if configured.source == FILE and not clock_trusted:
-                return Value(None, Status.INVALID, FILE), None
-            return configured, self._setup.waters.sea
-        if not isinstance(report := live.value, SeaReport):
-            return live, None
-        sent = self._latest(Quantity.SPECTRUM).value
-        spectrum = sent.spectrum if sent and sent.stamp_s == report.stamp_s else None
-        if self._reported[0] != (report, spectrum):  # what is worked out for a sea is kept by its identity
-            self._reported = (report, spectrum), reported_sea(report, spectrum, sea_defaults(table))
-        if (sea := self._reported[1]) is None or not sea.is_directed:
-            return replace(live, value=None, status=Status.INVALID), None
-        value = _standing_in(live, sea) if report.from_rad is None else replace(live, value=sea)
-        return value, HeldSea(sea, utc_s - live.age_s)
-
-    def _tide(self, utc_s: float, clock_trusted: bool) -> tuple[Value[float], Tide | None]:
-        """A gauge that falls silent leaves its last residual, which goes on fading."""
-        tide, table, gauge = self._setup.waters.tide, self._setup.config.tide, self._latest(Quantity.WATER_LEVEL)
-        if tide is None or table is None:
-            return Value(), None
-        value = Value[float](None, Status.OK, FILE if table.file or table.gauge_file else TYPED)
-        if value.source == FILE and not clock_trusted:
-            return replace(value, status=Status.INVALID), None
-        if table.gauge_id is not None:
-            fresh = None
-            if gauge.value is not None and gauge.age_s is not None:
-                fresh = with_gauge(
-                    self._gauged or tide, table, np.array([utc_s - gauge.age_s]), np.array([gauge.value.level_m])
-                )
-            self._gauged = fresh or self._gauged
-            tide = self._gauged or tide
-            value = replace(gauge, value=None) if fresh else replace(value, status=Status.FALLBACK)
-        level_m = float(tide.level_m(np.array(utc_s)))
-        if not math.isfinite(level_m):
-            return Value(None, Status.MISSING, FILE), None
-        return replace(value, value=level_m), tide
 
     def _variance(self, quantity: Quantity) -> float:
         """Over the last minute; NaN without most of one."""

@@ -28,9 +28,9 @@ from keelwatch.onboard import messages, window_messages
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, appraise, steady_scan, wait_s, with_bands
 from keelwatch.onboard.coverage import outside_coverage
 from keelwatch.onboard.passages import passage_of
-from keelwatch.onboard.picture import configured_sea
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.studies import checked_speed_m_s, required_sea, utc_s
+from keelwatch.onboard.surroundings import configured_sea
 from keelwatch.onboard.verdict import COMFORTABLE_SHARE, Verdict
 
 LONGEST_PERIOD_H, MOST_STEPS = 24 * 366, 60_000

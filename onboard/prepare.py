@@ -1,7 +1,7 @@
 """From a configuration file to a `Setup`, solving or loading the panel solutions on the way."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from keelwatch.drivers import potential_store
 from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.files import Contents, noting
 from keelwatch.models.ship.hydrodynamics import SOLVED_FREQUENCIES, Radiation, solved_wave_numbers
 from keelwatch.models.ship.motions import Body, computed_response, given_response, table_frequencies, with_roll_period
 from keelwatch.models.ship.panels import Panels
@@ -17,6 +18,7 @@ from keelwatch.models.ship.response import Coverage, Response
 from keelwatch.models.units import KNOT_M_S, Floats
 from keelwatch.onboard.config_file import load_config
 from keelwatch.onboard.design import Design, design_ship
+from keelwatch.onboard.loadings import with_loading
 from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.waters import read_waters
 
@@ -85,32 +87,40 @@ def _responses(
     return [computed_response(body, radiation, speeds_m_s, omega_rad_s) for radiation in solved], coverage
 
 
+def build(
+    path: Path,
+    known: Contents | None = None,
+    loading: Mapping[str, float] | None = None,
+    progress: Progress | None = None,
+    all_depths: bool = False,
+) -> Setup:
+    """`known` stands in for files on disk, and `loading` for the configured draughts and GM."""
+    with noting(known):
+        with noting() as contents:
+            written = load_config(path)
+        waters = read_waters(path, written)
+        with noting(contents) as contents:
+            try:
+                config = with_loading(written, loading or {})
+                design = design_ship(path, config)
+                steps = math.ceil(SPEED_MARGIN * design.handling.most_m_s / SPEED_STEP_M_S)
+                is_shallow = all_depths or waters.channel is not None
+                responses, coverage = _responses(design, np.arange(steps + 1) * SPEED_STEP_M_S, is_shallow, progress)
+            except ValueError as error:
+                raise InputError(f"{path}: {error}") from None
+    design.findings.warnings += waters.warnings
+    if config.vessel.response and config.loading != written.loading:
+        design.findings.stability_notes.append("The imported RAOs are for the configured loading, not this one")
+    ship, facts = (
+        replace(design.ship, responses=tuple(responses)),
+        (design.handling, design.findings, written, contents),
+    )
+    return Setup(path, config, waters, ship, design.body.hull, design.errors, coverage, *facts)
+
+
 def load(path: str | Path, *, progress: Progress | None = None, all_depths: bool = False) -> Setup:
     """Read a configuration and its files, and build whatever response surfaces are missing. Raises InputError.
 
     A ship with no channel needs deep water only, unless `all_depths` is set.
     """
-    path = Path(path)
-    config = load_config(path)
-    waters = read_waters(path, config)
-    design = design_ship(path, config)
-    design.findings.warnings += waters.warnings
-    steps = math.ceil(SPEED_MARGIN * design.handling.most_m_s / SPEED_STEP_M_S)
-    try:
-        responses, coverage = _responses(
-            design, np.arange(steps + 1) * SPEED_STEP_M_S, all_depths or waters.channel is not None, progress
-        )
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
-    ship = replace(design.ship, responses=tuple(responses))
-    return Setup(
-        path,
-        config,
-        waters,
-        ship,
-        design.body.hull,
-        design.errors,
-        coverage,
-        design.handling,
-        design.findings,
-    )
+    return build(Path(path), progress=progress, all_depths=all_depths)

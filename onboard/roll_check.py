@@ -38,7 +38,7 @@ class RollFindings:
 
 class RollCheck:
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._cycles, self._found = setup, 0, RollFindings()
+        self.setup, self._cycles, self._found = setup, 0, RollFindings()
         self._variances: deque[tuple[float, float]] = deque(maxlen=MOTION_SAMPLES)
         self._record: deque[float] = deque(maxlen=RECORD_CYCLES)
         self._forcings: deque[Floats] = deque(maxlen=RECORD_CYCLES // FIT_EVERY_CYCLES)
@@ -61,7 +61,7 @@ class RollCheck:
 
     def _predicted_rad(self, now: Situation, hs_m: float) -> float:
         where = map(np.array, (now.depth_m, now.heading_rad, now.speed_m_s))
-        return float(self._setup.sensor_motion.in_sea(replace(now.sea, hs_m=hs_m), *where).std_m[1])
+        return float(self.setup.sensor_motion.in_sea(replace(now.sea, hs_m=hs_m), *where).std_m[1])
 
     def _compare_size(self, variance_rad2: float, now: Situation) -> None:
         self._variances.append((variance_rad2, self._predicted_rad(now, now.sea.hs_m) ** 2))
@@ -79,7 +79,7 @@ class RollCheck:
         )
 
     def _fit_period(self, now: Situation) -> None:
-        ship = self._setup.ship
+        ship = self.setup.ship
         depths, depth = depth_coordinate(ship.depths_m), depth_coordinate(np.array(now.depth_m))
         response = ship.responses[int(np.argmin(np.abs(depths - depth)))]
         self._forcings.append(forcing_spectrum(response, now.sea, now.heading_rad, now.speed_m_s))

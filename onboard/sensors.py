@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any, Generic, TypeVar
 
 from keelwatch.drivers.readings import Quantity, Reading
-from keelwatch.onboard import config
+from keelwatch.onboard import config_links
 from keelwatch.onboard.plausibility import COMPARED, DEPTHS, HEADINGS, FreezeWatch, JumpFilter, Witness, disagree
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ _SLOWER_STALE_S = {
 }
 HISTORY_S = 60.0
 _WITH_HISTORY = (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH, Quantity.TURN_RATE)
-_MOST_SOURCES = 32
+_MOST_SOURCES, _REMEMBERED = 32, "(before the restart)"
 _KINDS = {
     "position": (Quantity.POSITION, Quantity.SPEED_OVER_GROUND, Quantity.COURSE, Quantity.TIME, Quantity.DATED_TIME),
     "heading": (*HEADINGS, Quantity.TURN_RATE),
@@ -62,16 +62,19 @@ class Value(Generic[T]):
 
 
 class _Source:
-    def __init__(self, reading: Reading, port: str, settings: config.Sensors) -> None:
+    def __init__(self, reading: Reading, port: str, settings: config_links.Sensors) -> None:
         quantity, self.name, self.port = reading.quantity, reading.source, port
-        names = {*port.split("@"), reading.source, reading.sentence, reading.source + reading.sentence}
-        ranked = getattr(settings.prefer, _KIND_OF.get(quantity, ""), [])
-        self.rank = next((rank for rank, name in enumerate(ranked) if name in names), len(ranked))
-        self.is_reversed = bool(names.intersection(getattr(settings.reverse, quantity.value, ())))
+        self._names = *port.split("@"), reading.source, reading.sentence, reading.source + reading.sentence
+        self.configure(quantity, settings)
         self.jumps, self.freeze, self._stale_s = JumpFilter(quantity), FreezeWatch(quantity), stale_s(quantity)
         self.heard_s = self.valid_s = -math.inf
         self.valid = False
         self.value: Any = None
+
+    def configure(self, quantity: Quantity, settings: config_links.Sensors) -> None:
+        ranked = getattr(settings.prefer, _KIND_OF.get(quantity, ""), [])
+        self.rank = next((rank for rank, name in enumerate(ranked) if name in self._names), len(ranked))
+        self.is_reversed = any(name in self._names for name in getattr(settings.reverse, quantity.value, ()))
 
     def is_usable(self, now_s: float) -> bool:
         return self.valid and now_s - self.valid_s <= self._stale_s and not self.freeze.is_contradicted
@@ -88,11 +91,30 @@ class _Source:
 class Sensors:
     """Uses the best-ranked source of a quantity. Among equals it stays with one until that fails."""
 
-    def __init__(self, settings: config.Sensors) -> None:
+    def __init__(self, settings: config_links.Sensors) -> None:
         self._settings, self.witness = settings, Witness()
         self._sources: dict[Quantity, dict[tuple[str, str, str], _Source]] = defaultdict(dict)
         self._chosen: dict[Quantity, _Source] = {}
         self._history: dict[Quantity, deque[tuple[float, float]]] = {q: deque(maxlen=10_000) for q in _WITH_HISTORY}
+
+    def configure(self, settings: config_links.Sensors) -> None:
+        self._settings = settings
+        for quantity, sources in self._sources.items():
+            for source in sources.values():
+                source.configure(quantity, settings)
+
+    def forget(self, quantity: Quantity) -> None:
+        self._sources.pop(quantity, None)
+        self._chosen.pop(quantity, None)
+
+    def last(self, quantity: Quantity) -> tuple[str, Any, float] | None:
+        """The source, value and time of the last reading that was used, however old."""
+        source = self._chosen.get(quantity)
+        return (source.name, source.value, source.valid_s) if source else None
+
+    def remember(self, reading: Reading, heard_s: float) -> None:
+        """From before a restart. Any source that is heard replaces it."""
+        self.hear(reading, heard_s, _REMEMBERED)
 
     def hear(self, reading: Reading, now_s: float, port: str) -> None:
         quantity, value, key = reading.quantity, reading.value, (port, reading.source, reading.sentence)
@@ -105,6 +127,8 @@ class Sensors:
         if value is None:
             source.valid &= quantity is Quantity.SEA  # one failed burst of a wave sensor does not void the last
             return
+        if port != _REMEMBERED and len(sources) > 1 and (old := self._chosen.get(quantity)) and old.port == _REMEMBERED:
+            del sources[_REMEMBERED, old.name, ""], self._chosen[quantity]
         value = -value if source.is_reversed else value
         if value != source.value:
             if not source.jumps.believes(value, now_s - source.valid_s):

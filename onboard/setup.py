@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from keelwatch.drivers.files import Contents
 from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.grounding.track import Handling
 from keelwatch.models.ship.hull import Hull
@@ -30,6 +31,17 @@ class Setup:
     coverage: Coverage
     handling: Handling
     findings: Findings
+    written: Config
+    """As the file has it. `config` may have another loading."""
+    contents: Contents
+    """The files and the panel solutions that it was made from, besides those of the waters."""
+
+    @property
+    def all_contents(self) -> Contents:
+        return {path: data for read in (*self.waters.contents.values(), self.contents) for path, data in read.items()}
+
+    def on_route(self, name: str) -> "Setup":
+        return self.with_waters(replace(self.waters, route=name))
 
     def with_waters(self, waters: Waters) -> "Setup":
         """It keeps the motions that have been worked out."""

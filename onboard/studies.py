@@ -18,8 +18,8 @@ from keelwatch.onboard.capsize_advice import Capsize, CapsizeAdvice, typed_situa
 from keelwatch.onboard.capsize_measures import Measurer, criteria, wind_m_s
 from keelwatch.onboard.capsize_messages import capsize_message
 from keelwatch.onboard.messages import SCHEMA, degrees, knots, probability, rounded
-from keelwatch.onboard.picture import configured_sea
 from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.surroundings import configured_sea
 from keelwatch.onboard.verdict import Verdict
 
 FASTEST_KN = 60

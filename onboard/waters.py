@@ -37,7 +37,7 @@ FASTEST_SURGE_M_S = 1 / 3600
 class Waters:
     routes: dict[str, Channel] = field(default_factory=dict)
     route: str = ""
-    """The one in use."""
+    """The one chosen; else the first is used."""
     tide: Tide | None = None
     sea: Outlook | None = None
     current: Current | None = None
@@ -46,8 +46,12 @@ class Waters:
     """The files that each of `PARTS` was read from."""
 
     @property
+    def route_name(self) -> str | None:
+        return self.route if self.route in self.routes else next(iter(self.routes), None)
+
+    @property
     def channel(self) -> Channel | None:
-        return self.routes.get(self.route, next(iter(self.routes.values()), None))
+        return self.routes.get(self.route_name or "")
 
     def updated(self, part: str, fields: dict[str, Any], contents: Contents) -> "Waters":
         return replace(self, **fields, contents=self.contents | {part: contents})
@@ -71,10 +75,10 @@ def _channels(path: Path, config: Config) -> dict[str, Any]:
     return {"routes": routes, "warnings": tuple(warnings)}
 
 
-def with_gauge(tide: Tide, table: config_waters.Tide, times_s: Floats, readings_m: Floats) -> GaugedTide | None:
+def with_gauge(tide: Tide, table: config_waters.Tide, times_s: Floats, levels_m: Floats) -> GaugedTide | None:
     """None if no reading can be set against the prediction and believed."""
     prediction = tide.prediction if isinstance(tide, GaugedTide) else tide
-    residuals_m = readings_m + (table.gauge_zero_m or 0) - prediction.level_m(times_s)
+    residuals_m = levels_m - prediction.level_m(times_s)
     believed = residuals_m <= MOST_SURPLUS_M
     if not believed.any():
         return None
@@ -96,7 +100,7 @@ def _tide(path: Path, table: config_waters.Tide) -> Tide:
         return prediction
     with reading_key(path, "tide.gauge_file"):
         gauge = read_levels(table.gauge_file, defaults, least=1)
-        gauged = with_gauge(prediction, table, gauge.times_s, gauge.levels_m)
+        gauged = with_gauge(prediction, table, gauge.times_s, gauge.levels_m + (table.gauge_zero_m or 0))
         compared = np.isfinite(prediction.level_m(gauge.times_s)).sum()
         if gauged is None or len(gauged.times_s) < compared / 2:
             raise InputError(

@@ -1,6 +1,7 @@
 """Figures as a pilot reads them."""
 
 import math
+from collections.abc import Mapping
 
 from keelwatch.models.capsize.refuge import Refuge
 from keelwatch.models.units import KNOT_M_S
@@ -15,7 +16,8 @@ LIMITS = {
     "speed_limit": "speed limit",
     "least_speed": "least speed",
     "headway": "headway against the current",
-    "unknown": "end of the tide or sea file",
+    "measured_clearance": "least measured clearance",
+    "unknown": "end of the depths, the tide or the sea file",
 }
 
 
@@ -25,6 +27,11 @@ def odds(probability: float) -> str:
     if probability > 0.1:
         return "over 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"
     return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+
+
+def counts(alerts: Mapping[str, int]) -> str:
+    ordered = (name for name in ("alarm", "warning", "caution") if alerts.get(name))
+    return ", ".join(f"{alerts[name]} {name}{'s' * (alerts[name] > 1)}" for name in ordered) or "no alerts"
 
 
 def duration(seconds: float) -> str:

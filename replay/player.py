@@ -3,6 +3,7 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,10 @@ class Player:
             port = names[index] + f"@{index + 1}" * (names.count(names[index]) > 1)
             return ((time_s, readings, port) for time_s, readings in self._logs[index])
 
-        feed_time = FeedTime(Advisor(self._setup))
-        for entry in heapq.merge(*map(entries, range(len(self._logs))), key=lambda entry: entry[0]):
-            yield from feed_time.feed(*entry)
+        advisor = Advisor(self._setup)
+        feed_time = FeedTime(advisor.step)
+        for time_s, readings, port in heapq.merge(*map(entries, range(len(self._logs))), key=lambda entry: entry[0]):
+            yield from feed_time.feed(time_s, partial(advisor.hear, readings, port=port))
 
 
 def states(setup: Setup, *logs: str | Path) -> Iterator[dict[str, Any]]:

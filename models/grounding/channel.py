@@ -86,6 +86,8 @@ class Channel:
     half_width_m: float
     reaches: tuple[Reach, ...] = ()
     turn_radii_m: tuple[float | None, ...] = ()
+    columns: tuple[str, ...] = ()
+    """What its file gave."""
 
     @cached_property
     def _chart(self) -> Floats:

@@ -18,6 +18,7 @@ class Segment:
     keel_point: str
     is_soft: bool
     distance_m: float
+    length_m: float
     time_to_s: float
     speed_m_s: float
     water_depth_m: float
@@ -55,6 +56,7 @@ def segments(transit: Transit, case: int = 0) -> list[Segment]:
                 keel_point=passage.ship.keel_points[point].name,
                 is_soft=leg.reach.is_soft,
                 distance_m=float(track.distance_m[nodes.start]),
+                length_m=leg.length_m,
                 time_to_s=float(transit.elapsed_s[case, nodes.start]),
                 speed_m_s=float(transit.speeds_m_s[case, node]),
                 water_depth_m=float(transit.water_depth_m[case, node]),

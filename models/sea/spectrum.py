@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 
@@ -83,6 +84,17 @@ class Spectrum:
         found = cls.of(hz, density_m2_hz.sum(axis=1))
         peak_rad = float(np.angle(density_m2_hz_rad[found._peak] @ np.exp(1j * from_rad)) % math.tau)
         return replace(found, from_rad=peak_rad, grid_m2=density_m2_hz * (np.gradient(hz) * (hz >= LOWEST_HZ))[:, None])
+
+    @cached_property
+    def _content(self) -> bytes:
+        parts = self.hz, self.bands_m2, self.from_rad, self.spread_rad, self.moments, self.grid_m2
+        return blake2b(b"|".join(b"" if part is None else np.asarray(part).tobytes() for part in parts)).digest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spectrum) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
 
     def directed(self, from_rad: float, spread_rad: float | None) -> "Spectrum":
         """With these for what it lacks."""

@@ -6,10 +6,31 @@ from typing import Annotated
 import typer
 
 from keelwatch.drivers.bus import to_json
+from keelwatch.drivers.errors import InputError
 from keelwatch.onboard import planning, studies
-from keelwatch.onboard.commands.options import ConfigPath, Json, Reverse, require_picture, time_option, writing
+from keelwatch.onboard.commands.options import (
+    ConfigPath,
+    Force,
+    Json,
+    Reverse,
+    paper_paths,
+    require_picture,
+    time_option,
+    write_paper,
+    writing,
+)
 from keelwatch.onboard.commands.results import plan_lines, stability_lines, window_lines
 from keelwatch.onboard.commands.terminal import load_with_progress, remark, say
+from keelwatch.onboard.setup import Setup
+
+Route = Annotated[str | None, typer.Option(metavar="NAME", help="One of [[channel.other]].")]
+
+
+def _on_route(config_path: Path, name: str | None) -> Setup:
+    setup = load_with_progress(config_path)
+    if name is not None and name not in setup.waters.routes:
+        raise InputError(f"{config_path}: has no route {name!r}. Give one of {', '.join(setup.waters.routes)}")
+    return setup.on_route(name or "")
 
 
 def plan(
@@ -20,13 +41,22 @@ def plan(
     ] = None,
     arrive: Annotated[str | None, typer.Option(metavar="TIME", help="Plan to reach the last waypoint then.")] = None,
     reverse: Reverse = False,
+    route: Route = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a passage plan to print.")] = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Assess one transit of the channel."""
+    paths = paper_paths(report, force) if report else None
     time = time_option("--depart", depart)
     arrival = None if arrive is None else time_option("--arrive", arrive)
-    result = planning.plan(load_with_progress(config_path), time, speed_kn=speed, arrive=arrival, reverse=reverse)
+    setup = _on_route(config_path, route)
+    result = planning.plan(setup, time, speed_kn=speed, arrive=arrival, reverse=reverse)
     say(to_json(result) if as_json else "\n".join(plan_lines(result)))
+    if paths:
+        from keelwatch.replay.passage_plan import passage_plan  # matplotlib is slow to import
+
+        write_paper(paths, **vars(passage_plan(setup, result, reverse)))
 
 
 def windows(
@@ -36,12 +66,13 @@ def windows(
     step: Annotated[float, typer.Option(metavar="MIN", help="Between departures.")] = 10,
     speed: Annotated[float | None, typer.Option(metavar="KN", help="Through water. [default: the safest]")] = None,
     reverse: Reverse = False,
+    route: Route = None,
     every_step: Annotated[bool, typer.Option("--steps", help="List every departure too.")] = False,
     as_json: Json = False,
 ) -> None:
     """Find when she may enter the channel, and the greatest draught."""
     time = time_option("--from", start)
-    setup = load_with_progress(config_path)
+    setup = _on_route(config_path, route)
     result = planning.windows(setup, time, hours, step_min=step, speed_kn=speed, reverse=reverse)
     say(to_json(result) if as_json else "\n".join(window_lines(result, every_step)))
 

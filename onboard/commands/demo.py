@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from importlib.resources import as_file, files
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +20,7 @@ from typing import Annotated
 import typer
 
 from keelwatch.drivers.bus import Message, Subscriber
+from keelwatch.drivers.command_socket import send_command
 from keelwatch.drivers.times import format_time
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.units import KNOT_M_S
@@ -26,9 +28,9 @@ from keelwatch.onboard.commands.terminal import Narrator, load_with_progress, sa
 from keelwatch.replay.simulator import Voyage
 
 START_S = 1717236000  # 2024-06-01T10:00:00Z
-REACTION_S = 20
+REACTION_S = 45
 PATIENCE_S = 120
-ENDS_AFTER_CLEAR_S = 120
+ENDS_AFTER_CLEAR_S = 60
 
 
 class Name(StrEnum):
@@ -52,7 +54,7 @@ SCENARIOS = {
         "A loaded bulk carrier is inbound at 13 kn, with a bar ahead.",
         speed_kn=13,
         heading_deg=0,
-        seas={0: Sea(0.4, 12, math.radians(265)), 120: Sea(1.2, 12, math.radians(265))},
+        seas={0: Sea(0.4, 12, math.radians(265)), 120: Sea(1.1, 12, math.radians(265))},
         alarm="grounding_risk",
         longest_s=2400,
     ),
@@ -72,21 +74,21 @@ SCENARIOS = {
 
 
 @contextmanager
-def _daemon(config: Path) -> Iterator[str]:
-    """Yields the endpoint that it publishes on."""
+def _daemon(config: Path) -> Iterator[dict[str, str]]:
+    """Yields its addresses, by the first word of the line that tells each."""
     command = [sys.executable, "-m", "keelwatch", "run", str(config), "--clock", "feed"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, errors="replace") as process:
         try:
             assert process.stderr
             said = []
             for line in process.stderr:
+                said.append(line)
                 if line.startswith("Publishing on "):
                     break
-                said.append(line)
             else:
                 sys.exit(f"keelwatch: the daemon did not start:\n{''.join(said)}")
             threading.Thread(target=process.stderr.read, daemon=True).start()
-            yield line.split()[-1]
+            yield {line.split()[0]: line.split()[-1] for line in said if line.strip()}
         finally:
             process.terminate()
 
@@ -116,7 +118,11 @@ def _obey(voyage: Voyage, state: Message) -> str | None:
 
 
 def _sail(
-    scenario: Scenario, voyage: Voyage, exchange: Callable[[list[str], float], Message | None], pace: float
+    scenario: Scenario,
+    voyage: Voyage,
+    exchange: Callable[[list[str], float], Message | None],
+    command: Callable[[Message], Message],
+    pace: float,
 ) -> bool:
     """True if the alarm was raised, obeyed and cleared."""
     narrator, alarmed_s, obeyed, quiet_s = Narrator(every=60), 0, False, 0
@@ -132,6 +138,9 @@ def _sail(
             if alarmed_s >= REACTION_S and not obeyed and (order := _obey(voyage, state)):
                 obeyed = True
                 say(f"{clock}  -- {order}")
+            for alert in state["alerts"]:
+                if obeyed and alert["state"] in ("unacknowledged", "rectified"):
+                    command({"command": "acknowledge", "id": alert["id"]})
             quiet_s = quiet_s + 1 if obeyed and not state["alerts"] else 0
         if voyage.has_arrived or quiet_s >= ENDS_AFTER_CLEAR_S:
             break
@@ -141,7 +150,7 @@ def _sail(
 
 def demo(
     name: Annotated[Name, typer.Argument(metavar="[channel|trawler]")] = Name.CHANNEL,
-    speed: Annotated[float, typer.Option(metavar="N", min=1, help="Times real time.")] = 30,
+    speed: Annotated[float, typer.Option(metavar="N", min=1, help="Times real time.")] = 4,
 ) -> None:
     """Run the real daemon on a simulated voyage."""
     scenario = SCENARIOS[name]
@@ -151,15 +160,18 @@ def demo(
         # A free port, not the usual one: a simulated "ok" must never reach a real bridge's subscribers.
         with config.open("a", encoding="utf-8") as text:
             text.write(f'\n[[input]]\nurl = "tcp://127.0.0.1:{server.getsockname()[1]}"\n')
-            text.write('\n[publish]\nendpoint = "tcp://127.0.0.1:*"\n')
+            text.writelines(f'\n[{table}]\nendpoint = "tcp://127.0.0.1:*"\n' for table in ("publish", "commands"))
+            text.write('\n[display]\nlisten = "127.0.0.1:0"\n')
         voyage = Voyage(
             load_with_progress(config), START_S, scenario.speed_kn * KNOT_M_S, math.radians(scenario.heading_deg)
         )
         server.settimeout(PATIENCE_S)
-        with _daemon(config) as endpoint, Subscriber(endpoint) as subscriber, server.accept()[0] as feed:
-            say(f"The daemon is publishing on {endpoint}; time runs up to {speed:g} times faster than real.")
+        with _daemon(config) as at, Subscriber(at["Publishing"]) as subscriber, server.accept()[0] as feed:
+            say(f"Open the display at {at['Display']}")
+            say(f"The daemon is publishing on {at['Publishing']}; time runs up to {speed:g} times faster than real.")
             say(scenario.story)
-            cleared = _sail(scenario, voyage, lambda lines, time_s: _exchange(feed, subscriber, lines, time_s), speed)
+            order = partial(send_command, at["Commands"], None, timeout_s=PATIENCE_S)
+            cleared = _sail(scenario, voyage, partial(_exchange, feed, subscriber), order, speed)
     if not cleared:
         sys.exit("keelwatch: the voyage ended without the alarm being raised and cleared")
     say("The advice was followed and the alarm has cleared.")

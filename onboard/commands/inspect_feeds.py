@@ -13,7 +13,7 @@ from keelwatch.drivers.logs import open_logs
 from keelwatch.drivers.nmea import DECODERS, Decoder, kind_of
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.drivers.times import format_time
-from keelwatch.drivers.transports import POLL_S, Batch, Input
+from keelwatch.drivers.transports import POLL_S, Batch, Link
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.stations import station_name
 
@@ -88,7 +88,7 @@ def describe_log(path: Path, decoder: Decoder) -> Message:
 def describe_input(url: str, decoder: Decoder, seconds: float) -> Message:
     """Listens for a while, or until it is interrupted."""
     stop, batches, tally = threading.Event(), queue.Queue[Batch](), _Tally()
-    feed, began_s = Input(url, batches.put, stop), time.monotonic()
+    feed, began_s = Link(url, batches.put, stop), time.monotonic()
     feed.start()
     try:
         while time.monotonic() - began_s < seconds:

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -39,6 +40,22 @@ def writing(path: Path) -> Iterator[None]:
 def require_picture(path: Path | None) -> None:
     if path and path.suffix.lower() not in REPORT_KINDS:
         raise InputError(f"{path}: a report is one of {', '.join(REPORT_KINDS)}. Change the ending")
+
+
+def paper_paths(path: Path, force: bool) -> tuple[Path, Path]:
+    """A page, and its figures beside it."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: this report is HTML. End its name with .html")
+    for each in (paths := (path, path.with_suffix(".csv"))):
+        require_new(each, force)
+    return paths
+
+
+def write_paper(paths: tuple[Path, Path], html: str, csv: str) -> None:
+    for path, text, encoding in zip(paths, (html, csv), ("utf-8", "utf-8-sig"), strict=True):
+        with writing(path):
+            path.write_text(text, encoding=encoding, newline="")
+    print(f"Wrote {paths[0]} and {paths[1]}", file=sys.stderr)
 
 
 def require_new(path: Path | None, force: bool) -> None:

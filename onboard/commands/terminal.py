@@ -98,7 +98,11 @@ class Narrator:
             self._gist, self._unprinted = gist, 0
         safer = capsize["safer"] and (capsize["safer"]["heading_deg"], capsize["safer"]["speed_kn"])
         advice = {"capsize": safer, "grounding": ukc["advised_speed_kn"] and round(ukc["advised_speed_kn"])}
-        alerts = {alert["id"]: (alert, advice.get(alert["id"].split("_")[0])) for alert in state["alerts"]}
+        alerts = {
+            alert["id"]: (alert, advice.get(alert["id"].split("_")[0]))
+            for alert in state["alerts"]
+            if alert["state"] != "rectified"
+        }
         for name, (alert, action) in alerts.items():
             known = self._alerts.get(name)
             if known is None or (action is not None and action != known[1] and alert["text"] != known[0]["text"]):

@@ -10,7 +10,7 @@ import time
 from contextlib import contextmanager
 
 from keelwatch.drivers import transports
-from keelwatch.drivers.transports import Input
+from keelwatch.drivers.transports import Link
 from tests.support import free_port, wait_for
 
 DEPTH = b"$SDDPT,9.0,0.0*5E"
@@ -19,7 +19,7 @@ DEPTH = b"$SDDPT,9.0,0.0*5E"
 @contextmanager
 def opened(url):
     stop, batches = threading.Event(), queue.Queue()
-    feed = Input(url, batches.put, stop)
+    feed = Link(url, batches.put, stop)
     feed.start()
     wait_for(lambda: feed.fault is None)
     try:

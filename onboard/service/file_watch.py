@@ -45,8 +45,7 @@ def _require_all_legs(waters: Waters, fields: dict[str, object]) -> None:
         old, count = waters.routes[name], len(new.names)
         if count < len(old.names) and np.array_equal(new.latitudes_rad, old.latitudes_rad[:count]):
             raise InputError(
-                f"The route {name} now ends at {new.names[-1]}, so its file may be half written. "
-                "Restart if that is meant"
+                f"Route file: {name} now ends at {new.names[-1]}, so it may be half written. Reload if that is meant"
             )
 
 
@@ -62,6 +61,7 @@ class FileWatch(threading.Thread):
             part: dict.fromkeys(read, "?") for part, read in setup.waters.contents.items()
         }
         self._seen, self._faulty = {part: _signatures(read) for part, read in self._read.items()}, set[str]()
+        self.start()
 
     def run(self) -> None:
         while not self.stopping.wait(POLL_S):
@@ -79,12 +79,7 @@ class FileWatch(threading.Thread):
                 _require_all_legs(self._waters, fields)
             except InputError as error:
                 LOG.warning("%s", error)
-                fields, fault = (
-                    None,
-                    str(error).partition(f" in {self._setup.path})")[0].rpartition(" (")[0] or str(error),
-                )
-                for path in {*new, *old}:  # a state holds no paths
-                    fault = fault.replace(str(path), path.name)
+                fields, fault = None, error.without_paths()
         known = self._seen[part]
         self._read[part] = {path: known.get(path, "?") for path in (new if fields else {*new, *old})}
         if fields is None or new != old or part in self._faulty:

@@ -1,0 +1,101 @@
+"""The cycle, replay, start-up and memory over a long voyage."""
+
+import math
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import keelwatch
+from keelwatch.drivers.bus import Subscriber, to_json
+from keelwatch.drivers.nmea import Decoder
+from keelwatch.models.sea.spectrum import Sea
+from keelwatch.onboard.advisor import Advisor, Moment
+from keelwatch.onboard.warm_up import warm_up
+from keelwatch.replay.simulator import Voyage
+from tests.support import KNOT, ROOT, START_S, free_port, shared
+
+NEW_SEA_EVERY_S = 30
+
+
+def winding_channel(folder, legs):
+    """The demonstration's bulk carrier, with 25 whole speeds, on legs of 200 m with differing depths and courses."""
+    random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([46.0, -5.0])
+    for leg in range(legs + 1):
+        rows.append(f"Leg {leg},{place[0]},{place[1]},{random.uniform(15.6, 19):.1f}")
+        course_rad += random.normal(0, 0.02)
+        place += np.cos(course_rad) / 555, np.sin(course_rad) / 386
+    (folder / "bar.csv").write_text("\n".join(rows))
+    text = (ROOT / "replay/scenarios/channel.toml").read_text()
+    (folder / "keelwatch.toml").write_text(text.replace("max_speed_kn = 14.0", "least_speed_kn = 1\nmax_speed_kn = 25"))
+    return keelwatch.load(folder / "keelwatch.toml")
+
+
+def cycle_times_ms(setup, seconds):
+    """From the second's bytes to its JSON; and the work after it, which the next cycle does not wait for."""
+    warm_up(setup)
+    voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
+    random, times_ms = np.random.default_rng(1), []
+    for second in range(seconds):
+        if second % NEW_SEA_EVERY_S == 0:
+            voyage.sea = Sea(random.uniform(0.8, 1.3), random.uniform(9, 13), math.radians(random.uniform(240, 290)))
+        lines, began_s = [line.encode() for line in voyage.second()], time.perf_counter()
+        for line in lines:
+            advisor.hear(decoder.decode(line), second)
+        state = advisor.step(Moment(second, START_S + second)).state
+        to_json(state)
+        published_s = time.perf_counter()
+        advisor.work_ahead()
+        times_ms.append((1e3 * (published_s - began_s), 1e3 * (time.perf_counter() - published_s)))
+        assert None not in (state["ukc"]["touch_probability"], state["capsize"]["probability"])
+    return np.array(times_ms)
+
+
+def cycle():
+    for legs, seconds in ((10, 300), (100, 600), (1000, 100)):
+        with tempfile.TemporaryDirectory() as folder:
+            cycles_ms, after_ms = cycle_times_ms(winding_channel(Path(folder), legs), seconds).T
+        for name, times_ms in (("cycle", cycles_ms), ("work between cycles", after_ms)):
+            figures = "median {:.1f}, 99th percentile {:.1f}, most {:.1f} ms".format(*np.percentile(times_ms, [50, 99, 100]))
+            print(f"{legs} segments × 25 speeds, {name}: {figures}", flush=True)
+
+
+def replay():
+    setup = keelwatch.load(shared("cases/markermeer/keelwatch.toml"))
+    warm_up(setup)
+    began_s = time.perf_counter()
+    seconds = sum(1 for state in keelwatch.states(setup, shared("data/logs/avnav_20160815.log")) if to_json(state))
+    print(f"Markermeer: {seconds / (time.perf_counter() - began_s):.0f} times real time")
+
+
+def start():
+    """To the first state with both risks, while a voyage is being sent."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, ports = Path(name), [free_port() for _ in range(2)]
+        (folder / "bar.csv").write_bytes((ROOT / "replay/scenarios/bar.csv").read_bytes())
+        links = f'[[input]]\nurl = "udp://127.0.0.1:{ports[0]}"\n[publish]\nendpoint = "tcp://127.0.0.1:{ports[1]}"\n'
+        links += '[commands]\nendpoint = "tcp://127.0.0.1:*"\n[display]\nlisten = "127.0.0.1:0"\n'
+        links += "[sea]\nhs_m = 1.0\ntp_s = 11.0\nfrom_deg = 265\n"
+        (config := folder / "keelwatch.toml").write_text((ROOT / "replay/scenarios/channel.toml").read_text() + links)
+        warm_up(setup := keelwatch.load(config))
+        data = "\r\n".join([*Voyage(setup, time.time(), 9 * KNOT).second(), ""]).encode()
+        with Subscriber(f"tcp://127.0.0.1:{ports[1]}") as subscriber, socket.socket(type=socket.SOCK_DGRAM) as feed:
+            began_s, command = time.perf_counter(), [sys.executable, "-m", "keelwatch", "run", config]
+            with subprocess.Popen(command, env=os.environ | {"KEELWATCH_STATE": name}, stderr=subprocess.DEVNULL) as daemon:
+                while not ((heard := subscriber.receive(0.05)) and heard[1].get("ukc", {}).get("touch_probability")):
+                    feed.sendto(data, ("127.0.0.1", ports[0]))
+                print(f"warm start to the first advice: {time.perf_counter() - began_s:.1f} s, {resident_mb(daemon.pid):.0f} MB")
+                daemon.terminate()
+    began_s = time.perf_counter()
+    subprocess.run([sys.executable, "-c", "import numba, scipy.fft, zmq, aiohttp.web"], check=True)
+    print(f"importing its libraries alone: {time.perf_counter() - began_s:.1f} s")
+
+
+def resident_mb(pid, key="VmRSS"):
+    return int(re.search(rf"{key}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024

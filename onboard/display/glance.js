@@ -1,0 +1,55 @@
+// The first look: am I safe, where is the tight spot, and what speed do I take?
+
+import { $, STATUS, bands, bearing, clearance, duration, knots, odds, setText, tightest, underKeel } from "./words.js";
+
+function tile(id, big, lines = [], style = "") {
+  const [figure, below] = $(id).querySelectorAll("p");
+  $(id).className = style;
+  setText(figure, big);
+  setText(below, lines.filter(Boolean).join("\n"));
+}
+
+const soon = (seconds) => (seconds < 1 ? "now" : `in ${duration(seconds)}`);
+
+function showSpeed(ukc, capsize, nowKn) {
+  const now = nowKn == null ? "" : `Now ${knots(nowKn)}`;
+  if (ukc.touch_probability == null) {
+    const safer = capsize.safer;
+    return tile("#speed", safer ? knots(safer.speed_kn) : "—", [safer && `on ${bearing(safer.heading_deg)}`, now]);
+  }
+  if (ukc.advised_speed_kn == null) {
+    return tile("#speed", "NONE", ["No speed is safe", ukc.wait_s ? `Wait ${duration(ukc.wait_s)}` : "Do not go on"], "alarm");
+  }
+  const safer = capsize.safer && `${knots(capsize.safer.speed_kn)} against capsize`;
+  const slowing = ukc.slowing && ukc.status === "ok" && `${knots(ukc.slowing.speed_kn)} ${soon(ukc.slowing.in_s)}`;
+  const safe = ukc.safe_speeds_kn.length ? `Safe ${bands(ukc)} kn` : "Then follow the plan";
+  tile("#speed", knots(ukc.advised_speed_kn), [now, safer || slowing || safe]);
+}
+
+export function showGlance({ ukc, capsize, inputs, alerts }) {
+  const broken = ukc.status === "alarm" && !/probability/.test(ukc.binding) && ukc.binding?.replaceAll("_", " ");
+  const touch = ukc.touch_probability == null ? [ukc.reason] : [`Touch ${odds(ukc.touch_probability)}`, broken && `Breaks: ${broken}`];
+  tile("#grounding", STATUS[ukc.status], touch, ukc.status);
+  showSpeed(ukc, capsize, inputs.speed_through_water_kn.value);
+
+  const [sounding, predicted] = [inputs.measured_ukc_m, ukc.segments[0]?.distance_m === 0 ? underKeel(ukc.segments[0]) : null];
+  const isLow = alerts.some((alert) => alert.id === "low_clearance" && alert.state !== "rectified");
+  if (sounding.value != null) {
+    const how = sounding.status === "ok" ? "Measured" : "Measured, taken as from the waterline";
+    tile("#now", clearance(sounding.value), [isLow ? "✕ Too little" : how], isLow ? "alarm" : "");
+  } else {
+    const lines = [predicted == null ? "" : "Predicted", "No sounding"];
+    tile("#now", clearance(predicted), lines, sounding.status === "missing" ? "" : "unknown");
+  }
+
+  const leg = tightest(ukc);
+  if (leg) tile("#tightest", clearance(underKeel(leg)), [`${leg.name}, ${soon(leg.time_to_s)}`, `Waves need ${leg.wave_allowance_m.toFixed(1)} m`]);
+  else tile("#tightest", "—");
+
+  const take = capsize.safer && `Take ${bearing(capsize.safer.heading_deg)} at ${knots(capsize.safer.speed_kn)}`;
+  tile("#capsize", STATUS[capsize.status], capsize.probability == null ? [capsize.reason] : [odds(capsize.probability), take], capsize.status);
+}
+
+export function blankGlance() {
+  for (const id of ["#grounding", "#speed", "#now", "#tightest", "#capsize"]) tile(id, "—", ["no advice"], "unknown");
+}

@@ -1,0 +1,140 @@
+// The five views under the tabs. Only the one that is open is drawn, and only it asks the daemon questions.
+
+import { drawPolar, drawProfile, drawRoll, drawRoute, drawSpeeds, drawWindows } from "./charts.js";
+import { say } from "./drawing.js";
+import { ask } from "./link.js";
+import { $, STATUS, bands, bearing, clearance, duration, element, figure, fillTable, odds, setText, tightest, underKeel } from "./words.js";
+
+const ROLLS = 120;
+const rolls = [];
+const answers = new Map();
+
+// The last answer, unless what it rests on has changed or it is far overdue.
+function answer(question, everyMs, { basis, inputs, ukc, capsize }) {
+  const sea = [inputs.hs_m.value, inputs.tp_s.value, inputs.waves_from_deg.value];
+  const key = JSON.stringify([basis.revision, basis.awaited_loading, sea, ukc.reason, capsize.reason, inputs.water_level_m.source]);
+  if (!answers.has(question)) answers.set(question, {});
+  const [known, nowMs] = [answers.get(question), performance.now()];
+  if (!known.isAsking && (known.key !== key || nowMs - known.atMs > (known.reply.ok ? everyMs : 3000))) {
+    known.isAsking = true;
+    ask(question, {}).then((reply) => Object.assign(known, { reply, key, atMs: performance.now(), isAsking: false }));
+  }
+  return known.key === key && nowMs - known.atMs < 3 * everyMs ? known.reply : { ok: false, error: "working it out…" };
+}
+
+function ahead(state, facts) {
+  const [{ ukc }, limit] = [state, facts.limits.touch_probability];
+  const route = facts.routes.find((each) => each.name === state.basis.route);
+  if (tightest(ukc)) {
+    const speeds = answer("speeds", 5000, state);
+    drawProfile($("#profile"), ukc, limit);
+    speeds.ok ? drawSpeeds($("#speeds"), speeds, ukc, limit) : say($("#speeds"), speeds.error);
+  } else for (const id of ["#profile", "#speeds"]) say($(id), ukc.reason ?? "unknown");
+  route ? drawRoute($("#route"), route.waypoints, state, limit) : say($("#route"), "no route");
+  setText($("#ukc-notes"), ukc.notes.join(". "));
+}
+
+function plan(state) {
+  const windows = answer("windows", 60_000, state);
+  windows.ok ? drawWindows($("#windows"), windows) : say($("#windows"), windows.error);
+  const open = windows.ok && windows.windows.map((each) => `${each.from.slice(11, 16)} to ${each.to.slice(11, 16)}`);
+  const times = open && (windows.periods.length === 1 && open.length ? "for all 24 hours" : open.join(", "));
+  setText($("#window-list"), open ? `At her ${windows.draught_m} m (dashed): ${open.length ? `open ${times}` : "no window in 24 hours"}` : "");
+}
+
+function stability(state, facts) {
+  const { capsize } = state;
+  const polar = capsize.probability == null ? { error: capsize.reason } : answer("polar", 20_000, state);
+  polar.ok ? drawPolar($("#polar"), polar.polar, state, facts.limits.capsize_probability) : say($("#polar"), polar.error);
+  rolls.some((roll) => roll != null) ? drawRoll($("#roll"), rolls, ROLLS, facts.limits.roll_deg) : say($("#roll"), "no roll sensor");
+  const [measures, check] = [capsize.measures, capsize.roll_check];
+  const water = measures?.green_water;
+  const extreme = (value, places, unit) => (water.capsized_share ? "she capsizes" : figure(value, places, unit));
+  const rows = measures && [
+    ["Sea at the deck edge", `${Math.round(water.side_wetness_per_h)} times an hour`],
+    ["Most water on deck in 3 h", facts.has_well ? extreme(water.extreme_volume_m3, 1, " m³") : "she has no well"],
+    ["Greatest roll in 3 h", extreme(water.extreme_roll_deg, 0, "°")],
+    [`Roll past ${facts.limits.roll_deg}° in 30 min`, odds(capsize.roll_limit_probability)],
+    ["GM from her roll period", check?.gm_m == null ? "cannot tell" : figure(check.gm_m, 2, " m")],
+    ["Danger zones", capsize.zones.join(", ").replaceAll("_", " ") || "none"],
+  ];
+  fillTable($("#measures"), null, rows ?? []);
+}
+
+function enter({ basis, inputs, channel }, facts) {
+  const aged = ({ source, age_s: age }) => ` (${source ?? "none"}${age == null ? "" : `, ${duration(age)} old`})`;
+  const loading = (each) => `${each.draught_fore_m} m fore, ${each.draught_aft_m} m aft, GM ${each.gm_m} m`;
+  const sea = inputs.hs_m.value == null ? "unknown" : `${inputs.hs_m.value} m, ${inputs.tp_s.value} s, from ${bearing(inputs.waves_from_deg.value)}`;
+  const inForce = {
+    loading: loading(basis.loading) + (basis.awaited_loading ? `. Preparing ${loading(basis.awaited_loading)}` : basis.loading_age_s == null ? "" : ` (${duration(basis.loading_age_s)} old)`),
+    sea: sea + aged(inputs.hs_m),
+    tide: figure(inputs.water_level_m.value, 2, " m") + aged(inputs.water_level_m),
+    route: `${basis.route ?? "none"}${channel ? `, ${channel.direction}` : ""}`,
+  };
+  for (const [name, text] of Object.entries(inForce)) setText($(`[data-command=${name}] .in-force`), `In force: ${text}`);
+  const [choice, names] = [$("[name=name]"), facts.routes.map((route) => route.name)];
+  if (String([...choice.options].map((option) => option.value)) !== String(names)) {
+    choice.replaceChildren(...names.map((name) => new Option(name, name, false, name === basis.route)));
+  }
+}
+
+const UNITS = { deg_min: "°/min", deg: "°", kn: " kn", m: " m", s: " s" };
+const NAMES = { hs: "significant height", tp: "peak period", measured_ukc: "clearance" };
+
+function sensors({ inputs, health, ukc, capsize }, facts) {
+  const rows = Object.entries(inputs).map(([key, { value, status, source, age_s: age }]) => {
+    const [, name, unit] = key.match(/(.*?)_(deg_min|deg|kn|m|s)$/);
+    const cells = [NAMES[name] ?? name.replaceAll("_", " "), value == null ? "—" : `${value}${UNITS[unit]}`, source ?? "—", age == null ? "—" : duration(age), status];
+    return Object.assign(cells, { className: ["stale", "invalid"].includes(status) ? "unknown" : "" });
+  });
+  fillTable($("#inputs"), ["Quantity", "Value", "Source", "Age", "Status"], rows);
+  const refused = (link) => Object.values(link.refused).reduce((sum, count) => sum + count, link.dropped);
+  fillTable($("#links"), ["Input", "State", "Lines a second", "Refused"], health.inputs.map((link) => [link.name, link.open ? "open" : "CLOSED", link.lines_per_s, refused(link)]));
+  const lines = new Set([...facts.warnings, ...ukc.notes, ...capsize.notes, ...facts.assumptions]);
+  $("#assumptions").replaceChildren(...[...lines].map((line) => element("li", line)));
+}
+
+export const VIEWS = { ahead, plan, stability, enter, sensors };
+
+export function noteRoll(state) {
+  rolls.push(state.inputs.roll_deg.value);
+  rolls.splice(0, rolls.length - ROLLS);
+}
+
+export function forget() {
+  rolls.length = 0;
+  answers.clear();
+  $("#what-if-result").replaceChildren();
+}
+
+// What is not a number is sent as it was typed, for the daemon to refuse.
+function filledIn(form) {
+  const given = [...new FormData(form)].filter(([, text]) => text.trim() !== "");
+  const value = (name, text) => (form[name]?.tagName === "INPUT" && isFinite(text.replace(",", ".")) ? Number(text.replace(",", ".")) : text);
+  return Object.fromEntries(given.map(([name, text]) => [name, value(name, text)]));
+}
+
+for (const form of document.querySelectorAll("[data-command]")) {
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const [output, figures] = [$("output", form), filledIn(form)];
+    const reply = await ask("command", { command: form.dataset.command, ...figures });
+    output.className = reply.ok ? "" : "warning";
+    setText(output, reply.ok ? (Object.keys(figures).length ? "✓ Entered" : "✓ Confirmed") : `Refused: ${reply.error}`);
+    if (reply.ok) for (const field of form.querySelectorAll("input")) field.value = "";
+  };
+}
+
+$("#what-if").onsubmit = async (event) => {
+  event.preventDefault();
+  const [asked, time] = [filledIn(event.target), $("#clock").textContent];
+  const { ukc, error, is_whole_route: isWhole } = await ask("what_if", asked);
+  const leg = ukc && tightest(ukc);
+  const lines = !ukc ? [`Refused: ${error}`] : [
+    `${STATUS[ukc.status]}: ${ukc.reason ?? `touch ${odds(ukc.touch_probability)}`} at ${asked.speed_kn} kn, for the ${isWhole ? "whole route" : "rest of this transit"}`,
+    leg && `Tightest ${clearance(underKeel(leg))} at ${leg.name}; waves need ${leg.wave_allowance_m.toFixed(1)} m`,
+    ukc.safe_speeds_kn.length && `Safe ${bands(ukc)} kn`,
+    ...ukc.notes,
+  ];
+  $("#what-if-result").replaceChildren(element("h2", `Trial of ${time}, not live advice`), ...lines.filter(Boolean).map((line) => element("p", line)));
+};

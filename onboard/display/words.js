@@ -1,0 +1,50 @@
+// Figures as a pilot reads them, and elements whose text is only ever text.
+
+export const $ = (selector, within = document) => within.querySelector(selector);
+
+export function element(tag, text = "", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export function fillTable(table, header, rows) {
+  const row = (cells, tag) => {
+    const line = element("tr", "", cells.className ?? "");
+    line.append(...cells.map((cell) => element(tag, cell)));
+    return line;
+  };
+  table.replaceChildren(...(header ? [row(header, "th")] : []), ...rows.map((cells) => row(cells, "td")));
+}
+
+export function odds(probability) {
+  if (probability == null) return "unknown";
+  if (probability < 1e-9) return "under 1 in a billion";
+  if (probability > 0.1) return probability > 0.99 ? "over 99 %" : `${Math.round(100 * probability)} %`;
+  return `1 in ${Number((1 / probability).toPrecision(2)).toLocaleString("en")}`;
+}
+
+export function duration(seconds) {
+  if (seconds < 100) return `${Math.round(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
+export const figure = (value, places, unit) => (value == null ? "—" : `${value.toFixed(places)}${unit}`.replace("-", "−"));
+// Clearances are rounded down, so that none is shown greater than it is.
+export const clearance = (value) => figure(value == null ? null : Math.floor(10 * value + 1e-6) / 10, 1, " m");
+export const knots = (value) => `${Number(value.toFixed(1))} kn`;
+export const bearing = (degrees) => `${String(Math.round(degrees) % 360).padStart(3, "0")}°`;
+export const bands = (ukc) => ukc.safe_speeds_kn.map(([low, high]) => (low === high ? low : `${low}–${high}`)).join(", ");
+export const underKeel = (leg) => (leg.squat_m == null ? null : leg.static_ukc_m - leg.squat_m - leg.heel_m);
+export const level = (chance, limit) => (chance == null ? "" : chance > limit ? "over" : chance > limit / 3 ? "near" : "clear");
+
+export const STATUS = { ok: "✓ OK", warning: "! WARNING", alarm: "✕ ALARM", unknown: "? UNKNOWN", inactive: "—" };
+
+// The likeliest touch; among the negligible, the least room.
+export function tightest(ukc) {
+  const rank = (leg) => Math.max(leg.touch_probability ?? 0, 1e-12);
+  const known = ukc.segments.filter((leg) => leg.touch_probability != null);
+  return known.sort((a, b) => rank(b) - rank(a) || a.spare_m - b.spare_m)[0];
+}
