@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+SIGNALK := .venv/share/signalk/package
 
-.PHONY: demo test test-long lint study bench fuzz
+.PHONY: demo test test-long lint study bench fuzz browser
 
 demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
 
-test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not long"
+# Four workers, because the tests of the live daemon mostly wait.
+test: $(INSTALLED) $(SIGNALK) browser
+	$(BIN)/pytest --numprocesses 4 --dist worksteal -m "not long"
 
 test-long: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
@@ -28,6 +30,15 @@ bench: $(INSTALLED)
 fuzz: $(INSTALLED)
 	$(BIN)/pip install --quiet atheris==3.0.0
 	$(BIN)/python -m benchmarks.fuzz
+
+browser: $(INSTALLED)
+	@test -n "$$KEELWATCH_BROWSER" || command -v chromium || command -v chromium-browser || command -v google-chrome \
+	|| { test "$$(id -u)" = 0 && apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
+	|| $(BIN)/playwright install chromium
+
+# Without npm, the test that needs Signal K's schema is skipped.
+$(SIGNALK): | $(INSTALLED)
+	-mkdir -p $(@D) && cd $(@D) && npm pack --silent @signalk/signalk-schema@1.8.2 | xargs tar xzf
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

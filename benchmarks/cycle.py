@@ -38,7 +38,7 @@ def winding_channel(folder, legs):
 
 
 def cycle_times_ms(setup, seconds):
-    """From the second's bytes to its JSON; and the work after it, which the next cycle does not wait for."""
+    """From the second's bytes to its JSON."""
     warm_up(setup)
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
     random, times_ms = np.random.default_rng(1), []
@@ -50,9 +50,7 @@ def cycle_times_ms(setup, seconds):
             advisor.hear(decoder.decode(line), second)
         state = advisor.step(Moment(second, START_S + second)).state
         to_json(state)
-        published_s = time.perf_counter()
-        advisor.work_ahead()
-        times_ms.append((1e3 * (published_s - began_s), 1e3 * (time.perf_counter() - published_s)))
+        times_ms.append(1e3 * (time.perf_counter() - began_s))
         assert None not in (state["ukc"]["touch_probability"], state["capsize"]["probability"])
     return np.array(times_ms)
 
@@ -60,10 +58,11 @@ def cycle_times_ms(setup, seconds):
 def cycle():
     for legs, seconds in ((10, 300), (100, 600), (1000, 100)):
         with tempfile.TemporaryDirectory() as folder:
-            cycles_ms, after_ms = cycle_times_ms(winding_channel(Path(folder), legs), seconds).T
-        for name, times_ms in (("cycle", cycles_ms), ("work between cycles", after_ms)):
-            figures = "median {:.1f}, 99th percentile {:.1f}, most {:.1f} ms".format(*np.percentile(times_ms, [50, 99, 100]))
-            print(f"{legs} segments × 25 speeds, {name}: {figures}", flush=True)
+            times_ms = cycle_times_ms(winding_channel(Path(folder), legs), seconds)
+        figures = "median {:.1f}, 99th percentile {:.0f}, most {:.0f} ms".format(
+            *np.percentile(times_ms, [50, 99, 100])
+        )
+        print(f"cycle, {legs} segments × 25 speeds: {figures}", flush=True)
 
 
 def replay():
@@ -87,10 +86,13 @@ def start():
         data = "\r\n".join([*Voyage(setup, time.time(), 9 * KNOT).second(), ""]).encode()
         with Subscriber(f"tcp://127.0.0.1:{ports[1]}") as subscriber, socket.socket(type=socket.SOCK_DGRAM) as feed:
             began_s, command = time.perf_counter(), [sys.executable, "-m", "keelwatch", "run", config]
-            with subprocess.Popen(command, env=os.environ | {"KEELWATCH_STATE": name}, stderr=subprocess.DEVNULL) as daemon:
+            with subprocess.Popen(
+                command, env=os.environ | {"KEELWATCH_STATE": name}, stderr=subprocess.DEVNULL
+            ) as daemon:
                 while not ((heard := subscriber.receive(0.05)) and heard[1].get("ukc", {}).get("touch_probability")):
                     feed.sendto(data, ("127.0.0.1", ports[0]))
-                print(f"warm start to the first advice: {time.perf_counter() - began_s:.1f} s, {resident_mb(daemon.pid):.0f} MB")
+                taken_s = time.perf_counter() - began_s
+                print(f"warm start to the first advice: {taken_s:.1f} s, {resident_mb(daemon.pid):.0f} MB")
                 daemon.terminate()
     began_s = time.perf_counter()
     subprocess.run([sys.executable, "-c", "import numba, scipy.fft, zmq, aiohttp.web"], check=True)

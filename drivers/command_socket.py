@@ -44,7 +44,7 @@ class CommandServer(threading.Thread):
         self._guard.start()
         try:
             if keys:
-                self._guard.configure_curve(location=keys)
+                self._guard.configure_curve("keelwatch", keys)
                 self._socket.curve_secretkey, self._socket.curve_server = secret or b"", True
             self.endpoint = bind(self._socket, endpoint)
         except (InputError, zmq.ZMQError):

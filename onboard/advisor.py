@@ -193,9 +193,6 @@ class Advisor:
         view = View(setup, picture, moment.utc_s, backwards, grounding.passage, capsize.situation, deeper_m)
         return Cycle(state, [header | messages.alert_message(alert) for alert in changed], view)
 
-    def work_ahead(self) -> None:
-        pass
-
     def _locate(self, picture: Picture) -> Place | None:
         """The direction that was chosen holds until her own course shows another."""
         channel, position, chosen = self.setup.waters.channel, picture.position.value, self.desk.entries.direction

@@ -67,7 +67,7 @@ class Capsize:
             self._roll = RollCheck(setup)
         self._setup = self._roll.setup = setup
         self._limit = setup.config.limits.capsize_probability
-        self._risk = CapsizeRisk(setup.ship, math.radians(setup.config.limits.roll_deg))
+        self._risk = CapsizeRisk(setup.ship, math.radians(setup.config.limits.roll_deg), self._limit)
         self._measurer = Measurer(setup)
         least_m_s, most_m_s = setup.handling.least_m_s, setup.handling.most_m_s
         nodes_m_s = [float(speed) for speed in setup.ship.speeds_m_s if least_m_s - 1e-6 <= speed <= most_m_s + 1e-6]

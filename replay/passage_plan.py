@@ -15,7 +15,7 @@ from keelwatch.onboard.surroundings import configured_sea
 from keelwatch.replay import paper
 from keelwatch.replay.paper import Paper, Table, chance, figure, under_keel_m
 
-MOST_ROWS = 18
+MOST_ROWS = 14
 _FIGURES = "water_depth_m", "tide_m", "static_ukc_m", "squat_m", "heel_m", "wave_allowance_m"
 
 
@@ -52,7 +52,8 @@ def _verdict(ukc: Message) -> str:
     word = {"ok": "WITHIN LIMITS", "warning": "NEAR A LIMIT", "alarm": "NOT SAFE"}[ukc["status"]]
     return (
         f"{word}: chance of touching {chance(ukc['touch_probability'])}.{broken}{wait} Tightest at {leg['name']}: "
-        f"{figure(under_keel_m(leg))} m under the keel, of which the waves need {figure(leg['wave_allowance_m'])} m."
+        f"{figure(under_keel_m(leg))} m under the keel, "
+        f"to cover a wave allowance of {figure(leg['wave_allowance_m'])} m and the errors."
     )
 
 
@@ -74,7 +75,7 @@ def passage_plan(setup: Setup, result: Message, reverse: bool) -> Paper:
     tightest = sorted(records, key=lambda record: (-(record[-1] or 1), record[-2] or 0))[:MOST_ROWS]
     rows = [
         [
-            name[:40] + "…" * (len(name) > 40),
+            name[:32] + "…" * (len(name) > 32),
             time[11:16],
             figure(knots, 1),
             *map(figure, (*metres[:-2], metres[-1], metres[-2])),
@@ -82,7 +83,7 @@ def passage_plan(setup: Setup, result: Message, reverse: bool) -> Paper:
         ]
         for name, time, knots, *metres, risk in (record for record in records if record in tightest)
     ]
-    header = "Segment", "Enter", "kn", "Water", "Tide", "Static", "Squat", "Heel", "Under keel", "Waves need", "Touch"
+    header = "Segment", "Enter", "kn", "Water", "Tide", "Static", "Squat", "Heel", "Under keel", "Waves", "Touch"
     title = "Segments, in metres" + f": the {MOST_ROWS} tightest of {len(records)}; the CSV has all" * (
         len(records) > MOST_ROWS
     )

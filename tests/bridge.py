@@ -5,7 +5,7 @@ import json
 import keelwatch
 from keelwatch.drivers.nmea import Decoder
 from keelwatch.onboard.advisor import Advisor, Moment
-from tests.support import START_S, fix, nmea, write_coaster
+from tests.support import START_S, check_message, fix, nmea, write_coaster
 
 HEADING, LOG, DEPTH = nmea("HEHDT,0,T"), nmea("VWVHW,,T,,M,8.0,N,,K"), nmea("SDDPT,9.0,-0.5")
 
@@ -31,12 +31,16 @@ class Bridge:
             for line in lines if at is None else (fix(self.second, **place), *lines):
                 self.advisor.hear(self.decoder.decode(line.encode()), self.second)
             self.state = self.advisor.step(Moment(self.second, START_S + self.second, typed_age_s)).state
-        json.dumps(self.state, allow_nan=False)
+        check_message(json.loads(json.dumps(self.state, allow_nan=False)))
         return self.state
 
     @property
     def alerts(self):
-        return {alert["id"]: alert["text"] for alert in self.state["alerts"]}
+        """Those whose cause stands."""
+        return {alert["id"]: alert["text"] for alert in self.state["alerts"] if alert["state"] != "rectified"}
+
+    def command(self, name, /, **figures):
+        return self.advisor.obey({"command": name, **figures}, self.second, START_S + self.second)["error"]
 
     def input(self, name):
         return self.state["inputs"][name]["value"], self.state["inputs"][name]["status"]

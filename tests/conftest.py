@@ -17,6 +17,7 @@ settings.load_profile("seeded")
 def _own_cache(tmp_path_factory):
     """An empty cache, so that the panel solver is really run and the user's own cache is left alone."""
     os.environ["KEELWATCH_CACHE"] = os.environ.get("KEELWATCH_TEST_CACHE") or str(tmp_path_factory.mktemp("cache"))
+    os.environ["KEELWATCH_STATE"] = str(tmp_path_factory.mktemp("state"))
 
 
 @pytest.fixture(scope="session")
@@ -31,10 +32,10 @@ def remembered_cells(monkeypatch, _known_cells):
 
     simulate = risk.cell_probability
 
-    def remembered(ship, cell, seed):
-        key = ship.particulars, ship.gm_m, ship.failure_rad, ship.well, ship.roll_period_s, cell, seed
+    def remembered(ship, cell, *settings):
+        key = ship.particulars, ship.gm_m, ship.failure_rad, ship.well, ship.roll_period_s, cell, settings
         if key not in _known_cells:
-            _known_cells[key] = simulate(ship, cell, seed)
+            _known_cells[key] = simulate(ship, cell, *settings)
         return _known_cells[key]
 
     monkeypatch.setattr(risk, "cell_probability", remembered)

@@ -7,9 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -17,6 +18,7 @@ SHARED = Path(os.environ.get("KEELWATCH_SHARED", ROOT.parent / "shared"))
 KNOT = 1852 / 3600
 START = "2024-06-01T10:00:00Z"
 START_S = 1717236000
+NASTY = "=1+1 <img src=x onerror=alert(1)><i>$A,B*7!"
 
 
 def shared(name):
@@ -28,6 +30,16 @@ def shared(name):
 def file(folder, content, name="file"):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder / name
+
+
+@cache
+def _validator():
+    return jsonschema.Draft202012Validator(json.loads((ROOT / "docs/messages.schema.json").read_text()))
+
+
+def check_message(message):
+    _validator().validate(message)
+    return message
 
 
 def free_port(kind=socket.SOCK_STREAM):

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.units import Singles
+from keelwatch.models.units import Floats, Singles
 
 CHAIN_LENGTH = 8
 WANTED_ACCEPTANCE = 0.4
@@ -28,9 +29,13 @@ class Estimate:
     failures: Singles | None = None
     """The normals of the runs that failed, as [dimension, run]."""
 
-    def chance_of(self, score: float) -> float:
+    @cached_property
+    def _curve(self) -> tuple[Floats, Floats]:
         scores, chances = np.array([*self.passing, (1.0, self.probability)]).T
-        return max(math.exp(np.interp(score, scores, np.log(chances))), self.probability)
+        return scores.copy(), np.log(chances)
+
+    def chance_of(self, score: float) -> float:
+        return max(math.exp(np.interp(score, *self._curve)), self.probability)
 
 
 def _relative_variance(passed: NDArray[np.bool_]) -> float:

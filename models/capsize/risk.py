@@ -6,6 +6,7 @@ Cells lie on fixed nodes of heading, speed, wave height and period, so the figur
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -30,6 +31,8 @@ HEIGHT_STEP, PERIOD_STEP = 0.15, 0.08
 LOWEST_HS_M = 0.1
 _REMEMBERED_CELLS = 8192
 _RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
+_PILOT_CHAINS, REMOTE_SHARE = 16, 1e-6
+"""A risk this far under the limit is not worth refining."""
 
 
 def _chains(probability_reached: float) -> int:
@@ -53,24 +56,28 @@ def records_in_exposure(ensemble: Ensemble) -> int:
     return max(math.ceil(EXPOSURE_S / ensemble.exposure_s), 2)
 
 
-def cell_probability(ship: Ship, cell: Cell, seed: int) -> Estimate:
-    """An exposure is several records with fresh waves and the same errors.
+def cell_probability(ship: Ship, cell: Cell, seed: int, remote: float = 0.0) -> Estimate:
+    """An exposure is several records with fresh waves and the same errors. Under `remote`, a small pilot will do.
 
     The chances of passing lesser angles take the errors as fresh too, which can only overstate them.
     """
     ensemble = Ensemble(ship, cell)
     records = records_in_exposure(ensemble)
-    one = subset_probability(ensemble.score, ensemble.dimensions, _chains, FLOOR / records, seed)
+    estimate = partial(subset_probability, ensemble.score, ensemble.dimensions, floor=FLOOR / records, seed=seed)
+    one = estimate(lambda _: _PILOT_CHAINS) if remote > FLOOR else None
+    is_pilot = one is not None and records * one.probability < remote
+    one = one if one and is_pilot else estimate(_chains)
 
     def in_any_record(chance: float) -> float:
         return 1.0 if chance >= 1 else max(-math.expm1(records * math.log1p(-chance)), FLOOR)
 
-    probability = FLOOR
-    if not one.is_upper_bound and one.failures is not None:
+    probability = FLOOR if one.is_upper_bound else in_any_record(one.probability)
+    if not (one.is_upper_bound or is_pilot or one.failures is None):
         shared = records * one.probability * _share_apart(ensemble, one.failures, records, seed)
         probability = max(min(shared, in_any_record(one.probability)), FLOOR)
     passing = tuple((score, in_any_record(chance)) for score, chance in one.passing)
-    return Estimate(probability, probability <= FLOOR, math.hypot(one.log_error, _SHARE_ERROR), one.levels + 1, passing)
+    work = 2 if is_pilot else one.levels + 1
+    return Estimate(probability, probability <= FLOOR, math.hypot(one.log_error, _SHARE_ERROR), work, passing)
 
 
 @dataclass(frozen=True)
@@ -147,7 +154,8 @@ def corners(ship: Ship, now: Situation) -> list[tuple[Corner, float]]:
 class CapsizeRisk:
     """`budget` bounds the work: it is spent in levels of subset simulation, and set afresh by the caller."""
 
-    def __init__(self, ship: Ship, passing_rad: float = math.inf) -> None:
+    def __init__(self, ship: Ship, passing_rad: float = math.inf, limit: float = 0.0) -> None:
+        self._remote = REMOTE_SHARE * limit
         self._ship, self._passing_score = ship, min(passing_rad / max(ship.failure_rad, 1e-3), 1)
         self._cells: dict[Cell, Estimate] = {}
         self.budget = math.inf
@@ -157,7 +165,7 @@ class CapsizeRisk:
             if len(self._cells) > _REMEMBERED_CELLS:
                 del self._cells[next(iter(self._cells))]
             seed = (round(100 * cell.sea.tp_s) * 64 + cell.speed) * DIRECTIONS + cell.heading
-            self._cells[cell] = cell_probability(self._ship, cell, seed)
+            self._cells[cell] = cell_probability(self._ship, cell, seed, self._remote)
             self.budget -= self._cells[cell].levels
         return self._cells.get(cell)
 
@@ -179,7 +187,9 @@ class CapsizeRisk:
     def estimate(self, now: Situation) -> Risk:
         """The weighted mean of the corners that are ready. The nearest is simulated whatever the budget."""
         around = corners(self._ship, now)
-        ready = [(w, *found) for rank, (corner, w) in enumerate(around) if (found := self._corner(corner, rank == 0))]
+        nearest = self._corner(around[0][0], at_any_cost=True)
+        around = around[:1] if nearest and nearest[0] < self._remote else around
+        ready = [(weight, *found) for corner, weight in around if (found := self._corner(corner, at_any_cost=False))]
         weights, chances, errors, passing = np.array(ready).T
         weights /= weights.sum()
         probability = min(max(float(weights @ chances), FLOOR), 1.0)

@@ -6,6 +6,7 @@ give the most time for their risk. It is local, and every plan that it returns h
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from keelwatch.models.units import KNOT_M_S, Floats
 FINE_STEPS_KN = (3.2, 1.6, 0.8, 0.4, 0.2, 0.1)
 COARSE_STEPS_KN = (2.0, 1.0, 0.5)
 ON_TIME_S = 30.0
+MOST_GROUPS = 20
 _MOVES_PER_STEP, _PRICES = 8, 6
 _NEGLIGIBLE_LOAD = 1e-3
 
@@ -53,10 +55,16 @@ def assessed(passage: Passage, orders_m_s: Floats) -> SpeedPlan:
     return SpeedPlan(orders_m_s, float(transit.duration_s[0]), transit.load(0))
 
 
+def _groups(legs: int) -> Floats:
+    """[group, leg], 1 where it belongs. A long route's legs move in groups, or the work would grow as its square."""
+    count = min(legs, MOST_GROUPS)
+    return np.eye(count)[:, np.arange(legs) * count // legs]
+
+
 def _moves(passage: Passage, orders_m_s: Floats, step_m_s: float) -> Floats:
     """Plans one step away. Each takes every change that pays at one price of risk for time; two take one change."""
-    legs = len(orders_m_s)
-    changes_m_s = np.vstack([np.zeros(legs), -step_m_s * np.eye(legs), step_m_s * np.eye(legs)])
+    groups = _groups(len(orders_m_s))
+    changes_m_s = step_m_s * np.vstack([np.zeros(len(orders_m_s)), -groups, groups])
     probes_m_s = np.clip(orders_m_s + changes_m_s, *passage.orders_range_m_s)
     transit = Transit(passage, passage.speeds_m_s(probes_m_s))
     rough = np.minimum(transit.rough_log_loads(), 1e9)
@@ -66,8 +74,8 @@ def _moves(passage: Passage, orders_m_s: Floats, step_m_s: float) -> Floats:
     prices = np.sort(-more_risk[useful] / more_s[useful])
     prices = prices[np.unique(np.linspace(0, len(prices) - 1, min(len(prices), _PRICES)).astype(int))]
     prices = np.append(prices + 1e-6 * np.abs(prices) + 1e-15, 0)
-    costs = np.where(useful | (more_risk < 0), more_risk + prices[:, None] * more_s, 1).reshape(len(prices), 2, legs)
-    together = orders_m_s + step_m_s * np.where(costs.min(axis=1) < 0, 2 * costs.argmin(axis=1) - 1, 0)
+    costs = np.where(useful | (more_risk < 0), more_risk + prices[:, None] * more_s, 1).reshape(len(prices), 2, -1)
+    together = orders_m_s + step_m_s * np.where(costs.min(axis=1) < 0, 2 * costs.argmin(axis=1) - 1, 0) @ groups
     cheapest = np.argsort(np.where(more_s < -1e-3, more_risk / np.maximum(-more_s, 1e-3), np.inf))[:2]
     moves = np.vstack([together, probes_m_s[1 + cheapest], probes_m_s[1 + np.argmin(more_risk)]])
     return np.unique(np.clip(moves, *passage.orders_range_m_s), axis=0)
@@ -159,12 +167,13 @@ def arriving(passage: Passage, duration_s: float) -> SpeedPlan:
 
 def what_binds(passage: Passage, plan: SpeedPlan, most_load: float = 1.0) -> list[str | None]:
     """For each leg, the limit that half a knot more would break. None where she is at her own most."""
-    most_m_s = passage.orders_range_m_s[1]
-    faster_m_s = np.minimum(plan.orders_m_s + 0.5 * KNOT_M_S * np.eye(len(most_m_s)), most_m_s)
+    most_m_s, groups = passage.orders_range_m_s[1], _groups(len(passage.legs))
+    faster_m_s = np.minimum(plan.orders_m_s + 0.5 * KNOT_M_S * groups, most_m_s)
     transit, names = Transit(passage, passage.speeds_m_s(faster_m_s)), list[str | None]()
-    for leg, (order_m_s, top_m_s) in enumerate(zip(plan.orders_m_s, most_m_s, strict=True)):
+    broken = cache(lambda group: broken_limit(transit, group, most_load))
+    for group, order_m_s, top_m_s in zip(groups.argmax(axis=0), plan.orders_m_s, most_m_s, strict=True):
         if order_m_s < top_m_s - 1e-6:
-            names.append(broken_limit(transit, leg, most_load))
+            names.append(broken(group))
         else:
             names.append(SPEED_LIMIT if top_m_s < passage.handling.most_m_s else None)
     return names

@@ -4,7 +4,7 @@ import { ask, listen } from "./link.js";
 import { VIEWS, forget, noteRoll } from "./views.js";
 import { $, setText } from "./words.js";
 
-const ZONES = { before: "approaching", in: "in", beside: "OFF", past: "past", far: "far from" };
+const ZONES = { before: "Approaching", in: "On", beside: "OFF", past: "Past", far: "Far from" };
 const tabs = [...document.querySelectorAll("[role=tab]")];
 let state = null;
 let facts = null;
@@ -46,7 +46,7 @@ function onState(next) {
   }
   lastClock = `${state.time.slice(11, 19)} UTC`;
   setText($("#clock"), lastClock);
-  const place = state.channel && `${ZONES[state.channel.zone]} ${state.basis.route}, ${state.channel.direction}`;
+  const place = state.channel && `${ZONES[state.channel.zone]} route ${state.basis.route}, ${state.channel.direction}`;
   setText($("#where"), state.mode === "alongside" ? "ALONGSIDE: only measured alarms" : (place ?? ""));
   showGlance(state);
   showAlerts(state.alerts);

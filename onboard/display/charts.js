@@ -105,9 +105,10 @@ export function drawRoute(box, waypoints, state, limit) {
     const [verdict, [from, to]] = [level(leg.touch_probability, limit), placed.slice(index)];
     chart.line(`line heavy ${verdict === "clear" ? "" : verdict}`, from, to);
     if (leg !== tightest(ukc)) return;
-    const [x, side] = [(from[0] + to[0]) / 2, from[0] + to[0] > chart.width + 1 ? -1 : 1];
-    const room = (side > 0 ? chart.width - x : x) - chart.em;
-    chart.text("", x + side * chart.em, (from[1] + to[1]) / 2, `${MARKS[verdict]} ${leg.name}`, side > 0 ? "start" : "end", room);
+    const [x, y, label] = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2, `${MARKS[verdict]} ${leg.name}`];
+    if (Math.abs(to[0] - from[0]) > Math.abs(to[1] - from[1])) chart.text("", x, y - 1.3 * chart.em, label, "middle", 2 * Math.min(x, chart.width - x));
+    else if (2 * x > chart.width + 1) chart.text("", x - chart.em, y, label, "end", x - chart.em);
+    else chart.text("", x + chart.em, y, label, "start", chart.width - x - chart.em);
   });
   for (const [cx, cy] of placed.slice(0, waypoints.length)) chart.add("circle", "ship", { cx, cy, r: 4 });
   if (isNear) chart.ship(...placed.at(-1), inputs.heading_deg.value ?? 0);
@@ -119,7 +120,7 @@ export function drawWindows(box, { steps, draught_m: draught }) {
   const draughts = [draught, ...steps.map((step) => step.greatest_draught_m ?? draught)];
   const [top, bottom] = [2 * em, height - 1.4 * em];
   const x = scale(0, steps.length, 2.6 * em, width);
-  const y = yAxis(chart, Math.min(...draughts) - 0.3, Math.max(...draughts) + 0.3, top, bottom, " m");
+  const y = yAxis(chart, Math.min(...draughts) - 0.3, Math.max(...draughts) + 0.3, top, bottom);
   let begins = 0;
   steps.forEach((step, index) => {
     if (step.greatest_draught_m != null) chart.box(step.state === "open" ? "squat" : "waves", x(index), y(step.greatest_draught_m), x(index + 1) + 0.5, bottom);

@@ -43,7 +43,7 @@ export function showGlance({ ukc, capsize, inputs, alerts }) {
   }
 
   const leg = tightest(ukc);
-  if (leg) tile("#tightest", clearance(underKeel(leg)), [`${leg.name}, ${soon(leg.time_to_s)}`, `Waves need ${leg.wave_allowance_m.toFixed(1)} m`]);
+  if (leg) tile("#tightest", clearance(underKeel(leg)), [`${leg.name}, ${soon(leg.time_to_s)}`, `Waves ${leg.wave_allowance_m.toFixed(1)} m + errors`]);
   else tile("#tightest", "—");
 
   const take = capsize.safer && `Take ${bearing(capsize.safer.heading_deg)} at ${knots(capsize.safer.speed_kn)}`;

@@ -132,7 +132,7 @@ $("#what-if").onsubmit = async (event) => {
   const leg = ukc && tightest(ukc);
   const lines = !ukc ? [`Refused: ${error}`] : [
     `${STATUS[ukc.status]}: ${ukc.reason ?? `touch ${odds(ukc.touch_probability)}`} at ${asked.speed_kn} kn, for the ${isWhole ? "whole route" : "rest of this transit"}`,
-    leg && `Tightest ${clearance(underKeel(leg))} at ${leg.name}; waves need ${leg.wave_allowance_m.toFixed(1)} m`,
+    leg && `Tightest ${clearance(underKeel(leg))} at ${leg.name}; waves ${leg.wave_allowance_m.toFixed(1)} m, plus errors`,
     ukc.safe_speeds_kn.length && `Safe ${bands(ukc)} kn`,
     ...ukc.notes,
   ];

@@ -3,11 +3,8 @@ import math
 import pytest
 
 import keelwatch
-from keelwatch.drivers.nmea import Decoder
-from keelwatch.onboard.advisor import Advisor
-from keelwatch.onboard.feed_time import FeedTime
 from tests.bridge import DEPTH, HEADING, LOG, Bridge, waves
-from tests.support import START_S, fix, nmea, write_coaster
+from tests.support import file, fix, nmea, write_coaster
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 
@@ -17,7 +14,8 @@ def test_before_any_input_nothing_is_ok_and_alerts_say_why(tmp_path):
     state = bridge.run(12, at=None)
     assert (state["ukc"]["status"], state["ukc"]["touch_probability"]) == ("unknown", None)
     assert (state["capsize"]["status"], state["capsize"]["probability"]) == ("unknown", None)
-    assert set(bridge.alerts) == {"position_lost", "speed_lost", "heading_lost", "sea_lost"}
+    assert set(bridge.alerts) == {"position_lost", "sea_lost"}
+    assert bridge.alerts["position_lost"].startswith("No position, speed or heading since the start")
 
 
 def test_a_fix_alone_gives_advice_with_its_fallbacks_shown_and_a_wider_error(tmp_path):
@@ -242,9 +240,8 @@ def test_a_least_clearance_binds_even_when_the_probability_is_small(tmp_path):
 
 
 def test_feed_time_cycles_each_second_through_gaps_and_clock_steps(tmp_path):
-    feed_time = FeedTime(Advisor(keelwatch.load(write_coaster(tmp_path))))
-    seconds = [0, 1, 2, 20, 21, 5, 6, 7, 9000]
-    states = [c.state for s in seconds for c in feed_time.feed(START_S + s, Decoder().decode(fix(s).encode()))]
+    log = file(tmp_path, "\n".join(map(fix, [0, 1, 2, 20, 21, 5, 6, 7, 9000])))
+    states = list(keelwatch.states(keelwatch.load(write_coaster(tmp_path)), log))
     assert [int(state["time"][17:19]) for state in states[:24]] == [*range(1, 22), 6, 7, 8]
     assert [state["ukc"]["status"] for state in states[:23]] == ["ok"] * 12 + ["unknown"] * 7 + ["ok"] * 4
     assert (len(states), states[-1]["time"]) == (23 + 120 + 1, "2024-06-01T12:30:00Z")

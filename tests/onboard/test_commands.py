@@ -83,6 +83,16 @@ def test_inspect_knows_files_by_their_content():
 
 
 @pytest.mark.long
+def test_the_first_page_of_the_manual_works_as_written(tmp_path):
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/start.md").read_text(), re.DOTALL))
+    (tmp_path / "keelwatch.toml").write_text(blocks["toml"])
+    (tmp_path / "channel.csv").write_text(blocks["csv"])
+    printed = "".join(command(*line.split()[1:], cwd=tmp_path).stdout for line in blocks["sh"].splitlines())
+    assert "ALARM: Grounding risk at Bar" in printed
+    assert "Ferry" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.long
 def test_the_trawler_demo_alarms_is_obeyed_and_clears():
     printed = command("demo", "trawler", "--speed", 1000).stdout
     assert re.search(r"ALARM: Capsize risk .* Take \d{3}°.*comes round.*cleared: capsize risk", printed, re.DOTALL)

@@ -3,64 +3,14 @@
 import json
 import os
 import pty
-import signal
 import socket
 import subprocess
-import sys
 import time
 from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
 
-import pytest
-import zmq
-
+from tests.live import daemon, process, standing
 from tests.support import ROOT, START, command, fix, free_port, nmea, write_coaster
-
-
-@contextmanager
-def process(*arguments, **options):
-    with subprocess.Popen([sys.executable, *map(str, arguments)], text=True, **options) as running:
-        try:
-            yield running
-        finally:
-            running.kill()
-
-
-class Listener:
-    def __init__(self, subscriber, endpoint):
-        self.subscriber, self.endpoint, self.alerts = subscriber, endpoint, []
-
-    def state(self, timeout_s=60):
-        while self.subscriber.poll(1000 * timeout_s):
-            topic, payload = self.subscriber.recv_multipart()
-            if topic == b"state":
-                return json.loads(payload)
-            assert topic == b"alert"
-            self.alerts.append(json.loads(payload))
-        return None
-
-    def until(self, wanted, each_second=lambda: None, cycles=20):
-        for _ in range(cycles):
-            each_second()
-            if wanted(state := self.state()):
-                return state
-        pytest.fail(f"not within {cycles} cycles; the last state was {state}")
-
-
-@contextmanager
-def daemon(folder, urls, *flags, **changes):
-    endpoint = f"tcp://127.0.0.1:{free_port()}"
-    config = write_coaster(folder, input=[{"url": url} for url in urls], publish={"endpoint": endpoint}, **changes)
-    with (
-        zmq.Context() as context,
-        context.socket(zmq.SUB) as subscriber,
-        process("-m", "keelwatch", "run", config, *flags) as running,
-    ):
-        subscriber.subscribe(b"")
-        subscriber.connect(endpoint)
-        yield Listener(subscriber, endpoint)
-        running.send_signal(signal.SIGTERM)
-        assert running.wait(10) == 0
 
 
 def plug_in(link):
@@ -98,7 +48,7 @@ def test_three_inputs_at_once_each_lost_and_back(tmp_path):
 
         def complete(state):
             sources = [state["inputs"][name]["source"] for name in ("latitude_deg", "heading_deg", "measured_ukc_m")]
-            return sources == ["GP", "HE", "SD"] and state["ukc"]["status"] == "ok" and not state["alerts"]
+            return sources == ["GP", "HE", "SD"] and state["ukc"]["status"] == "ok" and not standing(state)
 
         assert listener.state()["ukc"]["status"] == "unknown"
         with feeds() as send:
@@ -109,12 +59,16 @@ def test_three_inputs_at_once_each_lost_and_back(tmp_path):
         assert state["capsize"]["status"] == "ok"
         assert state["health"]["inputs"][0]["refused"]["not a sentence"] > 0
 
-        lost = listener.until(lambda s: s["ukc"]["status"] == "unknown" and s["alerts"], cycles=15)
+        lost = listener.until(lambda s: s["ukc"]["status"] == "unknown" and standing(s), cycles=15)
         assert lost["ukc"]["touch_probability"] is None
-        assert lost["alerts"][0]["text"].startswith("No position for")
+        assert list(standing(lost)) == ["position_lost"]  # one cause, one alert
+        assert standing(lost)["position_lost"].startswith("No position, speed, heading or depth for")
         with feeds() as send:
             listener.until(complete, send)
-        assert [a["state"] for a in listener.alerts if a["id"] == "position_lost"][-2:] == ["unacknowledged", "normal"]
+        assert [a["state"] for a in listener.alerts if a["id"] == "position_lost"][-2:] == [
+            "unacknowledged",
+            "rectified",
+        ]
 
 
 def test_the_same_voyage_gives_the_same_advice_live_and_in_replay(tmp_path):
@@ -177,7 +131,7 @@ def test_changed_files_are_taken_up_and_a_bad_or_half_written_one_leaves_the_las
 
         def until(level_m, hs_m, bar_m, *faults):
             def is_so(state):
-                told = " ".join(alert["text"] for alert in state["alerts"] if alert["id"] == "file_refused")
+                told = standing(state).get("file_refused", "")
                 assert str(tmp_path) not in told
                 bars_m = [round(each["water_depth_m"] - each["tide_m"], 2) for each in state["ukc"]["segments"][1:2]]
                 found = [state["inputs"][name]["value"] for name in ("water_level_m", "hs_m")] + bars_m

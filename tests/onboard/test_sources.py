@@ -50,7 +50,7 @@ def test_a_position_that_stands_still_while_she_makes_way_is_frozen_and_the_risk
     bridge = Bridge(tmp_path)
     still = nmea("GPGLL,5400.05,N,00800.00,E,,A"), nmea("GPVTG,0,T,,M,8,N,,K"), HEADING, LOG
     assert bridge.run(50, *still, at=None)["ukc"]["status"] == "ok"
-    assert bridge.run(25, *still, at=None)["ukc"]["status"] == "unknown"
+    assert bridge.run(15, *still, at=None)["ukc"]["status"] == "unknown"
     assert "position from GP does not change" in bridge.alerts["sensor_frozen"]
 
 
