@@ -1,8 +1,9 @@
-"""The one way kernels are compiled.
+"""The one way kernels are compiled."""
 
-A kernel and the kernels it calls stay in one file: numba's cache does not notice an edit to another file.
-"""
-
+import functools
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -13,8 +14,21 @@ from numba.core.caching import FunctionCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@functools.cache
+def _stamp(module_name: str) -> str:
+    """Of a module's source, and that of every module whose kernels it can call."""
+    module = sys.modules[module_name]
+    called = {value.py_func.__module__ for value in vars(module).values() if numba.extending.is_jitted(value)}
+    sources = inspect.getsource(module), *map(_stamp, sorted(called - {module_name}))
+    return hashlib.blake2b("".join(sources).encode()).hexdigest()
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged, or on a full disk, costs a compilation and nothing else."""
+
+    def _index_key(self, *key: object) -> Any:
+        """numba alone would not notice an edit to a kernel in another file."""
+        return super()._index_key(*key), _stamp(self._py_func.__module__)
 
     def load_overload(self, *key: object) -> Any:
         try:

@@ -15,7 +15,7 @@ from keelwatch.onboard.surroundings import configured_sea
 from keelwatch.replay import paper
 from keelwatch.replay.paper import Paper, Table, chance, figure, under_keel_m
 
-MOST_ROWS = 14
+MOST_ROWS = 12
 _FIGURES = "water_depth_m", "tide_m", "static_ukc_m", "squat_m", "heel_m", "wave_allowance_m"
 
 

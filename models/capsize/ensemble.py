@@ -65,9 +65,7 @@ class Ensemble:
         quickest_roll_s = math.tau / math.sqrt(stiffness * max(ship.gm_m, np.gradient(gz_m, heel_rad).max()))
         waves = cell.sea, cell.heading, cell.speed, cell.beam_wind_m_s
         self.seaway = seaway(ship, response, *waves, quickest_roll_s, with_deck_edges or ship.well is not None)
-        listing_m = math.copysign(
-            float(np.interp(abs(cell.list_rad), heel_rad, np.maximum.accumulate(gz_m))), cell.list_rad
-        )
+        listing_m = ship.gz.lever_for_list_m(cell.list_rad)
         record_s = self.seaway.steps * self.seaway.step_s
         roll_s = min(math.tau / response.roll_frequency_rad_s, record_s / (2 * SETTLING_ROLLS))
         self.exposure_s = record_s - SETTLING_ROLLS * roll_s

@@ -11,6 +11,7 @@ from keelwatch.models.capsize.roll import FORCING
 from keelwatch.models.interpolation import resample
 from keelwatch.models.jit import vector_kernel
 from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
+from keelwatch.models.sea.gusts import gust_variance
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, Response
@@ -70,12 +71,6 @@ def _transfers(
     return np.array(transfers)
 
 
-def _gust_variance(wind_m_s: float, omega_rad_s: Floats) -> Floats:
-    """Davenport's spectrum with K = 0.003, integrated over each bin, as a share of the mean speed squared."""
-    edges = np.append(0, omega_rad_s + omega_rad_s[1] / 2) * 600 / (math.pi * wind_m_s)
-    return np.asarray(-6 * 0.003 * np.diff((1 + edges**2) ** (-1 / 3)))
-
-
 def seaway(
     ship: Ship,
     response: Response,
@@ -118,7 +113,7 @@ def seaway(
     covariance = covariance[:bins]
     if beam_wind_m_s:
         wind_rad_s2 = ship.wind_lever_m(beam_wind_m_s) * response.roll_frequency_rad_s**2 / ship.gm_m
-        gusts = _gust_variance(abs(beam_wind_m_s), np.arange(bins) * spacing_rad_s)
+        gusts = gust_variance(abs(beam_wind_m_s), np.append(0, np.arange(bins) + 0.5) * spacing_rad_s)
         covariance[:, FORCING, FORCING] += (2 * wind_rad_s2) ** 2 * gusts
 
     diagonal = np.arange(count)

@@ -86,6 +86,14 @@ def _roll_impedance(body: Body, radiation: Radiation, omega_rad_s: float) -> com
     return complex(1 / _roll_alone(body.unforced(omega) - radiation.impedance(omega, np.zeros(())))[1])
 
 
+def _natural_roll(body: Body, radiation: Radiation) -> tuple[float, float]:
+    """Its frequency, and its damping by the waves that she makes, in 1/s."""
+    dry_rad_s = math.sqrt(GRAVITY_M_S2 * body.gm_m) / body.roll_gyradius_m
+    natural_rad_s = float(brentq(lambda w: _roll_impedance(body, radiation, w).real, dry_rad_s / 20, dry_rad_s * 3))
+    waves_1_s = -_roll_impedance(body, radiation, natural_rad_s).imag * natural_rad_s / body.roll_stiffness
+    return natural_rad_s, max(waves_1_s, 0)
+
+
 def with_roll_period(body: Body, deep: Radiation | None, period_s: float) -> Body:
     """The body with the gyradius that gives her this natural period in deep water."""
     omega_rad_s = math.tau / period_s
@@ -129,6 +137,14 @@ def _damping(body: Body, natural_rad_s: float, waves_1_s: float, speeds_m_s: Flo
     return np.maximum(linear, 2 * LEAST_DAMPING_RATIO * natural_rad_s), quadratic
 
 
+def viscous_roll_damping(body: Body, radiation: Radiation, speed_m_s: float) -> tuple[float, float]:
+    """B1 and B2 per unit water density: all the damping but that of the waves that she makes."""
+    natural_rad_s, waves_1_s = _natural_roll(body, radiation)
+    linear, quadratic = _damping(body, natural_rad_s, waves_1_s, np.array([0, speed_m_s]))
+    inertia = body.roll_stiffness / natural_rad_s**2
+    return inertia * max(float(linear[1]) - waves_1_s, 0.0), inertia * float(quadratic[1])
+
+
 def computed_response(body: Body, radiation: Radiation, speeds_m_s: Floats, omega_rad_s: Floats) -> Response:
     """Solve (−ωe² M + C − Z) ξ = F in all six modes."""
     depth_m = radiation.depth_m
@@ -143,10 +159,8 @@ def computed_response(body: Body, radiation: Radiation, speeds_m_s: Floats, omeg
     vertical = [SURGE, HEAVE, PITCH]
     _, heave, pitch = np.moveaxis(np.linalg.solve(_block(matrix, vertical), force[..., vertical, None])[..., 0], -1, 0)
 
-    dry_rad_s = math.sqrt(GRAVITY_M_S2 * body.gm_m) / body.roll_gyradius_m
-    natural_rad_s = float(brentq(lambda w: _roll_impedance(body, radiation, w).real, dry_rad_s / 20, dry_rad_s * 3))
+    natural_rad_s, waves_1_s = _natural_roll(body, radiation)
     inertia = body.roll_stiffness / natural_rad_s**2
-    waves_1_s = max(-_roll_impedance(body, radiation, natural_rad_s).imag / (natural_rad_s * inertia), 0)
     matched_1_s = 2 * MATCHED_DAMPING_RATIO * natural_rad_s
     matrix[..., ROLL, ROLL] -= 1j * met * matched_1_s * inertia
     roll = (_roll_alone(matrix) * force[..., [SWAY, ROLL, YAW]]).sum(axis=-1)

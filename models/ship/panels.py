@@ -49,7 +49,7 @@ def _vector_areas_m2(corners_m: Floats) -> Floats:
     return np.cross(corners_m[:, 2] - corners_m[:, 0], corners_m[:, 3] - corners_m[:, 1]) / 2
 
 
-def _spread_corners(outline_m: Floats, count: int) -> Floats:
+def spread_corners(outline_m: Floats, count: int) -> Floats:
     """Points along a section, closer together round the bilge so that its corner is kept."""
     steps_m = np.diff(outline_m, axis=0)
     lengths_m = np.hypot(*steps_m.T)
@@ -75,7 +75,7 @@ def _quads(grid_m: Floats, least_area_m2: float) -> Floats:
 
 
 def panel_hull(hull: Hull, along: int = PANELS_ALONG, around: int = PANELS_AROUND) -> Panels:
-    outlines_m = np.array([_spread_corners(hull.wetted_outline(i), around + 1) for i in range(len(hull.x_m))])
+    outlines_m = np.array([spread_corners(hull.wetted_outline(i), around + 1) for i in range(len(hull.x_m))])
     wet = np.flatnonzero(outlines_m[:, :, 0].max(axis=1) > 0)
     places = np.linspace(max(wet[0] - 1, 0), min(wet[-1] + 1, len(hull.x_m) - 1), along + 1)
     stations = np.arange(len(hull.x_m), dtype=float)

@@ -32,6 +32,10 @@ class GzCurve:
         spline = CubicSpline(self.heel_rad, self.gz_m, bc_type="natural")
         return GzCurve(heel_rad, spline(heel_rad) + gm_change_m * np.sin(heel_rad))
 
+    def lever_for_list_m(self, list_rad: float) -> float:
+        """The steady heeling lever that holds her there."""
+        return math.copysign(np.interp(abs(list_rad), self.heel_rad, np.maximum.accumulate(self.gz_m)), list_rad)
+
     @property
     def vanishing_rad(self) -> float:
         """Where GZ first falls through zero; the curve's end if it never does."""

@@ -133,7 +133,7 @@ def test_no_view_in_any_theme_has_a_serious_fault_of_accessibility_or_overflows_
         ):
             page.click(f"#tab-{view}")
             page.wait_for_selector(drawn, state="attached", timeout=90_000)
-            assert page.evaluate("document.documentElement.scrollWidth") <= 390
+            assert page.evaluate("document.documentElement.scrollWidth") <= 390, view
             for theme in ("day", "dusk", "night"):
                 page.select_option("#theme", theme)
                 assert serious_faults(page) == []

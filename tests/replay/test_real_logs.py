@@ -3,6 +3,7 @@
 import pytest
 
 import keelwatch
+from keelwatch.onboard.messages import is_raised
 from keelwatch.replay.player import Player
 from tests.support import nmea, shared, write_tables
 
@@ -26,7 +27,7 @@ def yacht(folder):
 def raised(setup, *logs):
     """Each alert that is raised, with the state at the time."""
     cycles = Player(setup, logs)
-    return [(alert, cycle.state) for cycle in cycles for alert in cycle.alerts if alert["state"] != "normal"]
+    return [(alert, cycle.state) for cycle in cycles for alert in cycle.alerts if is_raised(alert)]
 
 
 @pytest.mark.long

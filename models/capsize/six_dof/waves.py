@@ -1,0 +1,160 @@
+"""An irregular sea as a sum of waves: its surface, its pressure, its flow, and the force of its diffraction.
+
+The sums are in single precision with polynomial sines, so that they vectorise. Phases are in whole turns.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from keelwatch.models.jit import kernel, vector_kernel
+from keelwatch.models.sea.spectrum import FREQUENCY_STEP, Sea
+from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.ship.hydrodynamics import PARITY, Radiation, incident_wave
+from keelwatch.models.ship.response import HEADINGS_RAD, MIRRORED_HEADING, MIRRORED_ROLL_SIGN
+from keelwatch.models.units import GRAVITY_M_S2, Floats, Single, Singles
+
+COMPONENTS = 192
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_C0, _C1, _C2, _C3, _C4, _C5 = map(Single, (0.9999994, -19.739034, 64.93061, -85.29594, 58.91242, -21.282776))
+_ZERO, _ONE, _HALF, _THIRD, _QUARTER = map(Single, (0, 1, 1 / 2, 1 / 3, 1 / 4))
+
+
+class Components(NamedTuple):
+    amplitude_m: Floats
+    omega_rad_s: Floats
+    direction: NDArray[np.intp]
+    """That they travel in: steps anticlockwise from north."""
+    phase: Floats
+
+
+class Waves(NamedTuple):
+    amplitude_m: Singles
+    omega_rad_s: Floats
+    phase: Floats
+    k_rad_m: Singles
+    north_1_m: Singles
+    west_1_m: Singles
+    diffraction: Singles
+    """Per metre of amplitude, as [step of yaw, real or imaginary, mode, wave], about the midship waterline."""
+
+
+def draw_components(sea: Sea, highest_rad_s: float, random: np.random.Generator) -> Components:
+    """They are spaced by the root of the spectrum, so that a resonance in its tail still meets many waves."""
+    variance_m2 = sea.variance_m2 * (sea.omega_rad_s < highest_rad_s)
+    bands_m2 = variance_m2.sum(axis=0)
+    if not bands_m2.any():
+        return Components(np.zeros(1), np.ones(1), np.zeros(1, dtype=np.intp), np.zeros(1))
+    shares = np.sqrt(bands_m2) / np.sqrt(bands_m2).sum()
+    places = (np.arange(COMPONENTS) + random.uniform(size=COMPONENTS)) / COMPONENTS * (1 - 1e-9)
+    bands = np.searchsorted(np.cumsum(shares), places)
+    within = (np.cumsum(shares)[bands] - places) / shares[bands]
+    around = (random.uniform() + _GOLDEN * np.arange(COMPONENTS)) % 1  # neighbours in frequency come from all round
+    from_step = (np.cumsum(variance_m2[:, bands], axis=0) < around * bands_m2[bands]).sum(axis=0)
+    return Components(
+        amplitude_m=np.sqrt(2 * bands_m2.sum() * shares[bands] / shares[bands].sum()),
+        omega_rad_s=sea.omega_rad_s[bands] * np.exp(FREQUENCY_STEP * (0.5 - within)),
+        direction=(DIRECTIONS // 2 - from_step) % DIRECTIONS,
+        phase=random.uniform(size=COMPONENTS),
+    )
+
+
+def meet(components: Components, radiation: Radiation, speed_m_s: float) -> Waves:
+    """With the diffraction of the ship in her mean position at this speed, on every heading."""
+    amplitude_m, omega_rad_s, direction, phase = components
+    k_rad_m = omega_rad_s**2 / GRAVITY_M_S2
+    met_rad_s = omega_rad_s - speed_m_s * np.outer(np.cos(HEADINGS_RAD), k_rad_m)
+    flux = incident_wave(radiation.panels, math.inf, HEADINGS_RAD, omega_rad_s)[1]
+    force = radiation.diffraction(flux, met_rad_s[None], np.full((1, 1, 1), speed_m_s))[0]
+    relative = (direction - np.arange(DIRECTIONS)[:, None]) % DIRECTIONS
+    force = force[MIRRORED_HEADING[relative], np.arange(len(phase))]
+    force = np.where(PARITY > 0, force, force * MIRRORED_ROLL_SIGN[relative, None]).swapaxes(1, 2)
+    turns_1_m = k_rad_m / math.tau * np.exp(1j * direction * DIRECTION_STEP_RAD)
+    singles = k_rad_m, turns_1_m.real, turns_1_m.imag, np.stack([force.real, force.imag], axis=1)
+    return Waves(amplitude_m.astype(np.float32), omega_rad_s, phase, *(s.astype(np.float32, order="C") for s in singles))
+
+
+class Instant(NamedTuple):
+    """The waves at one time, seen from one place."""
+
+    amplitude_m: Singles
+    phase: Singles
+    rises_m: Singles
+    """What each wave added to the surface where it was last asked for."""
+
+
+@kernel
+def look(waves: Waves, instant: Instant, time_s: float, north_m: float, west_m: float, share: float) -> None:
+    for wave in range(len(waves.phase)):
+        phase = waves.phase[wave] + waves.north_1_m[wave] * north_m + waves.west_1_m[wave] * west_m
+        phase -= waves.omega_rad_s[wave] * time_s / math.tau
+        instant.phase[wave], instant.amplitude_m[wave] = phase - np.rint(phase), share * waves.amplitude_m[wave]
+
+
+@vector_kernel
+def _cos(turns: Single) -> Single:
+    """To 2e-6."""
+    part = turns - np.rint(turns)
+    square = part * part
+    result: Single = _C0 + square * (_C1 + square * (_C2 + square * (_C3 + square * (_C4 + square * _C5))))
+    return result
+
+
+@vector_kernel
+def _decay(kz: Single) -> Single:
+    """e^(−kz), to 4e-4."""
+    y = _QUARTER * kz
+    root = _ONE / (_ONE + y * (_ONE + y * _HALF * (_ONE + y * _THIRD * (_ONE + y * _QUARTER))))
+    return (root * root) * (root * root)
+
+
+@vector_kernel
+def surface_m(waves: Waves, instant: Instant, north_m: float, west_m: float) -> float:
+    (amplitude_m, phase, rises_m), north, west, total_m = instant, Single(north_m), Single(west_m), _ZERO
+    north_1_m, west_1_m = waves.north_1_m, waves.west_1_m
+    for wave in range(len(phase)):
+        rise_m = amplitude_m[wave] * _cos(phase[wave] + north_1_m[wave] * north + west_1_m[wave] * west)
+        rises_m[wave] = rise_m
+        total_m += rise_m
+    return float(total_m)
+
+
+@vector_kernel
+def wave_head_m(waves: Waves, instant: Instant, north_m: float, west_m: float, up_m: float) -> float:
+    """The Froude–Krylov pressure, stretched as Wheeler does so that the whole pressure is zero at the surface."""
+    level_m = surface_m(waves, instant, north_m, west_m)
+    if level_m <= up_m:
+        return level_m
+    depth_m, total_m, rises_m, k_rad_m = Single(level_m - up_m), _ZERO, instant.rises_m, waves.k_rad_m
+    for wave in range(len(rises_m)):
+        total_m += rises_m[wave] * _decay(k_rad_m[wave] * depth_m)
+    return float(total_m)
+
+
+@vector_kernel
+def flow_m_s(waves: Waves, instant: Instant, depth_m: float, north: float, west: float) -> float:
+    """The orbital velocity along a level direction, under the place last given to `surface_m`."""
+    total = 0.0
+    for wave in range(len(instant.rises_m)):
+        along_1_m = waves.north_1_m[wave] * north + waves.west_1_m[wave] * west
+        fading = _decay(waves.k_rad_m[wave] * Single(depth_m))
+        total += instant.rises_m[wave] * fading * along_1_m / waves.omega_rad_s[wave]
+    return total * math.tau * GRAVITY_M_S2
+
+
+@vector_kernel
+def diffract(waves: Waves, instant: Instant, yaw_rad: float, load: Floats) -> None:
+    """The force and moment in level axes. `instant` is seen from the midship waterline."""
+    place = yaw_rad / DIRECTION_STEP_RAD
+    below = math.floor(place)
+    load[:] = 0
+    for step in (below, below + 1):
+        table = waves.diffraction[step % DIRECTIONS]
+        for mode in range(6):
+            total, real, imaginary = _ZERO, table[0, mode], table[1, mode]
+            for wave in range(len(real)):
+                phase = instant.phase[wave]
+                total += instant.amplitude_m[wave] * (real[wave] * _cos(phase) + imaginary[wave] * _cos(phase + _QUARTER))
+            load[mode] += (1 - abs(step - place)) * total
