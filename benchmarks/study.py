@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import keelwatch
+from benchmarks import reference
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exposure
 from keelwatch.models.sea.spectrum import Sea
@@ -142,6 +143,7 @@ def touches():
 
 if __name__ == "__main__":
     np.set_printoptions(precision=3, suppress=True, linewidth=150)
-    for section in (response, hulls, grounding, touches, capsizes, trawler, gm):
+    six_degrees = reference.simulator_checks, reference.paper_table, reference.fast_model
+    for section in (response, hulls, grounding, touches, capsizes, trawler, gm, *six_degrees):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -16,10 +16,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @functools.cache
 def _stamp(module_name: str) -> str:
-    """Of a module's source, and that of every module whose kernels it can call."""
+    """Of a module's source and constants, and those of every module whose kernels it can call."""
     module = sys.modules[module_name]
     called = {value.py_func.__module__ for value in vars(module).values() if numba.extending.is_jitted(value)}
-    sources = inspect.getsource(module), *map(_stamp, sorted(called - {module_name}))
+    constants = [
+        (name, value) for name, value in vars(module).items() if name.isupper() and type(value) in (int, float)
+    ]
+    sources = inspect.getsource(module), repr(constants), *map(_stamp, sorted(called - {module_name}))
     return hashlib.blake2b("".join(sources).encode()).hexdigest()
 
 
@@ -27,7 +30,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged, or on a full disk, costs a compilation and nothing else."""
 
     def _index_key(self, *key: object) -> Any:
-        """numba alone would not notice an edit to a kernel in another file."""
+        """numba alone would not notice an edit to a kernel or a constant in another file."""
         return super()._index_key(*key), _stamp(self._py_func.__module__)
 
     def load_overload(self, *key: object) -> Any:

@@ -56,7 +56,9 @@ class VoyageLog:
             return None
         index = int(np.nanargmin(values) if least else np.nanargmax(values))
         place = self.words[index][0]
-        return float(values[index]), f"at {format_time(self.times_s[index])[11:19]}" + f", when in {place}" * bool(place)
+        return float(values[index]), f"at {format_time(self.times_s[index])[11:19]}" + f", when in {place}" * bool(
+            place
+        )
 
     def summary(self) -> Message:
         names = {"least_measured_ukc_m": "measured_ukc_m", "least_predicted_ukc_m": "predicted_ukc_m"}

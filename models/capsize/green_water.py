@@ -33,13 +33,13 @@ class GreenWater:
     """None too without a well."""
 
 
-def _moments(records: Floats, step_s: float) -> tuple[float, float, float]:
+def moments(records: Floats, step_s: float) -> tuple[float, float, float]:
     """Of [step, run]: the mean, the standard deviation, and the rate of crossing the mean."""
     std = max(float(records.std()), 1e-12)
     return float(records.mean()), std, float(np.diff(records, axis=0).std()) / step_s / std / math.tau
 
 
-def _extreme(mean: float, std: float, rate_1_s: float) -> float:
+def extreme(mean: float, std: float, rate_1_s: float) -> float:
     """Equation 8, about the mean."""
     return mean + std * math.sqrt(2 * math.log(max(PERIOD_S * rate_1_s / EXCEEDANCE, 1)))
 
@@ -52,6 +52,14 @@ def extreme_of_maxima(maxima: Floats, count: float) -> float:
     upper = slice(len(maxima) // 2, None)  # the smallest are splashes, and say nothing of the greatest
     slope, intercept = np.polyfit(reduced[upper], np.log(np.sort(maxima))[upper], 1)
     return float(np.exp(intercept + slope * math.log(math.log(max(count, math.e)))))
+
+
+def extreme_volume_m3(volumes_m3: Floats, step_s: float, full_m3: float) -> float:
+    """Of [step, run]: what one shipping of water in three hours exceeds."""
+    middle = volumes_m3[1:-1]
+    maxima = middle[(middle > volumes_m3[:-2]) & (middle >= volumes_m3[2:]) & (middle > 1e-3)]
+    volume_m3 = extreme_of_maxima(maxima, len(maxima) * PERIOD_S / (volumes_m3.size * step_s))
+    return min(volume_m3, max(full_m3, float(volumes_m3.max())))
 
 
 def _bow_wetness_1_s(ship: Ship, cell: Cell) -> float:
@@ -79,22 +87,16 @@ def green_water(ship: Ship, cell: Cell, seed: int = 0) -> GreenWater:
     dip_m = ship.particulars.beam_m / 2 * np.sin(roll_rad)
     level_m = water_m2 * ensemble.deck.length_over_waterplane_1_m - ship.freeboard_m
     sides = [
-        _moments(level_m + side * dip_m + waves_m[at], step_s) for side, at in ((-1, PORT_WAVE), (1, STARBOARD_WAVE))
+        moments(level_m + side * dip_m + waves_m[at], step_s) for side, at in ((-1, PORT_WAVE), (1, STARBOARD_WAVE))
     ]
     wetness_1_s = max(rate_1_s * math.exp(-(min(mean, 0) ** 2) / (2 * std**2)) for mean, std, rate_1_s in sides)
     found = GreenWater(wetness_1_s, _bow_wetness_1_s(ship, cell), float(capsized.mean()), None, None, None)
     if capsized.any():
         return found
 
-    mean_rad, *spread = _moments(roll_rad, step_s)
-    found = replace(
-        found, roll_rad=_extreme(abs(mean_rad), *spread), over_deck_m=max(_extreme(*side) for side in sides)
-    )
+    mean_rad, *spread = moments(roll_rad, step_s)
+    found = replace(found, roll_rad=extreme(abs(mean_rad), *spread), over_deck_m=max(extreme(*side) for side in sides))
     if ship.well is None:
         return found
-    volumes_m3 = water_m2 * ship.well.length_m
-    middle = volumes_m3[1:-1]
-    maxima = middle[(middle > volumes_m3[:-2]) & (middle >= volumes_m3[2:]) & (middle > 1e-3)]
     full_m3 = ship.well.length_m * ship.particulars.beam_m * ship.well.bulwark_height_m
-    volume_m3 = extreme_of_maxima(maxima, len(maxima) * PERIOD_S / (RUNS * ensemble.exposure_s))
-    return replace(found, volume_m3=min(volume_m3, max(full_m3, float(volumes_m3.max()))))
+    return replace(found, volume_m3=extreme_volume_m3(water_m2 * ship.well.length_m, step_s, full_m3))

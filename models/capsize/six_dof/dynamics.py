@@ -13,9 +13,20 @@ import numpy as np
 from keelwatch.models.capsize.six_dof.helm import STRIPS, steer, thrust_m_s2
 from keelwatch.models.capsize.six_dof.memory import DAMPING_RATIO, OSCILLATORS, Memory
 from keelwatch.models.capsize.six_dof.skin import press
-from keelwatch.models.capsize.six_dof.vectors import Axes, Vector, add_to, axes_of, cross, dot, plus, push, three
+from keelwatch.models.capsize.six_dof.vectors import (
+    Axes,
+    Vector,
+    add_to,
+    axes_of,
+    cross,
+    dot,
+    plus,
+    push,
+    row_of,
+    three,
+)
 from keelwatch.models.capsize.six_dof.vessel import Vessel
-from keelwatch.models.capsize.six_dof.waves import Instant, Waves, diffract, flow_m_s, look, surface_m, wave_head_m
+from keelwatch.models.capsize.six_dof.waves import Instant, Waves, diffract, flow_m_s, look, surface_m, wave_heads
 from keelwatch.models.capsize.six_dof.well import Well, edge_m, flows_m3_s, settle
 from keelwatch.models.jit import kernel
 from keelwatch.models.units import GRAVITY_M_S2, Floats
@@ -78,15 +89,18 @@ def _feel(vessel: Vessel, waves: Waves, orders: Orders, time_s: float, state: Fl
     share = math.sin(math.pi / 2 * min(time_s / orders.ramp_s, 1.0)) ** 2
     north_m, west_m = dot(axes.north, origin_m), dot(axes.west, origin_m)
     look(waves, instant, time_s, state[NORTH] + north_m, state[WEST] + west_m, share)
-    points_m, wave_heads_m = vessel.skin.points_m, felt.wave_heads_m
+    points_m = vessel.skin.points_m
+    places_m = np.empty((3, len(points_m)), np.float32)
     for index in range(len(points_m)):
-        at_m = three(points_m[index], 0)
-        place = dot(axes.north, at_m) - north_m, dot(axes.west, at_m) - west_m, dot(axes.up, at_m) + state[UP]
-        wave_heads_m[index] = wave_head_m(waves, instant, place[0], place[1], place[2])
+        at_m = row_of(points_m, index)
+        places_m[0, index], places_m[1, index] = dot(axes.north, at_m) - north_m, dot(axes.west, at_m) - west_m
+        places_m[2, index] = dot(axes.up, at_m) + state[UP]
+    wave_heads(waves, instant, places_m, felt.wave_heads_m)
     for index in range(STRIPS + 1):
-        at_m = three(vessel.helm.points_m[index], 0)
-        depth_m = max(_surface_m(waves, instant, axes, plus(at_m, -1.0, origin_m)) - dot(axes.up, at_m) - state[UP], 0.0)
-        felt.flows_m_s[index] = flow_m_s(waves, instant, depth_m, dot(axes.north, axes.port), dot(axes.west, axes.port))
+        _surface_m(waves, instant, axes, plus((vessel.helm.forward_m[index], 0.0, 0.0), -1.0, origin_m))
+        felt.flows_m_s[index] = flow_m_s(
+            waves, instant, vessel.helm.depth_m, dot(axes.north, axes.port), dot(axes.west, axes.port)
+        )
     for piece in range(len(felt.edge_seas_m)):
         at_m = edge_m(well, piece)
         felt.edge_seas_m[piece] = _surface_m(waves, instant, axes, plus(at_m, -1.0, origin_m))
@@ -169,7 +183,9 @@ def _solve(mass: Floats, load: Floats, rates: Floats) -> None:
 
 
 @kernel
-def _rates(vessel: Vessel, orders: Orders, step_s: float, felt: _Felt, state: Floats, rates: Floats, room: _Room) -> float:
+def _rates(
+    vessel: Vessel, orders: Orders, step_s: float, felt: _Felt, state: Floats, rates: Floats, room: _Room
+) -> float:
     """Returns the rudder angle."""
     axes, velocity, spin, load = axes_of(state[ATTITUDE:]), three(state, VELOCITY), three(state, SPIN), room.load
     points_m, heads_m, wave_heads_m = vessel.skin.points_m, room.heads_m, felt.wave_heads_m
@@ -178,7 +194,7 @@ def _rates(vessel: Vessel, orders: Orders, step_s: float, felt: _Felt, state: Fl
         for other in range(6):
             room.mass[mode, other] = vessel.memory.infinite_mass[mode, other] + vessel.rigid[mode] * (mode == other)
     for index in range(len(points_m)):
-        heads_m[index] = wave_heads_m[index] - state[UP] - dot(axes.up, three(points_m[index], 0))
+        heads_m[index] = wave_heads_m[index] - state[UP] - dot(axes.up, row_of(points_m, index))
     press(vessel.skin, heads_m, load)
     weight, roll_deg = GRAVITY_M_S2 * vessel.volume_m3, math.degrees(math.atan2(axes.up[1], axes.up[2]))
     add_to(load, 0, -weight, axes.up)
@@ -212,7 +228,9 @@ def _rates(vessel: Vessel, orders: Orders, step_s: float, felt: _Felt, state: Fl
 
 
 @kernel
-def _record(vessel: Vessel, waves: Waves, instant: Instant, state: Floats, time_s: float, rudder_rad: float, row: Floats) -> None:
+def _record(
+    vessel: Vessel, waves: Waves, instant: Instant, state: Floats, time_s: float, rudder_rad: float, row: Floats
+) -> None:
     axes, origin_m, (x_m, y_m, z_m) = axes_of(state[ATTITUDE:]), vessel.origin_m, vessel.deck_edge_m
     place = plus(three(state, 0), 1.0, (dot(axes.north, origin_m), dot(axes.west, origin_m), dot(axes.up, origin_m)))
     row[0], (row[1], row[2], row[3]) = time_s, place
@@ -226,7 +244,15 @@ def _record(vessel: Vessel, waves: Waves, instant: Instant, state: Floats, time_
 
 @kernel
 def _advance(
-    vessel: Vessel, waves: Waves, orders: Orders, state: Floats, start_s: float, step_s: float, history: Floats, felt: _Felt, room: _Room
+    vessel: Vessel,
+    waves: Waves,
+    orders: Orders,
+    state: Floats,
+    start_s: float,
+    step_s: float,
+    history: Floats,
+    felt: _Felt,
+    room: _Room,
 ) -> None:
     rates, trial = np.zeros((4, STATE_SIZE)), np.empty(STATE_SIZE)
     for step in range(len(history)):
@@ -250,7 +276,9 @@ def _advance(
             state[index] += step_s / 6 * (rates[0, index] + 2 * (rates[1, index] + rates[2, index]) + rates[3, index])
 
 
-def advance(vessel: Vessel, waves: Waves, orders: Orders, state: Floats, start_s: float, step_s: float, steps: int) -> Floats:
+def advance(
+    vessel: Vessel, waves: Waves, orders: Orders, state: Floats, start_s: float, step_s: float, steps: int
+) -> Floats:
     """Moves `state` on. Returns the start of each step as [step, `COLUMNS`]."""
     points, pieces = len(vessel.skin.points_m), 2 * len(vessel.well.edges_m)
     instant = Instant(*np.zeros((3, len(waves.phase)), dtype=np.float32))

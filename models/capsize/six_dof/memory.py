@@ -13,9 +13,9 @@ import numpy as np
 from keelwatch.models.ship.hydrodynamics import PARITY, Radiation
 from keelwatch.models.units import Complexes, Floats
 
-OSCILLATORS = 20
-DAMPING_RATIO = 0.2
-_FITTED_FREQUENCIES, _ITERATIONS, _PENALTY = 60, 600, 0.02
+OSCILLATORS = 40
+DAMPING_RATIO = 0.07
+_FITTED_FREQUENCIES, _ITERATIONS, _PENALTY = 100, 1000, 0.2
 
 
 class Memory(NamedTuple):
@@ -35,13 +35,14 @@ def fit_memory(radiation: Radiation) -> Memory:
     """About the midship waterline, by least squares over the solved frequencies (ADMM holds the constraint)."""
     lowest_rad_s, highest_rad_s = radiation.omega_rad_s[[0, -1]]
     omega_rad_s = np.linspace(lowest_rad_s, highest_rad_s, _FITTED_FREQUENCIES)
-    natural_rad_s = np.geomspace(1.3 * lowest_rad_s, 1.6 * highest_rad_s, OSCILLATORS)
+    natural_rad_s = np.geomspace(0.6 * lowest_rad_s, 1.2 * highest_rad_s, OSCILLATORS)
     masses = radiation.impedance(omega_rad_s, np.zeros_like(omega_rad_s)) / omega_rad_s[:, None, None] ** 2
     sizes = np.sqrt(np.abs(masses).max(axis=0).diagonal())
     target = ((masses + masses.swapaxes(1, 2)) / 2 / np.outer(sizes, sizes)).reshape(-1, 36)
     basis = np.column_stack([np.ones_like(omega_rad_s), shapes(natural_rad_s, omega_rad_s)])
-    inverse = np.linalg.inv((basis.conj().T @ basis).real + _PENALTY * np.eye(OSCILLATORS + 1))
-    projected = (basis.conj().T @ target).real
+    to_damping = 4 * omega_rad_s[:, None] / highest_rad_s  # the error in B counts, and not that in B / ω
+    basis, target = (np.vstack([part.real, to_damping * part.imag]) for part in (basis, target))
+    inverse, projected = np.linalg.inv(basis.T @ basis + _PENALTY * np.eye(OSCILLATORS + 1)), basis.T @ target
     passive, gap = np.zeros_like(projected), np.zeros_like(projected)
     for _ in range(_ITERATIONS):
         free = inverse @ (projected + _PENALTY * (passive - gap))

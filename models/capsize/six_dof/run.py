@@ -23,7 +23,7 @@ History = NDArray[np.void]
 
 STEPS_PER_HEAVE, STEPS_PER_ROLL = 32, 50
 GUSTS = 48
-RAMP_ROLLS, SETTLING_ROLLS = 4, 8
+SETTLING_ROLLS = 6
 CAPSIZED_RAD = math.pi / 2
 _STRETCH_ROLLS = 3
 _ROW = np.dtype([(name, float) for name in COLUMNS])
@@ -52,7 +52,9 @@ class Model:
         """Without the waves that are too short to move her."""
         return draw_components(sea, float(table_frequencies(self.body.panels)[-1]), random)
 
-    def orders(self, heading_rad: float, speed_m_s: float, wind: tuple[float, float], list_rad: float, seed: int) -> Orders:
+    def orders(
+        self, heading_rad: float, speed_m_s: float, wind: tuple[float, float], list_rad: float, seed: int
+    ) -> Orders:
         """The heading is true. The wind is its speed and the direction that it comes from."""
         random, edges_rad_s = np.random.default_rng([seed, 1]), np.geomspace(0.01, 3.0, GUSTS + 1)
         shares = np.sqrt(2 * gust_variance(max(wind[0], 0.1), edges_rad_s))
@@ -62,7 +64,7 @@ class Model:
             speed_m_s=float(speed_m_s),
             roll_damping=viscous_roll_damping(self.body, self.radiation, speed_m_s),
             heeling_lever_m=self.ship.gz.lever_for_list_m(list_rad),
-            ramp_s=RAMP_ROLLS * self.ship.roll_period_s,
+            ramp_s=SETTLING_ROLLS * self.ship.roll_period_s,
             wind_m_s=float(wind[0]),
             wind_to_rad=math.pi - wind[1],
             gusts=np.column_stack(gusts),
@@ -106,13 +108,19 @@ class Run:
         return float(self.history["time_s"][beyond[0]]) if len(beyond) else None
 
 
-def run_case(model: Model, case: Case, seconds: float, seed: int, tell: Callable[[float], None] = lambda _: None, finer: int = 1) -> Run:
+def run_case(
+    model: Model, case: Case, seconds: float, seed: int, tell: Callable[[float], None] = lambda _: None, finer: int = 1
+) -> Run:
     """For this long after she has settled, or until just after a capsize. `tell` is given each share that is done."""
     components = model.components(case.sea, np.random.default_rng(seed))
     orders = model.orders(case.heading_rad, case.speed_m_s, case.wind, case.list_rad, seed)
-    simulator = Simulator(model.vessel, meet(components, model.radiation, case.speed_m_s), orders, finer * model.steps_per_s)
+    simulator = Simulator(
+        model.vessel, meet(components, model.radiation, case.speed_m_s), orders, finer * model.steps_per_s
+    )
     settled_s, stretch_s = (math.ceil(rolls * model.ship.roll_period_s) for rolls in (SETTLING_ROLLS, _STRETCH_ROLLS))
-    lengths_s: Sequence[float] = np.diff(np.arange(0, settled_s + seconds, stretch_s), append=settled_s + seconds).tolist()
+    lengths_s: Sequence[float] = np.diff(
+        np.arange(0, settled_s + seconds, stretch_s), append=settled_s + seconds
+    ).tolist()
     parts = []
     for length_s in lengths_s:
         parts.append(simulator.run(length_s))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.capsize.six_dof.vectors import Vector, add_to, cross, plus, three
+from keelwatch.models.capsize.six_dof.vectors import Vector, add_to, cross, plus, row_of
 from keelwatch.models.interpolation import resample
 from keelwatch.models.jit import kernel
 from keelwatch.models.ship.hull import Hull
@@ -82,10 +82,13 @@ def press(skin: Skin, heads_m: Floats, load: Floats) -> None:
         if wet < 3:
             odd = _corner(heads_m[a], heads_m[b], heads_m[c])
             weights = odd if wet == 1 else plus(weights, -1.0, odd)
-        arm = plus((0.0, 0.0, 0.0), weights[0], three(points_m[a], 0))
-        arm = plus(plus(arm, weights[1], three(points_m[b], 0)), weights[2], three(points_m[c], 0))
-        area_m2 = three(areas_m2[face], 0)
-        force, moment = plus(force, weights[0] + weights[1] + weights[2], area_m2), plus(moment, 1.0, cross(arm, area_m2))
+        arm = plus((0.0, 0.0, 0.0), weights[0], row_of(points_m, a))
+        arm = plus(plus(arm, weights[1], row_of(points_m, b)), weights[2], row_of(points_m, c))
+        area_m2 = row_of(areas_m2, face)
+        force, moment = (
+            plus(force, weights[0] + weights[1] + weights[2], area_m2),
+            plus(moment, 1.0, cross(arm, area_m2)),
+        )
     add_to(load, 0, -GRAVITY_M_S2, force)
     add_to(load, 3, -GRAVITY_M_S2, moment)
 

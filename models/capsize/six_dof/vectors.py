@@ -30,6 +30,11 @@ def three(values: Floats, first: int) -> Vector:
 
 
 @kernel
+def row_of(values: Floats, row: int) -> Vector:
+    return values[row, 0], values[row, 1], values[row, 2]
+
+
+@kernel
 def add_to(values: Floats, first: int, factor: float, a: Vector) -> None:
     for axis in range(3):
         values[first + axis] += factor * a[axis]

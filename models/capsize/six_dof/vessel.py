@@ -34,6 +34,7 @@ class Vessel(NamedTuple):
     deck_edge_m: Vector
     """Midships, to port."""
     windage_m: Vector
+    """As far above G as the centre of her windage is above half draught."""
     windage_m2: float
     """The side force of a unit of wind."""
     gz_correction_m: Floats
@@ -88,10 +89,10 @@ def vessel_of(ship: Ship, body: Body, radiation: Radiation) -> Vessel:
         memory=Memory(to_origin.T @ mass @ to_origin, omega_rad_s, to_origin.T @ residues @ to_origin),
         skin=skin._replace(points_m=skin.points_m - gravity_m),
         well=well._replace(edges_m=well.edges_m - gravity_m),
-        helm=helm_of(ship.particulars, gravity_m),
+        helm=helm_of(ship.particulars, float(x_m)),
         origin_m=from_gravity(np.zeros(3)),
         deck_edge_m=from_gravity(_deck_edges_m(body.hull, np.zeros(1))[0]),
-        windage_m=from_gravity(np.array([0, 0, ship.windage_height_m])),
+        windage_m=(-float(x_m), 0.0, float(arm_m)),
         windage_m2=ship.wind_lever_m(1.0) * GRAVITY_M_S2 * volume_m3 / arm_m,
         gz_correction_m=_gz_correction_m(ship, body.hull),
     )

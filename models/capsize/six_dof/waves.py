@@ -17,6 +17,7 @@ from keelwatch.models.ship.response import HEADINGS_RAD, MIRRORED_HEADING, MIRRO
 from keelwatch.models.units import GRAVITY_M_S2, Floats, Single, Singles
 
 COMPONENTS = 192
+BLOCK = 256
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _C0, _C1, _C2, _C3, _C4, _C5 = map(Single, (0.9999994, -19.739034, 64.93061, -85.29594, 58.91242, -21.282776))
 _ZERO, _ONE, _HALF, _THIRD, _QUARTER = map(Single, (0, 1, 1 / 2, 1 / 3, 1 / 4))
@@ -73,7 +74,9 @@ def meet(components: Components, radiation: Radiation, speed_m_s: float) -> Wave
     force = np.where(PARITY > 0, force, force * MIRRORED_ROLL_SIGN[relative, None]).swapaxes(1, 2)
     turns_1_m = k_rad_m / math.tau * np.exp(1j * direction * DIRECTION_STEP_RAD)
     singles = k_rad_m, turns_1_m.real, turns_1_m.imag, np.stack([force.real, force.imag], axis=1)
-    return Waves(amplitude_m.astype(np.float32), omega_rad_s, phase, *(s.astype(np.float32, order="C") for s in singles))
+    return Waves(
+        amplitude_m.astype(np.float32), omega_rad_s, phase, *(s.astype(np.float32, order="C") for s in singles)
+    )
 
 
 class Instant(NamedTuple):
@@ -122,15 +125,27 @@ def surface_m(waves: Waves, instant: Instant, north_m: float, west_m: float) -> 
 
 
 @vector_kernel
-def wave_head_m(waves: Waves, instant: Instant, north_m: float, west_m: float, up_m: float) -> float:
-    """The Froude–Krylov pressure, stretched as Wheeler does so that the whole pressure is zero at the surface."""
-    level_m = surface_m(waves, instant, north_m, west_m)
-    if level_m <= up_m:
-        return level_m
-    depth_m, total_m, rises_m, k_rad_m = Single(level_m - up_m), _ZERO, instant.rises_m, waves.k_rad_m
-    for wave in range(len(rises_m)):
-        total_m += rises_m[wave] * _decay(k_rad_m[wave] * depth_m)
-    return float(total_m)
+def wave_heads(waves: Waves, instant: Instant, places_m: Singles, heads_m: Floats) -> None:
+    """The Froude–Krylov pressure at [north, west or up; point], stretched as Wheeler does to vanish at the surface."""
+    (amplitude_m, phase, _), north_1_m, west_1_m, k_rad_m = instant, waves.north_1_m, waves.west_1_m, waves.k_rad_m
+    rises_m, sums_m = np.empty((len(phase), BLOCK), np.float32), np.empty((2, BLOCK), np.float32)
+    for first in range(0, places_m.shape[1], BLOCK):
+        north_m, west_m, up_m = places_m[0, first:], places_m[1, first:], places_m[2, first:]
+        count, depths_m, totals_m = min(BLOCK, len(up_m)), sums_m[0], sums_m[1]
+        for point in range(count):
+            depths_m[point], totals_m[point] = -up_m[point], _ZERO
+        for wave in range(len(phase)):
+            amplitude, start, north, west = amplitude_m[wave], phase[wave], north_1_m[wave], west_1_m[wave]
+            for point in range(count):
+                rise_m = amplitude * _cos(start + north * north_m[point] + west * west_m[point])
+                rises_m[wave, point] = rise_m
+                depths_m[point] += rise_m
+        for wave in range(len(phase)):
+            k = k_rad_m[wave]
+            for point in range(count):
+                totals_m[point] += rises_m[wave, point] * _decay(k * max(depths_m[point], _ZERO))
+        for point in range(count):
+            heads_m[first + point] = totals_m[point]
 
 
 @vector_kernel
@@ -156,5 +171,7 @@ def diffract(waves: Waves, instant: Instant, yaw_rad: float, load: Floats) -> No
             total, real, imaginary = _ZERO, table[0, mode], table[1, mode]
             for wave in range(len(real)):
                 phase = instant.phase[wave]
-                total += instant.amplitude_m[wave] * (real[wave] * _cos(phase) + imaginary[wave] * _cos(phase + _QUARTER))
+                total += instant.amplitude_m[wave] * (
+                    real[wave] * _cos(phase) + imaginary[wave] * _cos(phase + _QUARTER)
+                )
             load[mode] += (1 - abs(step - place)) * total
