@@ -136,13 +136,14 @@ def paper_table():
                 found = [
                     summarise(model, [run]) for run in pool.map(partial(run_case, model, seconds=1000, seed=0), cases)
                 ]
-            cells = [
-                "capsized"
-                if each.capsizes
-                else f"{each.over_deck_m:.1f}, {math.degrees(each.roll_rad):.0f}, {each.volume_m3:.0f} ({each.mean_water_m3:.2f})"
-                for each in found
-            ]
-            print(f"| {hs_m} / {tz_s} |", " | ".join(cells), "|", flush=True)
+            print(f"| {hs_m} / {tz_s} |", " | ".join(map(_table_cell, found)), "|", flush=True)
+
+
+def _table_cell(found):
+    if found.capsizes:
+        return "capsized"
+    water = f"{found.volume_m3:.0f} ({found.mean_water_m3:.2f})"
+    return f"{found.over_deck_m:.1f}, {math.degrees(found.roll_rad):.0f}, {water}"
 
 
 def simulator_checks():

@@ -11,6 +11,7 @@ import numpy as np
 from keelwatch.drivers import potential_store
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files import Contents, noting
+from keelwatch.models.capsize.six_dof.run import Model
 from keelwatch.models.ship.hydrodynamics import SOLVED_FREQUENCIES, Radiation, solved_wave_numbers
 from keelwatch.models.ship.motions import Body, computed_response, given_response, table_frequencies, with_roll_period
 from keelwatch.models.ship.panels import Panels
@@ -116,6 +117,16 @@ def build(
         (design.handling, design.findings, written, contents),
     )
     return Setup(path, config, waters, ship, design.body.hull, design.errors, coverage, *facts)
+
+
+def six_dof_model(setup: Setup) -> Model:
+    """On the deep-water panel solution, which is solved now if she has imported RAOs."""
+    design = design_ship(setup.path, setup.config)
+    (deep,) = radiations(design.body.panels, [math.inf])
+    try:
+        return Model(setup.ship, _timed_body(design, deep, setup.ship.particulars.beam_m), deep)
+    except ValueError as error:
+        raise InputError(f"{setup.path}: {error}") from None
 
 
 def load(path: str | Path, *, progress: Progress | None = None, all_depths: bool = False) -> Setup:

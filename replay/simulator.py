@@ -1,4 +1,4 @@
-"""A voyage as NMEA, a second at a time. Her motions come from the advisor's own linear response."""
+"""A voyage as NMEA, a second at a time. Unless given others, her motions are the advisor's own linear ones."""
 
 import math
 from dataclasses import replace
@@ -18,6 +18,7 @@ from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN,
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import KNOT_M_S, Complexes, Floats, wrap_rad
 from keelwatch.onboard.setup import Setup
+from keelwatch.replay.real_motion import RealMotion
 
 WAVE_COMPONENTS = 2000
 SEA_REPORT_S = 600
@@ -34,6 +35,7 @@ class WaveMotion:
         self._key: tuple[Sea, int, int, int] | None = None
 
     def step(self, sea: Sea, depth_m: float, heading_rad: float, speed_m_s: float) -> Floats:
+        """Heave, roll, pitch, and how far her heading and speed are from those given."""
         depth = int(np.argmin(np.abs(depth_coordinate(self._ship.depths_m) - depth_coordinate(np.array(depth_m)))))
         key = (
             sea,
@@ -44,8 +46,7 @@ class WaveMotion:
         if key != self._key:
             self._key, (self._amplitudes, self._turns) = key, self._components(*key)
         self._phases *= self._turns
-        motion: Floats = (self._amplitudes @ self._phases).real
-        return motion
+        return np.append((self._amplitudes @ self._phases).real, (0, 0))
 
     def _components(self, sea: Sea, depth: int, heading: int, speed: int) -> tuple[Complexes, Complexes]:
         response, variance_m2 = self._ship.responses[depth], sea.variance_met_m2(heading)
@@ -90,10 +91,11 @@ class Voyage:
         heading_rad: float = 0.0,
         backwards: bool = False,
         seed: int = 0,
+        motion: RealMotion | None = None,
     ) -> None:
         self.time_s, self.sea = start_s, Sea(0.0, 8.0, 0.0)
         self.ordered_speed_m_s = self.speed_m_s = speed_m_s
-        self._setup, self._motion = setup, WaveMotion(setup.ship, seed)
+        self._setup, self._motion = setup, motion or WaveMotion(setup.ship, seed)
         self._position, self._legs, self._sailed_m = OPEN_SEA, [], 0.0
         if channel := setup.waters.channel:
             first = -1 if backwards else 0
@@ -116,7 +118,9 @@ class Voyage:
             charted_m = float(np.nan_to_num(self._legs[0].depth_m, nan=depth_m))
             depth_m = charted_m + level_m * reach.tide_factor + reach.tide_offset_m
         felt = replace(self.sea, hs_m=self.sea.hs_m * reach.wave_factor)
-        heave_m, roll_rad, pitch_rad = self._motion.step(felt, depth_m, self._heading_rad, self.speed_m_s)
+        heave_m, roll_rad, pitch_rad, yaw_rad, surge_m_s = self._motion.step(
+            felt, depth_m, self._heading_rad, self.speed_m_s
+        )
         flicker = self.time_s % 2 - 0.5  # an instrument that never changes is taken to be frozen
         heave_m, roll_rad = heave_m + 0.012 * flicker, roll_rad + 2e-4 * flicker
         draught_m = ship.particulars.draught_m + float(ship.sinkage_in_m(np.array(reach.density_kg_m3)))
@@ -127,7 +131,7 @@ class Voyage:
         transducer_m = 0.2 if transducer_m is None else transducer_m
 
         moment = datetime.fromtimestamp(self.time_s, UTC)
-        clock, knots = f"{moment:%H%M%S}", f"{self.speed_m_s / KNOT_M_S:.2f}"
+        clock, knots = f"{moment:%H%M%S}", f"{abs(self.speed_m_s + surge_m_s) / KNOT_M_S:.2f}"
         course = _bearing(self._legs[0].course_rad if self._legs else self._heading_rad)
         place = *_degrees_minutes(self._position[0], 2, "NS"), *_degrees_minutes(self._position[1], 3, "EW")
         attitude = (
@@ -136,7 +140,7 @@ class Voyage:
         )
         lines = [
             sentence("GPRMC", clock, "A", *place, knots, course, f"{moment:%d%m%y}", "", "", "A"),
-            sentence("HEHDT", _bearing(self._heading_rad), "T"),
+            sentence("HEHDT", _bearing(self._heading_rad + yaw_rad), "T"),
             sentence("VWVHW", "", "T", "", "M", knots, "N", "", "K"),
             sentence("SDDPT", f"{max(under_keel_m + transducer_m, 0.01):.2f}", f"{-transducer_m:.2f}"),
             sentence("IIXDR", *attitude, f"D,{heave_m:.2f},M,HEAVE"),

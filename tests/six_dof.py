@@ -1,4 +1,4 @@
-"""The six-degree simulator beside what it should agree with. The tests assert on these, and `make study` prints them."""
+"""The six-degree simulator beside what it should agree with, for the tests and for `make study`."""
 
 import math
 from dataclasses import replace

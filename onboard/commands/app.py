@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.onboard.commands import assess, climate, configure, demo, inspect, live, voyages
+from keelwatch.onboard.commands import assess, climate, configure, demo, inspect, live, motions, voyages
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -29,6 +29,7 @@ for command in (
     assess.plan,
     assess.windows,
     assess.stability,
+    motions.motions,
     climate.climate,
     inspect.inspect,
 ):

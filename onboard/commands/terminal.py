@@ -1,18 +1,18 @@
 """Advice as lines for people. Text from users' files is printed as it is, never as markup."""
 
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from keelwatch.drivers.bus import Message
 from keelwatch.drivers.text_files import printable
 from keelwatch.onboard import words
 from keelwatch.onboard.prepare import load
 from keelwatch.onboard.setup import Setup
-
-_TASK = "Building response surfaces"
 
 
 def say(line: str = "") -> None:
@@ -23,24 +23,39 @@ def remark(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
-def load_with_progress(path: Path, all_depths: bool = False) -> Setup:
-    console = Console(stderr=True)
-    columns = _TASK, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task(_TASK)
+@contextmanager
+def progress_bar(task: str, unit: str) -> Iterator[Callable[[float, int], None]]:
+    """Is told how much is done and how much there is. Without a terminal it prints a line for each fifth."""
+    console, fifths = Console(stderr=True), set[int]()
+    bar = Progress(
+        task,
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+    )
+    row = bar.add_task(task)
 
-    def progress(done: int, total: int) -> None:
+    def progress(done: float, total: int) -> None:
         if console.is_terminal:
             bar.start()
-            bar.update(task, completed=done, total=total)
-        elif 5 * done // total > 5 * (done - 1) // total:
-            remark(f"{_TASK}: {done} of {total} panel solves")
+            bar.update(row, completed=done, total=total)
+        elif (fifth := int(5 * done / total)) not in fifths:
+            fifths.add(fifth)
+            remark(f"{task}: {round(done, 1):g} of {total} {unit}")
 
     try:
-        setup = load(path, progress=progress, all_depths=all_depths)
+        yield progress
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def load_with_progress(path: Path, all_depths: bool = False) -> Setup:
+    with progress_bar("Building response surfaces", "panel solves") as progress:
+        setup = load(path, progress=progress, all_depths=all_depths)
     for warning in setup.findings.warnings:
         remark(f"Warning: {warning}")
     return setup

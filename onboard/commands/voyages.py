@@ -33,6 +33,7 @@ from keelwatch.onboard.records import software
 from keelwatch.onboard.studies import checked_heading_rad, checked_speed_m_s
 from keelwatch.onboard.surroundings import configured_sea
 from keelwatch.replay.player import Player
+from keelwatch.replay.real_motion import RealMotion
 from keelwatch.replay.recorded import Recording, is_recording
 from keelwatch.replay.simulator import Voyage
 
@@ -140,6 +141,9 @@ def simulate(
     heading: Annotated[float, typer.Option(metavar="DEG", help="True, where there is no channel.")] = 0.0,
     reverse: Reverse = False,
     seed: Annotated[int, typer.Option(min=0, help="Of the waves.")] = 0,
+    six_dof: Annotated[
+        bool, typer.Option("--six-dof", help="Take her motions from the six-degree simulator, in deep water.")
+    ] = False,
     timestamps: Annotated[bool, typer.Option("--timestamps", help="Put the time before each line.")] = False,
     force: Force = False,
 ) -> None:
@@ -152,7 +156,8 @@ def simulate(
     speed_m_s = (setup.handling.least_m_s + setup.handling.most_m_s) / 2 if speed is None else checked_speed_m_s(speed)
     if minutes is None:
         minutes = math.inf if setup.waters.channel and speed_m_s > 0 else OPEN_SEA_MINUTES
-    voyage = Voyage(setup, start_s, speed_m_s, heading_rad, reverse, seed)
+    real = RealMotion(setup, seed) if six_dof else None
+    voyage = Voyage(setup, start_s, speed_m_s, heading_rad, reverse, seed, real)
     with ExitStack() as stack:
         stream = sys.stdout
         if output:
@@ -161,6 +166,12 @@ def simulate(
         while not voyage.has_arrived and voyage.time_s - start_s < 60 * minutes:
             voyage.sea = configured_sea(setup, voyage.time_s).value or Sea(0.0, 8.0, 0.0)
             prefix = f"{format_time(voyage.time_s)} " if timestamps else ""
-            stream.writelines(f"{prefix}{line}\n" for line in voyage.second(reports_sea=False))
+            try:
+                stream.writelines(f"{prefix}{line}\n" for line in voyage.second(reports_sea=False))
+            except ValueError as error:
+                raise InputError(f"{config_path}: {error}. Try a lower sea or speed") from None
+            if real and real.capsized_s is not None:
+                remark(f"She capsized at {format_time(start_s + real.capsized_s)}, where the log ends")
+                break
     if output:
         remark(f"Wrote {voyage.time_s - start_s:.0f} s to {output}")

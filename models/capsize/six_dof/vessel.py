@@ -62,7 +62,7 @@ def _gz_correction_m(ship: Ship, hull: Hull) -> Floats:
     """Beyond the stated curve it fades to nothing."""
     own_m = righting_levers_m(hull, upright(hull).metacentre_z_m - ship.gm_m, ship.gz.heel_rad)
     heels_rad, gaps_m = np.append(ship.gz.heel_rad, math.pi), np.append(ship.gz.gz_m - own_m + own_m[0], 0)
-    return np.interp(np.radians(np.arange(182)), heels_rad, gaps_m)
+    return np.asarray(np.interp(np.radians(np.arange(182)), heels_rad, gaps_m))
 
 
 def vessel_of(ship: Ship, body: Body, radiation: Radiation) -> Vessel:

@@ -30,6 +30,12 @@ class Components(NamedTuple):
     """That they travel in: steps anticlockwise from north."""
     phase: Floats
 
+    def surface_m(self, north_m: Floats, west_m: Floats, time_s: float) -> Floats:
+        turn_rad = self.direction * DIRECTION_STEP_RAD
+        along_m = np.multiply.outer(north_m, np.cos(turn_rad)) + np.multiply.outer(west_m, np.sin(turn_rad))
+        phase_rad = self.omega_rad_s * (self.omega_rad_s / GRAVITY_M_S2 * along_m - time_s) + math.tau * self.phase
+        return np.asarray(np.cos(phase_rad) @ self.amplitude_m)
+
 
 class Waves(NamedTuple):
     amplitude_m: Singles
