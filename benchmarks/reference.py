@@ -21,7 +21,7 @@ from tests import ships, six_dof
 from tests.support import KNOT
 
 WELL = Well(12, 1.0, 1.1)
-HOURS, RUN_S, ENOUGH_FAILURES = 4, 600, 10
+HOURS, RUN_S, ENOUGH_FAILURES = 3, 600, 10
 KNOTS = (0, 6, 10)
 
 
@@ -89,24 +89,22 @@ def fast_model():
         "Coaster": model_of(ships.design(60, 10.5, 4, 0.7, 0.5, {"moulded_depth_m": 5.2}), None),
     }
     for name, *set_up in (
-        ("Trawler", 2.7, 7.7, 180, 6),
-        ("Trawler", 2.3, 7.7, 130, 6),
-        ("Trawler", 2.7, 7.7, 90, 6),
-        ("Trawler", 2.0, 5.5, 90, 6),
-        ("Trawler", 2.2, 7.7, 90, 0),
-        ("Trawler", 3.2, 7.7, 40, 6),
-        ("Trawler", 2.7, 7.7, 40, 10),
-        ("Trawler", 3.5, 7.7, 0, 6),
-        ("No well", 3.3, 7.7, 180, 6),
-        ("No well", 2.6, 7.7, 90, 6),
-        ("No well", 2.2, 7.7, 90, 0),
-        ("No well", 3.0, 7.7, 40, 6),
-        ("No well", 2.5, 7.7, 40, 10),
-        ("No well", 2.5, 6.0, 0, 10),
-        ("High deck", 4.0, 7.7, 90, 6),
+        ("Trawler", 3.0, 7.7, 180, 6),
+        ("Trawler", 2.8, 7.7, 130, 6),
+        ("Trawler", 3.1, 7.7, 90, 6),
+        ("Trawler", 2.3, 5.5, 90, 6),
+        ("Trawler", 3.1, 7.7, 90, 0),
+        ("Trawler", 3.8, 7.7, 40, 6),
+        ("Trawler", 3.5, 7.7, 40, 10),
+        ("Trawler", 4.2, 7.7, 0, 6),
+        ("No well", 3.5, 7.7, 180, 6),
+        ("No well", 3.3, 7.7, 90, 6),
+        ("No well", 3.8, 7.7, 40, 6),
+        ("No well", 3.0, 7.7, 0, 10),
+        ("High deck", 3.8, 7.7, 90, 6),
         ("High deck", 4.5, 7.7, 40, 6),
-        ("Coaster", 5.0, 10.0, 90, 0),
-        ("Coaster", 4.5, 9.0, 20, 10),
+        ("Coaster", 3.4, 10.0, 90, 0),
+        ("Coaster", 3.6, 9.0, 20, 10),
     ):
         compared(name, models[name], *set_up)
 

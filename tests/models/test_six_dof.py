@@ -35,7 +35,7 @@ def test_in_calm_water_she_returns_to_her_draught_and_decays_at_her_natural_peri
     model = trawler()
     simulator = heeled(in_wave(model), 5)
     simulator.state[dynamics.UP] += 0.3
-    last = simulator.run(150)[-1]
+    last = simulator.run(400)[-1]
     assert [last["heave_m"], last["pitch_rad"], last["over_port_m"]] == pytest.approx([0, 0, 2.64 - 3.4], abs=0.02)
     assert model.vessel.volume_m3 == pytest.approx(0.5 * 24.6 * 6.57 * 2.64, rel=0.01)
     assert six_dof.decay_period_s(model) == pytest.approx(model.ship.roll_period_s, rel=0.005)
@@ -70,13 +70,19 @@ def test_the_drawn_waves_have_the_height_and_direction_of_the_sea():
     assert travelling == pytest.approx(8 / (3 * math.pi) * np.exp(1j * math.radians(240)), abs=0.03)  # cos² spreading
 
 
-def test_she_holds_course_and_speed_in_a_quartering_sea_and_heels_to_the_wind():
+def test_a_steady_beam_wind_heels_her_by_its_lever():
+    model = trawler()
+    simulator = in_wave(model, 3.0, wind_m_s=20.0, wind_to_rad=-math.pi / 2, gusts=np.zeros((0, 3)))
+    roll_rad = simulator.run(250)["roll_rad"][-500:].mean()
+    assert roll_rad == pytest.approx(model.ship.wind_lever_m(20) / 0.7, rel=0.1)
+
+
+def test_she_holds_course_and_speed_in_a_quartering_sea():
     model, sea = trawler(), Sea(1.5, 7.7, 0)
     run = run_case(model, Case(sea, math.radians(135), 6 * KNOT, (15.0, math.radians(45))), 300, 0)
     history, wave_m = run.history[len(run.history) // 4 :], run.components.surface_m
     assert math.degrees(history["yaw_rad"].mean()) == pytest.approx(-135, abs=1.5)
     assert history["speed_m_s"].mean() == pytest.approx(6 * KNOT, rel=0.02)
-    assert history["roll_rad"].mean() == pytest.approx(model.ship.wind_lever_m(15) / 0.7, rel=0.35)
     row = history[-1]
     assert row["wave_m"] == pytest.approx(wave_m(row["north_m"], row["west_m"], row["time_s"]), abs=2e-3)
 

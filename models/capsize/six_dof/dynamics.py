@@ -64,6 +64,7 @@ class _Felt(NamedTuple):
     edge_seas_m: Floats
     approaches_m: Floats
     flows_m_s: Floats
+    mean_flow_m_s: Floats
     load: Floats
     """Diffraction and wind."""
 
@@ -84,6 +85,12 @@ def _surface_m(waves: Waves, instant: Instant, axes: Axes, from_origin_m: Vector
 
 
 @kernel
+def _flow_m_s(waves: Waves, instant: Instant, axes: Axes, from_origin_m: Vector, depth_m: float) -> Vector:
+    north, west, up = flow_m_s(waves, instant, dot(axes.north, from_origin_m), dot(axes.west, from_origin_m), depth_m)
+    return plus(plus(plus((0.0, 0.0, 0.0), north, axes.north), west, axes.west), up, axes.up)
+
+
+@kernel
 def _feel(vessel: Vessel, waves: Waves, orders: Orders, time_s: float, state: Floats, felt: _Felt) -> None:
     axes, origin_m, instant, well = axes_of(state[ATTITUDE:]), vessel.origin_m, felt.instant, vessel.well
     share = math.sin(math.pi / 2 * min(time_s / orders.ramp_s, 1.0)) ** 2
@@ -96,11 +103,12 @@ def _feel(vessel: Vessel, waves: Waves, orders: Orders, time_s: float, state: Fl
         places_m[0, index], places_m[1, index] = dot(axes.north, at_m) - north_m, dot(axes.west, at_m) - west_m
         places_m[2, index] = dot(axes.up, at_m) + state[UP]
     wave_heads(waves, instant, places_m, felt.wave_heads_m)
+    felt.mean_flow_m_s[:] = 0
     for index in range(STRIPS + 1):
-        _surface_m(waves, instant, axes, plus((vessel.helm.forward_m[index], 0.0, 0.0), -1.0, origin_m))
-        felt.flows_m_s[index] = flow_m_s(
-            waves, instant, vessel.helm.depth_m, dot(axes.north, axes.port), dot(axes.west, axes.port)
-        )
+        at_m = plus((vessel.helm.forward_m[index], 0.0, 0.0), -1.0, origin_m)
+        flow = _flow_m_s(waves, instant, axes, at_m, vessel.helm.depth_m)
+        felt.flows_m_s[index] = dot(flow, axes.port)
+        add_to(felt.mean_flow_m_s, 0, (index < STRIPS) / STRIPS, flow)
     for piece in range(len(felt.edge_seas_m)):
         at_m = edge_m(well, piece)
         felt.edge_seas_m[piece] = _surface_m(waves, instant, axes, plus(at_m, -1.0, origin_m))
@@ -109,7 +117,7 @@ def _feel(vessel: Vessel, waves: Waves, orders: Orders, time_s: float, state: Fl
             out = plus((0.0, 0.0, 0.0), math.sin(slant), axes.ahead)
             out = plus(out, math.copysign(math.cos(slant), at_m[1]), axes.port)
             closing_m_s = dot(plus(three(state, VELOCITY), 1.0, cross(three(state, SPIN), at_m)), out)
-            closing_m_s -= flow_m_s(waves, instant, 0.0, dot(axes.north, out), dot(axes.west, out))
+            closing_m_s -= dot(_flow_m_s(waves, instant, axes, plus(at_m, -1.0, origin_m), 0.0), out)
             felt.approaches_m[piece] = closing_m_s * abs(closing_m_s) / (2 * GRAVITY_M_S2)
 
     diffract(waves, instant, axes.yaw_rad, felt.load)
@@ -211,10 +219,16 @@ def _rates(
     add_to(load, 0, vessel.volume_m3 * thrust_m_s2(vessel.helm, rates[BEHIND], state[BEHIND]), axes.ahead)
 
     _radiate(vessel.memory, orders.speed_m_s, state, rates, room.impulse, load)
+    add_to(load, 3, -orders.speed_m_s, cross((1.0, 0.0, 0.0), three(room.impulse, 0)))
+    # The rest of Munk's moment is of second order. It needs her motion through the water, which moves with the waves.
+    through = plus((velocity[0] - orders.speed_m_s, velocity[1], velocity[2]), -1.0, three(felt.mean_flow_m_s, 0))
+    added = vessel.memory.infinite_mass
+    carried = [dot(three(added[axis], 0), through) + dot(three(added[axis], 3), spin) for axis in range(3)]
+    add_to(load, 3, -1.0, cross(through, (carried[0], carried[1], carried[2])))
     for mode in range(6):
         room.impulse[mode] += vessel.rigid[mode] * state[VELOCITY + mode]
     add_to(load, 0, -1.0, cross(spin, three(room.impulse, 0)))
-    add_to(load, 3, -1.0, plus(cross(spin, three(room.impulse, 3)), 1.0, cross(velocity, three(room.impulse, 0))))
+    add_to(load, 3, -1.0, cross(spin, three(room.impulse, 3)))
     if len(room.seas_m):
         _carry_water(vessel.well, axes, step_s, felt, state, rates, room)
     _solve(room.mass, load, rates)
@@ -281,8 +295,8 @@ def advance(
 ) -> Floats:
     """Moves `state` on. Returns the start of each step as [step, `COLUMNS`]."""
     points, pieces = len(vessel.skin.points_m), 2 * len(vessel.well.edges_m)
-    instant = Instant(*np.zeros((3, len(waves.phase)), dtype=np.float32))
-    felt = _Felt(instant, *map(np.zeros, (points, pieces, pieces, STRIPS + 1, 6)))
+    instant = Instant(*np.zeros((2, len(waves.phase)), dtype=np.float32))
+    felt = _Felt(instant, *map(np.zeros, (points, pieces, pieces, STRIPS + 1, 3, 6)))
     room = _Room(*map(np.zeros, (points, pieces, 9, 9, 6, 6)), np.zeros((6, 6)))  # type: ignore[call-arg]
     history = np.empty((steps, len(COLUMNS)))
     _advance(vessel, waves, orders, state, start_s, step_s, history, felt, room)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from keelwatch.models.capsize.six_dof.vectors import Vector
 from keelwatch.models.jit import kernel, vector_kernel
 from keelwatch.models.sea.spectrum import FREQUENCY_STEP, Sea
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
@@ -90,8 +91,6 @@ class Instant(NamedTuple):
 
     amplitude_m: Singles
     phase: Singles
-    rises_m: Singles
-    """What each wave added to the surface where it was last asked for."""
 
 
 @kernel
@@ -121,19 +120,17 @@ def _decay(kz: Single) -> Single:
 
 @vector_kernel
 def surface_m(waves: Waves, instant: Instant, north_m: float, west_m: float) -> float:
-    (amplitude_m, phase, rises_m), north, west, total_m = instant, Single(north_m), Single(west_m), _ZERO
+    (amplitude_m, phase), north, west, total_m = instant, Single(north_m), Single(west_m), _ZERO
     north_1_m, west_1_m = waves.north_1_m, waves.west_1_m
     for wave in range(len(phase)):
-        rise_m = amplitude_m[wave] * _cos(phase[wave] + north_1_m[wave] * north + west_1_m[wave] * west)
-        rises_m[wave] = rise_m
-        total_m += rise_m
+        total_m += amplitude_m[wave] * _cos(phase[wave] + north_1_m[wave] * north + west_1_m[wave] * west)
     return float(total_m)
 
 
 @vector_kernel
 def wave_heads(waves: Waves, instant: Instant, places_m: Singles, heads_m: Floats) -> None:
     """The Froude–Krylov pressure at [north, west or up; point], stretched as Wheeler does to vanish at the surface."""
-    (amplitude_m, phase, _), north_1_m, west_1_m, k_rad_m = instant, waves.north_1_m, waves.west_1_m, waves.k_rad_m
+    (amplitude_m, phase), north_1_m, west_1_m, k_rad_m = instant, waves.north_1_m, waves.west_1_m, waves.k_rad_m
     rises_m, sums_m = np.empty((len(phase), BLOCK), np.float32), np.empty((2, BLOCK), np.float32)
     for first in range(0, places_m.shape[1], BLOCK):
         north_m, west_m, up_m = places_m[0, first:], places_m[1, first:], places_m[2, first:]
@@ -155,14 +152,17 @@ def wave_heads(waves: Waves, instant: Instant, places_m: Singles, heads_m: Float
 
 
 @vector_kernel
-def flow_m_s(waves: Waves, instant: Instant, depth_m: float, north: float, west: float) -> float:
-    """The orbital velocity along a level direction, under the place last given to `surface_m`."""
-    total = 0.0
-    for wave in range(len(instant.rises_m)):
-        along_1_m = waves.north_1_m[wave] * north + waves.west_1_m[wave] * west
-        fading = _decay(waves.k_rad_m[wave] * Single(depth_m))
-        total += instant.rises_m[wave] * fading * along_1_m / waves.omega_rad_s[wave]
-    return total * math.tau * GRAVITY_M_S2
+def flow_m_s(waves: Waves, instant: Instant, north_m: float, west_m: float, depth_m: float) -> Vector:
+    """The orbital velocity: north, west and up."""
+    (amplitude_m, phase), north_1_m, west_1_m, k_rad_m = instant, waves.north_1_m, waves.west_1_m, waves.k_rad_m
+    north = west = up = _ZERO
+    for wave in range(len(phase)):
+        turns = phase[wave] + north_1_m[wave] * Single(north_m) + west_1_m[wave] * Single(west_m)
+        size = amplitude_m[wave] * _decay(k_rad_m[wave] * Single(depth_m)) / np.sqrt(k_rad_m[wave])
+        north, west = north + size * _cos(turns) * north_1_m[wave], west + size * _cos(turns) * west_1_m[wave]
+        up += size * _cos(turns - _QUARTER) * k_rad_m[wave]
+    root = math.sqrt(GRAVITY_M_S2)
+    return math.tau * root * float(north), math.tau * root * float(west), root * float(up)
 
 
 @vector_kernel
