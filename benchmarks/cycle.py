@@ -15,6 +15,7 @@ import numpy as np
 import keelwatch
 from keelwatch.drivers.bus import Subscriber, to_json
 from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.times import format_time
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.onboard.advisor import Advisor, Moment
 from keelwatch.onboard.warm_up import warm_up
@@ -73,15 +74,22 @@ def replay():
     print(f"Markermeer: {seconds / (time.perf_counter() - began_s):.0f} times real time")
 
 
+def _served(folder, url, port, more):
+    """The demonstration's ship and channel, on loopback."""
+    (folder / "bar.csv").write_bytes((ROOT / "replay/scenarios/bar.csv").read_bytes())
+    links = f'[[input]]\nurl = "{url}"\n[publish]\nendpoint = "tcp://127.0.0.1:{port}"\n'
+    links += '[commands]\nendpoint = "tcp://127.0.0.1:*"\n[display]\nlisten = "127.0.0.1:0"\n'
+    (folder / "keelwatch.toml").write_text((ROOT / "replay/scenarios/channel.toml").read_text() + links + more)
+    return folder / "keelwatch.toml"
+
+
 def start():
     """To the first state with both risks, while a voyage is being sent."""
     with tempfile.TemporaryDirectory() as name:
         folder, ports = Path(name), [free_port() for _ in range(2)]
-        (folder / "bar.csv").write_bytes((ROOT / "replay/scenarios/bar.csv").read_bytes())
-        links = f'[[input]]\nurl = "udp://127.0.0.1:{ports[0]}"\n[publish]\nendpoint = "tcp://127.0.0.1:{ports[1]}"\n'
-        links += '[commands]\nendpoint = "tcp://127.0.0.1:*"\n[display]\nlisten = "127.0.0.1:0"\n'
-        links += "[sea]\nhs_m = 1.0\ntp_s = 11.0\nfrom_deg = 265\n"
-        (config := folder / "keelwatch.toml").write_text((ROOT / "replay/scenarios/channel.toml").read_text() + links)
+        config = _served(
+            folder, f"udp://127.0.0.1:{ports[0]}", ports[1], "[sea]\nhs_m = 1.0\ntp_s = 11.0\nfrom_deg = 265\n"
+        )
         warm_up(setup := keelwatch.load(config))
         data = "\r\n".join([*Voyage(setup, time.time(), 9 * KNOT).second(), ""]).encode()
         with Subscriber(f"tcp://127.0.0.1:{ports[1]}") as subscriber, socket.socket(type=socket.SOCK_DGRAM) as feed:
@@ -97,6 +105,32 @@ def start():
     began_s = time.perf_counter()
     subprocess.run([sys.executable, "-c", "import numba, scipy.fft, zmq, aiohttp.web"], check=True)
     print(f"importing its libraries alone: {time.perf_counter() - began_s:.1f} s")
+
+
+def week():
+    """The real daemon, recording, on the feed's time. Twice a day she crosses the bar and goes on to sea."""
+    with tempfile.TemporaryDirectory() as name, socket.create_server(("127.0.0.1", 0)) as server:
+        folder, port, random = Path(name), free_port(), np.random.default_rng(0)
+        config = _served(folder, f"tcp://127.0.0.1:{server.getsockname()[1]}", port, '[record]\nfolder = "recording"\n')
+        setup, command = keelwatch.load(config), [sys.executable, "-m", "keelwatch", "run", config, "--clock", "feed"]
+        with (
+            Subscriber(f"tcp://127.0.0.1:{port}") as heard,
+            subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon,
+        ):
+            feed = server.accept()[0]
+            for minute in range(7 * 24 * 60):
+                if minute % 720 == 0:
+                    voyage = Voyage(setup, START_S + 60 * minute, 9 * KNOT, seed=minute)
+                if minute % 30 == 0:
+                    voyage.sea = Sea(random.uniform(0.5, 2), random.uniform(7, 14), random.uniform(0, math.tau))
+                    voyage.ordered_heading_rad += random.normal(0, 0.3)
+                feed.sendall("".join(f"{line}\r\n" for _ in range(60) for line in voyage.second()).encode())
+                while heard.receive(120)[1]["time"] < format_time(voyage.time_s - 90):
+                    pass
+                if (minute + 1) % 720 == 0:
+                    print(f"day {(minute + 1) / 1440:.1f}: {resident_mb(daemon.pid):.0f} MB", flush=True)
+            print(f"a week: at most {resident_mb(daemon.pid, 'VmHWM'):.0f} MB")
+            daemon.terminate()
 
 
 def resident_mb(pid, key="VmRSS"):

@@ -1,7 +1,6 @@
-"""Time and memory, each beside a peer in the same run. Linux and macOS."""
+"""Time and memory, each beside a peer in the same run. Linux only. Give the names of sections to run only those."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -18,11 +17,13 @@ import numpy as np
 import pynmea2
 
 import keelwatch
-from benchmarks import kernels
+from benchmarks import cycle, kernels, moments
 from keelwatch.drivers.framing import Framer
 from keelwatch.drivers.nmea import Decoder
+from keelwatch.models.capsize.six_dof.run import Case, run_case
+from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.potentials import green_function
-from tests import ships
+from tests import ships, six_dof
 from tests.support import ROOT, SHARED, shared
 
 CONFIG = ROOT / "replay/scenarios/channel.toml"
@@ -33,16 +34,12 @@ def prepare():
     with tempfile.TemporaryDirectory() as folder:
         caches = {"KEELWATCH_CACHE": folder, "NUMBA_CACHE_DIR": folder}
         for label in ("a new ship on a new install", "the same ship again"):
-            began_s = time.perf_counter()
-            command = [sys.executable, "-m", "keelwatch", "prepare", CONFIG]
-            subprocess.run(command, env=os.environ | caches, check=True, capture_output=True)
-            print(f"prepare, {label}: {time.perf_counter() - began_s:.1f} s")
+            with mock.patch.dict(os.environ, caches):
+                print("prepare, {}: {:.1f} s, {:.0f} MB".format(label, *peak_mb("-m", "keelwatch", "prepare", CONFIG)))
         with mock.patch.dict(os.environ, KEELWATCH_CACHE=f"{folder}/empty"):
             began_s = time.perf_counter()
             ship = keelwatch.load(CONFIG).ship
         print(f"a new ship, with the kernels compiled: {time.perf_counter() - began_s:.1f} s")
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(f"peak memory of prepare: {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB")
 
     body, solver = (
         ships.capytaine_body(ships.bulk_carrier().body.panels),
@@ -108,10 +105,14 @@ def sentences():
 
 def peak_mb(*arguments):
     """The time and peak memory of a command in a process of its own."""
-    began_s = time.perf_counter()
+    began_s, most_mb = time.perf_counter(), 0
     with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
-        usage = os.wait4(process.pid, 0)[2]
-    return time.perf_counter() - began_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        while process.poll() is None:
+            with suppress(TypeError):  # it has just ended
+                most_mb = cycle.resident_mb(process.pid, "VmHWM")
+            time.sleep(0.05)
+    assert process.returncode == 0
+    return time.perf_counter() - began_s, most_mb
 
 
 def long_logs():
@@ -123,7 +124,23 @@ def long_logs():
             print(f"inspect, a log of {path.stat().st_size / 1e6:.0f} MB: {taken_s:.1f} s, {memory_mb:.0f} MB")
 
 
+def six_degrees():
+    model, case = six_dof.trawler(), Case(Sea(2.0, 7.7, 0.0), 1.5, 3.0, (10.0, 0.0))
+    run = run_case(model, case, 10, 0)
+    taken_s = timeit(partial(run_case, model, case, 1000, 0), number=1)
+    size = f"{len(model.vessel.skin.triangles)} triangles, {len(run.components.phase)} waves"
+    print(f"six degrees, {size}, one core: {(1000 + run.settled_s) / taken_s:.0f} times real time")
+
+    points_m, began_s = model.vessel.skin.points_m, time.perf_counter()
+    for step in range(2 * model.steps_per_s):
+        run.components.surface_m(points_m[:, 0], points_m[:, 1], step)
+    print(f"numpy, the sums for the surface alone: {1 / (time.perf_counter() - began_s):.0f} times real time")
+
+
 if __name__ == "__main__":
-    for section in (sentences, long_logs, prepare, windows, kernels.basin, kernels.ensemble):
+    service = cycle.cycle, cycle.replay, cycle.start, moments.moments
+    for section in (sentences, long_logs, prepare, windows, kernels.basin, kernels.ensemble, six_degrees, *service):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()
+    if "week" in sys.argv[1:]:  # it takes most of an hour
+        cycle.week()

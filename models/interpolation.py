@@ -8,6 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from keelwatch.models.units import Floats
 
 
+def clip(values: Floats, least: Floats | float, most: Floats | float) -> Floats:
+    """np.clip, without the checks that cost it more than the work on a small array."""
+    result: Floats = np.minimum(np.maximum(values, least), most)
+    return result
+
+
 def bracket(nodes: Floats, values: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
     """The rising nodes below and above each value, and the weight of the upper one. Holds the ends beyond them."""
     place = np.interp(np.asarray(values, dtype=float), nodes, np.arange(len(nodes)))

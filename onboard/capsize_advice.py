@@ -22,6 +22,7 @@ from keelwatch.onboard.verdict import COMFORTABLE_SHARE, Verdict, verdict
 LEVELS_PER_CYCLE = 8
 UNSURE_HEADING_SPREAD_RAD = math.radians(25)
 POLAR_SPEEDS = 3
+UNDERSTATED = "In seas like this the figure can be far too low: full simulation has capsized ships that it passed"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class CapsizeAdvice:
     roll: RollFindings | None = None
     notes: tuple[str, ...] = ()
     beyond_model: str | None = None
+    at_worst: float | None = None
+    """Only where the figure itself is well within its limit."""
     situation: Situation | None = None
 
 
@@ -88,7 +91,7 @@ class Capsize:
         if picture.heading.status is Status.FALLBACK:
             now = replace(now, heading_spread_rad=UNSURE_HEADING_SPREAD_RAD)
         if leg and grounding.segments and math.isfinite(depth_m := grounding.segments[0].water_depth_m):
-            sheltered = replace(sea, hs_m=sea.hs_m * leg.reach.wave_factor)
+            sheltered = sea.scaled(leg.reach.wave_factor)
             now = replace(now, sea=sheltered, depth_m=depth_m, wind=now.wind or (wind if sheltered != sea else None))
         # A measured list holds the heel of the wind, which the model adds for itself.
         wind_m_s, from_rad = now.wind or (now.sea.matching_wind_m_s, sea.from_rad)
@@ -98,7 +101,8 @@ class Capsize:
             now = replace(now, list_rad=max(now.list_rad, measured_rad, key=abs))
 
         roll = self._roll.update(picture, now)
-        now = replace(now, sea=replace(now.sea, hs_m=max(now.sea.hs_m, roll.implied_hs_m)))
+        if roll.implied_hs_m > now.sea.hs_m:
+            now = replace(now, sea=now.sea.with_height(roll.implied_hs_m))
         self._risk.budget = LEVELS_PER_CYCLE
         advice = replace(self.assess(now, grounding if leg else None), roll=roll)
         if roll.is_gm_low and advice.status is Verdict.OK:
@@ -118,6 +122,9 @@ class Capsize:
             beyond = "Fast enough to surf-ride and broach, which the capsize figure leaves out"
         elif now.speed_m_s > setup.ship.speeds_m_s[-1]:
             beyond = outside[0]
+        at_worst = self._risk.at_worst(now) if status is Verdict.OK else None
+        is_understated = at_worst is not None and at_worst > self._limit
+        status = Verdict.WARNING if is_understated else status
         refuge, polar = None, [(heading, speed) for heading in polar_headings_rad(now) for speed in self._polar_m_s]
         if status is not Verdict.OK:
             refuge = self._refuge(now, risk, polar if channel is None else self._in_channel(now, channel, safe=True))
@@ -132,8 +139,13 @@ class Capsize:
             conflict=conflict or None,
             polar=self._polar(now, shown, with_polar),
             measures=self._measurer.measure(now),
-            notes=tuple(dict.fromkeys(filter(None, (beyond, *outside, *setup.findings.stability_notes)))),
+            notes=tuple(
+                dict.fromkeys(
+                    filter(None, (beyond, UNDERSTATED * is_understated, *outside, *setup.findings.stability_notes))
+                )
+            ),
             beyond_model=beyond,
+            at_worst=at_worst,
             situation=asked,
         )
 
@@ -157,13 +169,14 @@ class Capsize:
 
     def _refuge(self, now: Situation, risk: Risk, options: list[tuple[float, float]]) -> Refuge | None:
         options = [option for option in options if not self._may_surf(now, *option)]
-        found = nearest_refuge(self._risk, now, risk.probability, options, COMFORTABLE_SHARE * self._limit)
-        return found if found and found.probability < risk.probability / 2 else None
+        present = max(risk.probability, self._risk.at_worst(now, at_any_cost=False) or 0)
+        found = nearest_refuge(self._risk, now, present, options, COMFORTABLE_SHARE * self._limit)
+        return found if found and found.probability < present / 2 else None
 
     def _conflict(self, now: Situation, risk: Risk, refuge: Refuge | None, channel: GroundingAdvice) -> str | None:
         if (advised_m_s := channel.advised_speed_m_s) is not None and abs(advised_m_s - now.speed_m_s) > KNOT_M_S:
-            there = self._risk.glance(now, now.heading_rad, advised_m_s) or 0
-            if there > max(self._limit, 2 * risk.probability):
+            here, there = (self._risk.glance(now, now.heading_rad, each) for each in (now.speed_m_s, advised_m_s))
+            if here and there and there > max(self._limit, 2 * risk.probability, 2 * here):
                 return (
                     f"{words.knots(advised_m_s)} clears the bottom, but the capsize risk there is {words.odds(there)}"
                 )

@@ -12,6 +12,7 @@ from keelwatch.onboard.verdict import WARNING_SHARE
 _FROM_THE_MODEL = (
     "capsize_risk",
     "capsize_near",
+    "capsize_doubt",
     "risks_conflict",
     "green_water",
     "basin_eroded",
@@ -58,5 +59,6 @@ def capsize_conditions(setup: Setup, advice: CapsizeAdvice) -> Conditions:
             name,
             over(probability, level, CLEARING_SHARE, odds=words.odds(probability), action=_action(advice, limit)),
         )
+    yield "capsize_doubt", over(advice.at_worst or 0, limit, CLEARING_SHARE, action=_action(advice, limit))
     yield "risks_conflict", when(advice.conflict is not None, conflict=advice.conflict)
     yield from _cautions(setup, advice.measures)

@@ -11,7 +11,7 @@ from keelwatch.models.capsize.breaking import breaking_probability, outside_test
 from keelwatch.models.capsize.criteria import Criterion, HeelingArm
 from keelwatch.models.capsize.green_water import GreenWater, green_water
 from keelwatch.models.capsize.reliability import Problem, Variable
-from keelwatch.models.capsize.risk import EXPOSURE_S, Situation, corners
+from keelwatch.models.capsize.risk import EXPOSURE_S, Situation, nearest_corner
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.setup import Setup
@@ -55,6 +55,7 @@ class Measurer:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self.basins = Basins(setup.ship, cubic=setup.config.stability.basin_damping == "cubic")
+        self._breaking_outside = tuple(outside_tested_hulls(setup.ship))
         self._green_water = lru_cache(_REMEMBERED)(lambda cell: green_water(setup.ship, cell))
         self._survival = lru_cache(_REMEMBERED)(self._basin_survival)
         self._criterion = lru_cache(_REMEMBERED)(lambda kn: criteria(setup, kn * KNOT_M_S)[0][1].advanced().probability)
@@ -69,15 +70,15 @@ class Measurer:
         )
 
     def measure(self, now: Situation) -> Measures:
-        ship, nearest = self._setup.ship, corners(self._setup.ship, now)[0][0][0][0]
-        sea = replace(now.sea, hs_m=float(f"{now.sea.hs_m:.3g}"))
+        ship, nearest = self._setup.ship, nearest_corner(self._setup.ship, now)[0][0]
+        sea = now.sea.with_height(float(f"{now.sea.hs_m:.3g}"))
         beam_m_s = nearest.beam_wind_m_s * (1 if now.wind else (sea.hs_m / nearest.sea.hs_m) ** (2 / 3))
-        own = replace(nearest, sea=replace(nearest.sea, hs_m=sea.hs_m), beam_wind_m_s=beam_m_s)
+        own = replace(nearest, sea=nearest.sea.with_height(sea.hs_m), beam_wind_m_s=beam_m_s)
         return Measures(
             green_water=self._green_water(own),
             basin_survival=self._survival(sea),
             is_on_beam=abs(math.sin(now.heading_rad - sea.from_rad)) > math.sqrt(0.5),
             criterion_probability=self._criterion(math.ceil(wind_m_s(now) / KNOT_M_S)),
             breaking_probability=breaking_probability(ship.particulars.length_m, now.sea, now.heading_rad, EXPOSURE_S),
-            breaking_outside=tuple(outside_tested_hulls(ship)),
+            breaking_outside=self._breaking_outside,
         )

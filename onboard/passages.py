@@ -36,7 +36,8 @@ def passage_of(
 ) -> Passage:
     """`seas` are those that the response surfaces must suit."""
     least_depth_m, speeds_m_s = covered(setup, max(sea.tp_s for sea in seas))
-    level_m = float(np.nan_to_num(tide.level_m(np.array(start_s))))
+    level_m = float(tide.level_m(np.array(start_s)))
+    level_m = level_m if math.isfinite(level_m) else 0.0
     depth_m = max(float(np.fmin.reduce([1e4, *(leg.depth_m for leg in legs)])) + level_m, least_depth_m)
     unsuited = any(outside_coverage(setup, sea, depth_m, speeds_m_s[1]) for sea in seas)
     wind, channel = setup.config.wind, setup.config.channel

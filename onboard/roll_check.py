@@ -8,7 +8,6 @@ import numpy as np
 
 from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.capsize.roll_period import Period, forcing_spectrum, natural_period
-from keelwatch.models.ship.response import depth_coordinate
 from keelwatch.models.units import GRAVITY_M_S2, Floats
 from keelwatch.onboard.checks import LEAST_MOTION_SAMPLES, MOTION_EVERY_CYCLES, MOTION_SAMPLES, beyond_chance
 from keelwatch.onboard.picture import Picture
@@ -80,8 +79,7 @@ class RollCheck:
 
     def _fit_period(self, now: Situation) -> None:
         ship = self.setup.ship
-        depths, depth = depth_coordinate(ship.depths_m), depth_coordinate(np.array(now.depth_m))
-        response = ship.responses[int(np.argmin(np.abs(depths - depth)))]
+        response = ship.responses[ship.nearest_depth(now.depth_m)]
         self._forcings.append(forcing_spectrum(response, now.sea, now.heading_rad, now.speed_m_s))
         expected_s = math.tau / response.roll_frequency_rad_s
         period = natural_period(np.array(self._record), np.mean(self._forcings, axis=0), expected_s)

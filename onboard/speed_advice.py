@@ -12,10 +12,10 @@ from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, wait_s, with_bands
 from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE
 
-UPDATE_CYCLES = 5
-"""The speeds are worked out this often, and at once if her risk, speed, leg or sea changes."""
+UPDATE_CYCLES = 10
+"""The speeds are worked out this often, twice as often with slowing ahead, and at once if anything much changes."""
 
-REVIEW_UPDATES, RETRY_UPDATES = 60, 6
+REVIEW_UPDATES, RETRY_UPDATES = 30, 3
 WORTH_CHANGING_SHARE = 0.03
 
 
@@ -77,7 +77,7 @@ class SpeedAdvisor:
         risk_step = round(3 * math.log10(max(advice.load, 1e-2)))
         seen = round(passage.observed.shortfall_m, 1), passage.sea.seas[0], round(speed_m_s / KNOT_M_S)
         basis = advice.status, risk_step, passage.legs[0].name, passage.legs[-1].name, seen
-        self._cycles_since += 1
+        self._cycles_since += 2 if self._last and self._last.slowing else 1
         if self._last is None or basis != self._basis or self._cycles_since >= UPDATE_CYCLES:
             self._last, self._basis, self._cycles_since = self._update(advice, passage, speed_m_s), basis, 0
         last = self._last

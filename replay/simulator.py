@@ -14,7 +14,7 @@ from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
-from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, depth_coordinate
+from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import KNOT_M_S, Complexes, Floats, wrap_rad
 from keelwatch.onboard.setup import Setup
@@ -36,10 +36,9 @@ class WaveMotion:
 
     def step(self, sea: Sea, depth_m: float, heading_rad: float, speed_m_s: float) -> Floats:
         """Heave, roll, pitch, and how far her heading and speed are from those given."""
-        depth = int(np.argmin(np.abs(depth_coordinate(self._ship.depths_m) - depth_coordinate(np.array(depth_m)))))
         key = (
             sea,
-            depth,
+            self._ship.nearest_depth(depth_m),
             round(heading_rad / DIRECTION_STEP_RAD),
             int(np.argmin(np.abs(self._ship.speeds_m_s - speed_m_s))),
         )

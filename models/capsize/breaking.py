@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from keelwatch.models.interpolation import clip
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.ship import Ship
@@ -29,22 +31,25 @@ def outside_tested_hulls(ship: Ship) -> list[str]:
     ]
 
 
-def breaking_probability(length_m: float, sea: Sea, heading_rad: float, exposure_s: float) -> float:
-    """Of meeting a wave that is high enough and steep enough, from within 45° of either beam.
-
-    Heights are Rayleigh (equation 2). Given its height, a wave's frequency is normal (Longuet-Higgins, 1983).
-    """
+@lru_cache(16)
+def _breakers_1_s(length_m: float, sea: Sea) -> Floats:
+    """By direction. Heights are Rayleigh (equation 2), and frequency given height normal (Longuet-Higgins, 1983)."""
     m0, m1, m2 = (float(sea.variance_m2.sum(axis=0) @ sea.omega_rad_s**order) for order in range(3))
     if m0 == 0:
-        return 0.0
+        return np.zeros(DIRECTIONS)
     least = CAPSIZING_HEIGHT_PER_LENGTH * length_m / math.sqrt(8 * m0)
     sizes = np.sqrt(least**2 - np.log((np.arange(400) + 0.5) / 400))  # equally likely, given that height
     needed_rad_s = np.sqrt(CAPSIZING_STEEPNESS * math.tau * GRAVITY_M_S2 / (sizes * math.sqrt(8 * m0)))
     narrowness = math.sqrt(max(m0 * m2 / m1**2 - 1, 1e-6))
     steep = float(ndtr((1 - needed_rad_s * m0 / m1) * math.sqrt(2) * sizes / narrowness).mean())
+    return np.asarray(math.sqrt(m2 / m0) / math.tau * math.exp(-(least**2)) * steep * sea.variance_m2.sum(axis=1) / m0)
+
+
+def breaking_probability(length_m: float, sea: Sea, heading_rad: float, exposure_s: float) -> float:
+    """Of meeting a wave that is high enough and steep enough, from within 45° of either beam."""
     off_beam_rad = np.abs((np.arange(DIRECTIONS) * DIRECTION_STEP_RAD - heading_rad) % math.pi - math.pi / 2)
-    on_beam = np.clip((math.pi / 4 - off_beam_rad) / DIRECTION_STEP_RAD + 0.5, 0, 1) @ sea.variance_m2.sum(axis=1) / m0
-    return -math.expm1(-exposure_s * math.sqrt(m2 / m0) / math.tau * on_beam * math.exp(-(least**2)) * steep)
+    on_beam = clip((math.pi / 4 - off_beam_rad) / DIRECTION_STEP_RAD + 0.5, 0, 1)
+    return -math.expm1(-exposure_s * float(on_beam @ _breakers_1_s(length_m, sea)))
 
 
 @dataclass(frozen=True)

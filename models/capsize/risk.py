@@ -6,16 +6,14 @@ Cells lie on fixed nodes of heading, speed, wave height and period, so the figur
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
-from keelwatch.models.interpolation import bracket
 from keelwatch.models.sea.spectrum import Sea, WaveSystem
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
-from keelwatch.models.ship.response import depth_coordinate
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.uncertainty import Uncertainty
 from keelwatch.models.units import Singles
@@ -33,6 +31,12 @@ _REMEMBERED_CELLS = 8192
 _RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
 _PILOT_CHAINS, REMOTE_SHARE = 16, 1e-6
 """A risk this far under the limit is not worth refining."""
+
+_SHORTFALL = (-1.0, 0.0, 0.6), (2.6, 2.1, 1.2)
+"""From following to bow seas, by the cosine: the greatest factors on Hs in the comparison of docs/simulator.md."""
+
+_SLIGHT_ROLL = 0.2
+"""Of the failure angle. A ship that stays under this is safe in that higher sea too."""
 
 
 def _chains(probability_reached: float) -> int:
@@ -111,29 +115,40 @@ def _nodes(place: float) -> list[tuple[int, float]]:
     ]
 
 
-def _shapes(sea: Sea) -> Iterator[tuple[Sea, float, float]]:
-    """Seas of unit height, each with its weight and the angle that it was turned back by."""
+@lru_cache(64)
+def _shapes(sea: Sea) -> list[tuple[list[tuple[Sea, float]], float, float]]:
+    """For each shape: its seas at the heights on either side with their weights, its own, and its angle of turn."""
     only = sea.parts[0] if len(sea.parts) == 1 else None if sea.parts else WaveSystem(1, sea.tp_s, sea.from_rad)
-    if not isinstance(only, WaveSystem):
-        yield replace(sea, hs_m=1.0), 1.0, 0.0
-        return
-    for node, weight in _nodes(math.log(sea.tp_s) / PERIOD_STEP):
-        yield Sea.of([replace(only, hs_m=1.0, tp_s=math.exp(node * PERIOD_STEP), from_rad=0.0)]), weight, sea.from_rad
+    shapes = [(sea, 1.0, 0.0)]
+    if isinstance(only, WaveSystem):
+        shapes = [
+            (Sea.of([replace(only, hs_m=1.0, tp_s=math.exp(node * PERIOD_STEP), from_rad=0.0)]), weight, sea.from_rad)
+            for node, weight in _nodes(math.log(sea.tp_s) / PERIOD_STEP)
+        ]
+    heights = _nodes(math.log(max(sea.hs_m / LOWEST_HS_M, 1)) / HEIGHT_STEP)
+    return [
+        (
+            [(replace(shape, hs_m=LOWEST_HS_M * math.exp(node * HEIGHT_STEP)), share) for node, share in heights],
+            weight,
+            turn,
+        )
+        for shape, weight, turn in shapes
+    ]
 
 
 Corner = list[tuple[Cell, float]]
 """The cells of the wave heights on either side, the higher first, and their weights."""
 
 
-def corners(ship: Ship, now: Situation) -> list[tuple[Corner, float]]:
+def corners(ship: Ship, now: Situation) -> Iterator[tuple[Corner, float]]:
     """The heaviest first."""
-    depth = int(np.argmin(np.abs(depth_coordinate(ship.depths_m) - depth_coordinate(np.array(now.depth_m)))))
-    slower, faster, share = bracket(ship.speeds_m_s, now.speed_m_s)
-    heights = _nodes(math.log(max(now.sea.hs_m / LOWEST_HS_M, 1)) / HEIGHT_STEP)
+    depth, place = (
+        ship.nearest_depth(now.depth_m),
+        float(np.interp(now.speed_m_s, ship.speeds_m_s, range(len(ship.speeds_m_s)))),
+    )
     list_rad, found = round(now.list_rad / LIST_STEP_RAD) * LIST_STEP_RAD, []
 
-    def cell(shape: Sea, height: int, heading: int, speed: int, turned_rad: float) -> Cell:
-        sea = replace(shape, hs_m=LOWEST_HS_M * math.exp(height * HEIGHT_STEP))
+    def cell(sea: Sea, heading: int, speed: int, turned_rad: float) -> Cell:
         wind_m_s, from_rad = now.wind or (sea.matching_wind_m_s, now.sea.from_rad)
         beam_m_s = round(wind_m_s * math.sin(heading * DIRECTION_STEP_RAD + turned_rad - from_rad), 6)
         if now.wind:
@@ -142,20 +157,26 @@ def corners(ship: Ship, now: Situation) -> list[tuple[Corner, float]]:
         side = -1 if is_mirrored else 1
         return Cell(sea, depth, side * heading % DIRECTIONS, speed, side * beam_m_s, now.errors, side * list_rad)
 
-    for shape, shape_weight, turned_rad in _shapes(now.sea):
+    speeds = _nodes(place)[::-1]
+    for seas, shape_weight, turned_rad in _shapes(now.sea):
         place, reach = (now.heading_rad - turned_rad) / DIRECTION_STEP_RAD, now.heading_spread_rad / DIRECTION_STEP_RAD
         for heading in range(math.ceil(place - reach), math.floor(place + reach) + 1):
-            for speed, speed_weight in ((int(slower), 1 - share), (int(faster), share)):
-                if (weight := shape_weight * float(speed_weight) * (1 - abs(heading - place) / reach)) > 1e-6:
-                    found.append(([(cell(shape, node, heading, speed, turned_rad), w) for node, w in heights], weight))
-    return sorted(found, key=lambda pair: -pair[1])
+            for speed, speed_weight in speeds:
+                if (weight := shape_weight * speed_weight * (1 - abs(heading - place) / reach)) > 1e-6:
+                    found.append((weight, seas, heading, speed, turned_rad))
+    for weight, seas, heading, speed, turned_rad in sorted(found, key=lambda each: -each[0]):
+        yield [(cell(sea, heading, speed, turned_rad), share) for sea, share in seas], weight
+
+
+def nearest_corner(ship: Ship, now: Situation) -> Corner:
+    return next(corners(ship, now))[0]
 
 
 class CapsizeRisk:
     """`budget` bounds the work: it is spent in levels of subset simulation, and set afresh by the caller."""
 
     def __init__(self, ship: Ship, passing_rad: float = math.inf, limit: float = 0.0) -> None:
-        self._remote = REMOTE_SHARE * limit
+        self._limit, self._remote = limit, REMOTE_SHARE * limit
         self._ship, self._passing_score = ship, min(passing_rad / max(ship.failure_rad, 1e-3), 1)
         self._cells: dict[Cell, Estimate] = {}
         self.budget = math.inf
@@ -187,9 +208,14 @@ class CapsizeRisk:
     def estimate(self, now: Situation) -> Risk:
         """The weighted mean of the corners that are ready. The nearest is simulated whatever the budget."""
         around = corners(self._ship, now)
-        nearest = self._corner(around[0][0], at_any_cost=True)
-        around = around[:1] if nearest and nearest[0] < self._remote else around
-        ready = [(weight, *found) for corner, weight in around if (found := self._corner(corner, at_any_cost=False))]
+        corner, weight = next(around)
+        nearest = self._corner(corner, at_any_cost=True)
+        assert nearest
+        ready = [(weight, *nearest)]
+        if nearest[0] >= self._remote:
+            ready += [
+                (weight, *found) for corner, weight in around if (found := self._corner(corner, at_any_cost=False))
+            ]
         weights, chances, errors, passing = np.array(ready).T
         weights /= weights.sum()
         probability = min(max(float(weights @ chances), FLOOR), 1.0)
@@ -198,8 +224,22 @@ class CapsizeRisk:
         interval = (0.0, FLOOR) if is_bound else (probability / factor, 1 - (1 - probability) ** factor)
         return Risk(FLOOR if is_bound else probability, is_bound, interval, max(float(weights @ passing), probability))
 
-    def glance(self, now: Situation, heading_rad: float, speed_m_s: float) -> float | None:
-        """On another heading and speed, from the nearest corner alone. None until the budget allows it."""
-        there = replace(now, heading_rad=heading_rad, speed_m_s=speed_m_s, heading_spread_rad=DIRECTION_STEP_RAD)
-        found = self._corner(corners(self._ship, there)[0][0], at_any_cost=False)
+    def at_worst(self, now: Situation, at_any_cost: bool = True) -> float | None:
+        """Without the errors, in a sea as much higher as this model has needed to match the six-degree simulator."""
+        own = self._cell(nearest_corner(self._ship, now)[0][0], at_any_cost)
+        if own is None or own.chance_of(_SLIGHT_ROLL) < self._limit:
+            return FLOOR if own else None
+        factor = float(np.interp(math.cos(now.heading_rad - now.sea.from_rad), *_SHORTFALL))
+        higher = replace(now, sea=now.sea.scaled(factor), errors=Uncertainty())
+        found = self._corner(nearest_corner(self._ship, higher), at_any_cost)
         return found[0] if found else None
+
+    def glance(self, now: Situation, heading_rad: float, speed_m_s: float) -> float | None:
+        """On another heading and speed, from the nearest corner alone, or at worst if that is more.
+
+        None until the budget allows it.
+        """
+        there = replace(now, heading_rad=heading_rad, speed_m_s=speed_m_s, heading_spread_rad=DIRECTION_STEP_RAD)
+        found = self._corner(nearest_corner(self._ship, there), at_any_cost=False)
+        worst = found and self.at_worst(there, at_any_cost=False)
+        return max(found[0], worst) if found and worst else None

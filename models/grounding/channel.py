@@ -8,6 +8,7 @@ from itertools import repeat
 
 import numpy as np
 
+from keelwatch.models.interpolation import clip
 from keelwatch.models.units import NAUTICAL_MILE_M, WATER_DENSITY_KG_M3, Floats
 
 APPROACH_M = 5 * NAUTICAL_MILE_M
@@ -19,7 +20,7 @@ _SEMI_MAJOR_M, _ECCENTRICITY = 6378137.0, 0.0818191908426  # WGS 84
 def _mercator(latitude_rad: Floats, longitude_rad: Floats) -> Floats:
     """East and north on the chart where rhumb lines are straight, in radians of longitude."""
     sin = np.sin(latitude_rad)
-    return np.stack([longitude_rad, np.arctanh(sin) - _ECCENTRICITY * np.arctanh(_ECCENTRICITY * sin)], axis=-1)
+    return np.array([longitude_rad, np.arctanh(sin) - _ECCENTRICITY * np.arctanh(_ECCENTRICITY * sin)]).T
 
 
 def _parallel_radius_m(latitude_rad: Floats) -> Floats:
@@ -118,7 +119,7 @@ class Channel:
         """For each leg: how far along it she is (0 to 1, or beyond), and the distance and bearing to it."""
         starts = _short_way(self._chart[:-1] - _mercator(np.array(latitude_rad), np.array(longitude_rad)))
         along = -(starts * self._runs).sum(axis=1) / (self._runs**2).sum(axis=1)
-        east, north = (starts + np.clip(along, 0, 1)[:, None] * self._runs).T
+        east, north = (starts + clip(along, 0, 1)[:, None] * self._runs).T
         return along, np.hypot(east, north) * _parallel_radius_m(np.array(latitude_rad)), np.arctan2(east, north)
 
 
@@ -171,7 +172,7 @@ def locate(
     inside = distances_m <= channel.half_width_m
     leg = int(np.argmin(np.where(inside, cost_m, np.inf) if inside.any() else distances_m))
     distance_m, length_m = float(distances_m[leg]), channel.legs[leg].length_m
-    share = float(np.clip(along[leg], 0, 1))
+    share = min(max(float(along[leg]), 0.0), 1.0)
     beyond_m = abs(along[leg] - share) * length_m if (leg, share) in ((0, 0.0), (last, 1.0)) else 0.0
     has_entered = previous is not None and previous.has_entered
     backwards = previous is not None and previous.backwards

@@ -6,8 +6,9 @@
 import math
 
 import numpy as np
-from scipy.special import erfcx, log_ndtr, ndtr, ndtri
+from scipy.special import erfcx, log_ndtr, ndtri
 
+from keelwatch.models.jit import kernel
 from keelwatch.models.units import Floats
 
 
@@ -26,30 +27,31 @@ def crossing_level_m(std_m: Floats, cycles: Floats, probability: float) -> Float
     return extreme_value_m(std_m, cycles, -math.log1p(-probability))
 
 
-def maximum_exceedance(level: Floats, width: float) -> Floats:
+@kernel
+def maximum_exceedance(level: float, width: float) -> float:
     """The chance that one positive maximum is over a level, in standard deviations: 1 − equation 9."""
-    width = max(width, 1e-9)
-    narrow = math.sqrt(1 - width**2)
-    rayleigh = narrow * np.exp(-(level**2) / 2) * ndtr(narrow * level / width)
-    return np.asarray(2 / (1 + narrow) * (ndtr(-level / width) + rayleigh))
+    scaled, narrow = level / (max(width, 1e-9) * math.sqrt(2)), math.sqrt(max(1 - width**2, 0.0))
+    return (math.erfc(scaled) + narrow * math.exp(-(level**2) / 2) * math.erfc(-narrow * scaled)) / (1 + narrow)
 
 
+@kernel
 def greatest_maximum_m(std_m: float, cycles: float, width: float, probability: float) -> float:
     """What the greatest of the maxima exceeds with any probability (equations 7 and 10)."""
     narrow = math.sqrt(max(1 - width**2, 1e-6))
     maxima = max(cycles * (1 + narrow) / (2 * narrow), 1e-9)
-    levels = np.linspace(12, 0, 121)
-    chances = np.log(maximum_exceedance(levels, width))
-    return std_m * float(np.interp(math.log(-math.expm1(math.log1p(-probability) / maxima)), chances, levels))
+    each, level = -math.expm1(math.log1p(-probability) / maxima), 6.0
+    for halving in range(1, 16):
+        level += math.copysign(6 / 2**halving, maximum_exceedance(level, width) - each)
+    return std_m * level
 
 
-def mean_penetration_m(std_m: float, clearance_m: float) -> float:
+def mean_penetration_m(std_m: Floats, clearance_m: Floats) -> Floats:
     """How far a touch goes into the bed, on average: about m0 / clearance.
 
     Equation 6 gives the far smaller gap between the extreme value and the crossing level.
     """
-    level = max(clearance_m, 0) / max(std_m, 1e-9)
-    return std_m * math.sqrt(math.pi / 2) * float(erfcx(level / math.sqrt(2))) + max(-clearance_m, 0)
+    level = np.maximum(clearance_m, 0) / np.maximum(std_m, 1e-9)
+    return np.asarray(std_m * math.sqrt(math.pi / 2) * erfcx(level / math.sqrt(2)) + np.maximum(-clearance_m, 0))
 
 
 def series_probability(probabilities: Floats, correlation: float) -> float:

@@ -20,9 +20,9 @@ RESOLUTION = 1e-16
 _TOLERANCE = 2e-4
 _LEAST_STD_M = 1e-6
 _SQRT_TAU = math.sqrt(math.tau)
-_LANES = 16
-# A node is left out if, at each of these errors of level and motion, its level squared is this far above the least.
-_PROBES, _DROPPED = ((0.0, 0.0), (7.0, -1.0), (-1.0, 6.0), (3.0, 0.0), (0.0, 3.0), (4.0, 4.0)), 18.0
+_LANES = 8
+# A node is dropped if, at each of these errors of level, with one of motion, its level squared is far over the least.
+_PROBES, _DROPPED = (0.0, 7.0, -1.0, 3.0, 0.0, 4.0), 18.0
 _ZERO, _HALF, _ONE, _FAR, _LEAST_LEVEL = (Single(value) for value in (0, 0.5, 1, 10.5, 0.05))
 _DENSITY, _ROOT_PI = Single(1 / _SQRT_TAU), Single(math.sqrt(math.pi))
 _EXP_TERMS = tuple(Single(1 / math.factorial(power) / 128**power) for power in range(7))
@@ -237,29 +237,28 @@ def _pack(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> Sin
 
 
 @kernel
-def _nodes_that_matter(exposure: Exposure, chosen: NDArray[np.bool_], into_bed_m: float) -> NDArray[np.intp]:
+def _nodes_that_matter(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> NDArray[np.intp]:
     """None of them if any figure is not finite."""
-    count, points = exposure.clearance_m.shape
-    least, matters, check = np.full((len(_PROBES), count), math.inf), np.zeros(count, dtype=np.bool_), 0.0
-    for node in np.flatnonzero(chosen):
-        for point in range(points):
-            clearance_m, level_m = exposure.clearance_m[node, point] + into_bed_m, exposure.level_std_m[node, point]
-            std_m, share = exposure.motion_std_m[node, point], exposure.motion_share[node, point]
-            check += (
-                clearance_m + level_m + std_m + share + exposure.cycles[node, point] + exposure.bandwidth[node, point]
-            )
-            for other in range(points):
-                check += exposure.coherence[node, point, other]
-            for probe, (level_error, motion_error) in enumerate(_PROBES):
-                scaled_m = (
-                    max(std_m, _LEAST_STD_M) * _exp(Single(share * (motion_error - 6))) / _exp(Single(-6 * share))
-                )
-                least[probe, node] = min(least[probe, node], (clearance_m - level_error * level_m) / scaled_m)
+    clearance_m, level_std_m, motion_std_m, motion_share, cycles, bandwidth, coherence = exposure
+    least, matters, check = np.full((len(_PROBES), len(nodes)), math.inf), np.zeros(len(nodes), dtype=np.bool_), 0.0
+    for row, node in enumerate(nodes):
+        for point in range(clearance_m.shape[1]):
+            clear_m, level_m = clearance_m[node, point] + into_bed_m, level_std_m[node, point]
+            std_m, share = motion_std_m[node, point], motion_share[node, point]
+            check += clear_m + level_m + std_m + share + cycles[node, point] + bandwidth[node, point]
+            for other in range(clearance_m.shape[1]):
+                check += coherence[node, point, other]
+            calmer, per_std_1_m = math.exp(-share), 1 / max(std_m, _LEAST_STD_M)
+            cubed = calmer * calmer * calmer
+            scales = 1.0, 1 / calmer, cubed * cubed, 1.0, cubed, cubed * calmer  # motion errors of 0, −1, 6, 0, 3 and 4
+            for probe in range(len(_PROBES)):
+                level = (clear_m - _PROBES[probe] * level_m) * per_std_1_m * scales[probe]
+                least[probe, row] = min(least[probe, row], level)
     for probe in range(len(_PROBES) * math.isfinite(check)):
         reach = math.sqrt(max(least[probe].min(), 3.0) ** 2 + _DROPPED)
-        for row in range(count):
+        for row in range(len(nodes)):
             matters[row] |= least[probe, row] <= reach
-    return np.flatnonzero(matters)
+    return nodes[matters]
 
 
 @kernel
@@ -277,6 +276,15 @@ def _motion_error_step(packed: Singles) -> float:
     return step * has_error
 
 
+@kernel
+def _probability(exposure: Exposure, chosen: NDArray[np.intp], into_bed_m: float, negligible: float) -> float:
+    nodes = _nodes_that_matter(exposure, chosen, into_bed_m)
+    if not len(nodes):
+        return math.nan
+    packed = _pack(exposure, nodes, into_bed_m)
+    return _over_both_errors(packed, negligible, _motion_error_step(packed))
+
+
 def touch_probability(
     exposure: Exposure, chosen: NDArray[np.bool_] | None = None, into_bed_m: float = 0.0, negligible: float = RESOLUTION
 ) -> float:
@@ -284,8 +292,15 @@ def touch_probability(
 
     Parts below `negligible` are dropped.
     """
-    nodes = _nodes_that_matter(exposure, np.ones(len(exposure.cycles), bool) if chosen is None else chosen, into_bed_m)
-    if not len(nodes):
-        return math.nan
-    packed = _pack(exposure, nodes, into_bed_m)
-    return _over_both_errors(packed, negligible, _motion_error_step(packed))
+    nodes = np.arange(len(exposure.cycles)) if chosen is None else chosen.nonzero()[0]
+    return _probability(exposure, nodes, float(into_bed_m), negligible)
+
+
+@kernel
+def leg_probabilities(exposure: Exposure, starts: NDArray[np.intp]) -> Floats:
+    """Of a touch in each run of nodes alone."""
+    found = np.empty(len(starts))
+    for leg in range(len(starts)):
+        end = starts[leg + 1] if leg + 1 < len(starts) else len(exposure.cycles)
+        found[leg] = _probability(exposure, np.arange(starts[leg], end), 0.0, RESOLUTION)
+    return found

@@ -3,21 +3,22 @@
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.grounding import motion_table
 from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures
-from keelwatch.models.interpolation import resample
+from keelwatch.models.interpolation import clip, resample
 from keelwatch.models.sea.dispersion import encounter_frequency, group_speed_m_s
 from keelwatch.models.sea.outlook import Blend
 from keelwatch.models.sea.spectrum import OMEGA_RAD_S, Sea
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordinate
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import Floats, Singles
+from keelwatch.models.units import Complexes, Floats, Singles
 
 _REMEMBERED_SEAS = 128
 _NEGLIGIBLE_SHARE = 1e-12
@@ -34,7 +35,7 @@ class Motion:
 
     @cached_property
     def std_m(self) -> Floats:
-        return np.sqrt(self._figure(motion_table.M0))
+        return np.sqrt(self._figure(motion_table.M0), dtype=float)
 
     @property
     def period_slope(self) -> Floats:
@@ -55,8 +56,10 @@ class Motion:
     @property
     def spectral_width(self) -> Floats:
         """ε = √(1 − m2² / (m0 m4))."""
-        m0, m2, m4 = (self._figure(index) for index in (motion_table.M0, motion_table.M2, motion_table.M4))
-        return np.asarray(np.sqrt(np.clip(1 - m2**2 / np.maximum(m0 * m4, 1e-60), 0, 1)))
+        m0, m2, m4 = (
+            self._figure(index).astype(float) for index in (motion_table.M0, motion_table.M2, motion_table.M4)
+        )
+        return np.asarray(np.sqrt(clip(1 - m2**2 / np.maximum(m0 * m4, 1e-60), 0, 1)))
 
     @property
     def bandwidth(self) -> Floats:
@@ -82,6 +85,15 @@ def _rolling(response: Response) -> Floats:
     return np.column_stack(
         np.broadcast_arrays(natural_rad_s, response.linear_damping_1_s, response.quadratic_damping_1_rad)
     )
+
+
+def _alike(rows: NDArray[np.intp], keys: Complexes) -> list[NDArray[np.intp]]:
+    """The rows, in groups of one key."""
+    keys = keys[rows]
+    if not len(rows) or (keys == keys[0]).all():
+        return [rows] * bool(len(rows))
+    order = np.argsort(keys, kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1)
 
 
 class KeelMotion:
@@ -142,29 +154,30 @@ class KeelMotion:
     ) -> Motion:
         """The arrays broadcast together. `size_only` gives no more than the standard deviation and its slopes."""
         ship, points = self.ship, len(self._surfaces.levers)
-        factors, which_factor = np.unique(wave_factor, return_inverse=True)
-        arrays = np.broadcast_arrays(
-            np.interp(depth_coordinate(depth_m), depth_coordinate(ship.depths_m), np.arange(len(ship.responses))),
-            heading_rad % math.tau / DIRECTION_STEP_RAD % DIRECTIONS,
-            np.interp(speed_m_s, ship.speeds_m_s, np.arange(len(ship.speeds_m_s))),
-            which_factor.reshape(wave_factor.shape),
-            *blend,
-        )
-        places = np.array(arrays[:3]).reshape(3, -1)
-        factor, earlier, later, weight, age_s = (array.ravel() for array in arrays[3:])
-        known = np.isfinite(places.sum(axis=0) + age_s)
+        shape = np.broadcast(wave_factor, depth_m, heading_rad, speed_m_s, *blend).shape
+        columns = np.empty((8, *shape))
+        for index, column in enumerate(
+            (
+                np.interp(depth_coordinate(depth_m), ship.depth_coordinates, np.arange(len(ship.responses))),
+                heading_rad % math.tau / DIRECTION_STEP_RAD % DIRECTIONS,
+                np.interp(speed_m_s, ship.speeds_m_s, np.arange(len(ship.speeds_m_s))),
+                wave_factor,
+                *blend,
+            )
+        ):
+            columns[index] = column
+        columns = columns.reshape(8, -1)
+        places, (factor, earlier, later, weight, _) = columns[:3], columns[3:]
+        known = np.isfinite(columns.sum(axis=0))
         count = motion_table.M2 if size_only else motion_table.COHERENCE + points
         out = np.zeros((len(known), count * points), dtype=np.float32)
         for sea, shares in ((earlier, 1 - weight), (later, weight)):
-            rows = np.flatnonzero(known & (shares > 0))
-            keys = (sea * len(factors) + factor)[rows]
-            order = np.argsort(keys, kind="stable")
-            for group in np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(rows) else ():
+            for group in _alike((known & (shares > 0)).nonzero()[0], sea + 1j * factor):
                 # A table for each height, since roll damping falls with the sea.
-                whole = seas[sea[group[0]]]
-                if table := self._table(replace(whole, hs_m=whole.hs_m * float(factors[factor[group[0]]]))):
+                whole = seas[int(sea[group[0]])]
+                if table := self._table(whole.scaled(float(factor[group[0]]))):
                     add_figures(self._surfaces, table, places, group, shares[group], out)
                 else:
                     known[group] = False
         out[~known] = np.nan
-        return Motion(out.astype(float).reshape(*arrays[0].shape, count, points))
+        return Motion(out.reshape(*shape, count, points))

@@ -114,33 +114,35 @@ class Passage:
 
     def _current_m_s(self, times_s: Floats) -> Complexes:
         """Along her heading, + i to starboard."""
-        if self.current is None:
-            return np.zeros(times_s.shape)
+        assert self.current
         velocity_m_s = self.current.velocity_m_s(times_s - self.track.reach["tide_delay_s"])
         return np.asarray(velocity_m_s * self.track.reach["current_factor"] * np.exp(-1j * self.track.heading_rad))
 
     def timetable(self, speeds_m_s: Floats, departures_s: Floats) -> tuple[Floats, Floats, Floats]:
         """For each [case, node]: the time since departure, the time that it stands for, and her speed over ground."""
-        steps_m, elapsed_s = np.diff(self.track.distance_m), np.zeros_like(speeds_m_s)
+        steps_m, elapsed_s = self.track.distance_m[1:] - self.track.distance_m[:-1], np.zeros(speeds_m_s.shape)
         for _ in range(8):  # the current depends on the time of passing, and that on the current
-            current_m_s = self._current_m_s(departures_s + elapsed_s)
-            known_m_s = np.nan_to_num(current_m_s)
-            over_ground_m_s = np.sqrt(np.maximum(speeds_m_s**2 - known_m_s.imag**2, 0)) + known_m_s.real
-            over_ground_m_s[np.abs(known_m_s.imag) > speeds_m_s] = 0  # she cannot hold the track
+            over_ground_m_s, here_m_s = speeds_m_s.astype(float), np.zeros(())
+            if self.current:
+                current_m_s = self._current_m_s(departures_s + elapsed_s)
+                known_m_s, unknown = np.nan_to_num(current_m_s), np.isnan(current_m_s)
+                over_ground_m_s = np.sqrt(np.maximum(speeds_m_s**2 - known_m_s.imag**2, 0)) + known_m_s.real
+                over_ground_m_s[np.abs(known_m_s.imag) > speeds_m_s] = 0  # she cannot hold the track
+                here_m_s = known_m_s.real[:, :1]
             if self.observed.current_m_s is not None:
-                over_ground_m_s += self.observed.current_m_s - known_m_s.real[:, :1]
+                over_ground_m_s += self.observed.current_m_s - here_m_s
             made_good_m_s = np.maximum(over_ground_m_s, STOPPED_M_S)
             steps_s = 2 * steps_m / (made_good_m_s[:, 1:] + made_good_m_s[:, :-1])
             if not self.legs[0].is_approach:
                 steps_s[:, 0] += STOPPED_EXPOSURE_S * (over_ground_m_s[:, 0] < STOPPED_M_S)
-            before_s, elapsed_s = elapsed_s, np.zeros_like(speeds_m_s)
-            np.cumsum(steps_s, axis=1, out=elapsed_s[:, 1:])
+            before_s, elapsed_s = elapsed_s, np.zeros(speeds_m_s.shape)
+            steps_s.cumsum(axis=1, out=elapsed_s[:, 1:])
             if self.current is None or np.abs(elapsed_s - before_s).max() < 0.5:
                 break
-        exposure_s = np.zeros_like(elapsed_s)
+        exposure_s = np.zeros(elapsed_s.shape)
         exposure_s[:, 1:] += steps_s / 2
         exposure_s[:, :-1] += steps_s / 2
-        return elapsed_s, exposure_s, np.where(np.isnan(current_m_s), np.nan, over_ground_m_s)
+        return elapsed_s, exposure_s, np.where(unknown, np.nan, over_ground_m_s) if self.current else over_ground_m_s
 
 
 def approach(length_m: float, first: Leg) -> Leg:

@@ -2,16 +2,26 @@
 
 import math
 from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from keelwatch.models.grounding.channel import Reach
-from keelwatch.models.grounding.extremes import extreme_value_m, greatest_maximum_m, mean_penetration_m
+from keelwatch.models.grounding.extremes import (
+    crossing_level_m,
+    extreme_value_m,
+    greatest_maximum_m,
+    mean_penetration_m,
+)
+from keelwatch.models.grounding.first_passage import leg_probabilities
 from keelwatch.models.grounding.transit import Chances, Transit
+from keelwatch.models.units import Floats
+
+_DRAWS = np.linspace(-12, 12, 481)
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(NamedTuple):
     """One leg, with the figures of its governing place and keel point. They are NaN where a part is unknown."""
 
     name: str
@@ -37,43 +47,39 @@ class Segment:
 
 
 def segments(transit: Transit, case: int = 0) -> list[Segment]:
-    passage, exposure = transit.passage, transit.exposure
-    track, cycles = passage.track, transit.in_each_leg(exposure.cycles)[case]
-    index, widths = np.divide(*transit.rough_margins)[case], transit.motion.spectral_width[case]
-    spare_m = transit.clearance_m[case] - extreme_value_m(exposure.motion_std_m[case], cycles, transit.share_of_limit)
-    found = []
-    for number, leg in enumerate(passage.legs):
-        if leg.is_approach:
-            continue
-        nodes = track.nodes_of(number)
-        node, point = divmod(int(np.argmin(index[nodes])), index.shape[1])
-        node += nodes.start
-        at, known = (case, node, point), bool(transit.known[case, nodes].all())
-        std_m = float(exposure.motion_std_m[at])
-        found.append(
-            Segment(
-                name=leg.name,
-                keel_point=passage.ship.keel_points[point].name,
-                is_soft=leg.reach.is_soft,
-                distance_m=float(track.distance_m[nodes.start]),
-                length_m=leg.length_m,
-                time_to_s=float(transit.elapsed_s[case, nodes.start]),
-                speed_m_s=float(transit.speeds_m_s[case, node]),
-                water_depth_m=float(transit.water_depth_m[case, node]),
-                tide_m=float(transit.tide_m[case, node]),
-                density_sinkage_m=float(transit.density_sinkage_m[node]),
-                static_ukc_m=float(transit.static_m[at]),
-                squat_m=float(transit.squat_m[at]) if known else math.nan,
-                heel_m=float(transit.heel_m[at]),
-                motion_std_m=std_m,
-                likely_motion_m=greatest_maximum_m(std_m, cycles[node, point], widths[node, point], 0.5),
-                wave_allowance_m=float(transit.wave_allowance_m[at]),
-                spare_m=float(spare_m[nodes].min()),
-                penetration_m=mean_penetration_m(std_m, float(transit.clearance_m[at])),
-                touch_probability=transit.probability(case, track.leg == number) if known else math.nan,
-            )
-        )
-    return found
+    passage, exposure = transit.passage, transit.exposure_of(case)
+    track, cycles = passage.track, transit.cycles_in_leg[case]
+    index, starts = np.divide(*transit.rough_margins)[case], track.leg_starts
+    # In each leg, the least index comes first, and one that is unknown before that.
+    node = np.lexsort((np.fmax(index.min(axis=1), -np.inf), track.leg))[starts]
+    at = node, (point := index[node].argmin(axis=1))
+    known, std_m = np.logical_and.reduceat(transit.known[case], starts), exposure.motion_std_m[at]
+    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.share_of_limit)
+    likely = std_m.tolist(), cycles[at].tolist(), transit.motion.spectral_width[case][at].tolist(), repeat(0.5)
+    figures = {
+        "distance_m": track.distance_m[starts],
+        "length_m": [leg.length_m for leg in passage.legs],
+        "time_to_s": transit.elapsed_s[case, starts],
+        "speed_m_s": transit.speeds_m_s[case, node],
+        "water_depth_m": transit.water_depth_m[case, node],
+        "tide_m": transit.tide_m[case, node],
+        "density_sinkage_m": transit.density_sinkage_m[node],
+        "static_ukc_m": transit.static_m[case][at],
+        "squat_m": np.where(known, transit.squat_m[case][at], np.nan),
+        "heel_m": transit.heel_m[case][at],
+        "motion_std_m": std_m,
+        "likely_motion_m": list(map(greatest_maximum_m, *likely)),
+        "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.share_of_limit),
+        "spare_m": np.minimum.reduceat(spare_m.min(axis=1), starts),
+        "penetration_m": mean_penetration_m(std_m, exposure.clearance_m[at]),
+        "touch_probability": np.where(known, leg_probabilities(exposure, starts), np.nan),
+    }
+    rows = np.array([figures[name] for name in Segment._fields[3:]]).T.tolist()
+    return [
+        Segment(leg.name, passage.ship.keel_points[governing].name, leg.reach.is_soft, *row)
+        for leg, governing, row in zip(passage.legs, point.tolist(), rows, strict=True)
+        if not leg.is_approach
+    ]
 
 
 @dataclass(frozen=True)
@@ -106,21 +112,25 @@ def broken_limit(transit: Transit, case: int, share: float = 1.0, chances: Chanc
     return rules[0] if rules else None if transit.known[case].all() else "unknown"
 
 
+def _at(values: Floats, at: tuple[int, ...]) -> float:
+    """As if they were broadcast to [case, node, point]."""
+    return float(values[tuple(index % size for index, size in zip(at, values.shape, strict=False))])
+
+
 def error_shares(transit: Transit, case: int = 0) -> dict[str, float]:
     """Each error's part of the variance at the likeliest way to touch, where a touch is likeliest."""
     index = np.divide(*transit.rough_margins)[case]
-    at = case, *divmod(int(np.argmin(np.nan_to_num(index, nan=np.inf))), index.shape[1])
+    at = case, *divmod(int(np.fmin(index, np.inf).argmin()), index.shape[1])
     level, motion = (
-        {name: float(np.broadcast_to(error, transit.clearance_m.shape)[at]) for name, error in errors.items()}
+        {name: _at(error, at) for name, error in errors.items()}
         for errors in (transit.level_errors_m, transit.motion_errors(transit.motion))
     )
     exposure = transit.exposure
-    peak = math.sqrt(2 * math.log(max(transit.in_each_leg(exposure.cycles)[at], 3)))
+    peak = math.sqrt(2 * math.log(max(transit.cycles_in_leg[at], 3)))
     # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.
     share = math.hypot(exposure.motion_share[at], math.pi / math.sqrt(6) / peak**2)
-    draws = np.linspace(-12, 12, 481)
-    reached_m = peak * exposure.motion_std_m[at] * np.exp(share * draws)
-    distances = draws**2 + ((exposure.clearance_m[at] - reached_m) / max(exposure.level_std_m[at], 0.01)) ** 2
+    reached_m = peak * exposure.motion_std_m[at] * np.exp(share * _DRAWS)
+    distances = _DRAWS**2 + ((exposure.clearance_m[at] - reached_m) / max(exposure.level_std_m[at], 0.01)) ** 2
     errors_m = level | {name: error * float(reached_m[np.argmin(distances)]) for name, error in motion.items()}
     total_m2 = sum(error_m**2 for error_m in errors_m.values())
     return {name: error_m**2 / total_m2 for name, error_m in errors_m.items()} if total_m2 > 0 else {}

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from keelwatch.models.interpolation import clip
 from keelwatch.models.ship.hull import Particulars
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S, Floats
 
@@ -100,7 +101,7 @@ class Ends(NamedTuple):
 
     def along(self, ship: Particulars, forward_m: Floats) -> Floats:
         """At places along the keel, as a new last axis."""
-        towards_bow = np.clip(forward_m / ship.length_m + 0.5, 0, 1)
+        towards_bow = clip(forward_m / ship.length_m + 0.5, 0, 1)
         return np.asarray(self.stern_m[..., None] + (self.bow_m - self.stern_m)[..., None] * towards_bow)
 
 
@@ -120,7 +121,7 @@ def barrass(flow: Flow) -> Ends:
     """Barrass 2004."""
     fullness = flow.ship.block_coefficient
     blockage = np.maximum(flow.blockage, 0.98 * fullness**0.85 / 7.04 / flow.depth_ratio)
-    return _ends(flow.ship, np.clip(5.74 * blockage**0.76, 1, 2) * fullness * (flow.speed_m_s / KNOT_M_S) ** 2 / 100)
+    return _ends(flow.ship, clip(5.74 * blockage**0.76, 1, 2) * flow.speed_m_s**2 * (fullness / KNOT_M_S**2 / 100))
 
 
 def _slender_body_m(flow: Flow) -> Floats:
@@ -174,11 +175,7 @@ class Method:
     formula: Callable[[Flow], Ends]
     depth_ratios: tuple[float, float]
     block_coefficients: tuple[float, float] = (0, 1)
-    waterways: Callable[[Flow], Flags] = lambda flow: np.ones_like(flow.is_open)
-
-    def suits(self, flow: Flow) -> Flags:
-        least, most = self.block_coefficients
-        return self.waterways(flow) & (least <= flow.ship.block_coefficient <= most)
+    waterways: Callable[[Flow], Flags] | None = None
 
 
 METHODS = {
@@ -200,20 +197,22 @@ class Squat(NamedTuple):
 
 def squat(flow: Flow, chosen: Sequence[str] = ()) -> Squat:
     """By the chosen methods, or else by all that suit."""
-    used = {name: np.ones_like(flow.is_open) for name in chosen}
-    if not chosen:
-        used = {name: method.suits(flow) for name, method in METHODS.items()}
-        used["huuska"] = ~flow.is_open  # in open water it is ICORELS again
-    count, in_range = np.sum(list(used.values()), axis=0), np.zeros((), dtype=bool)
-    sums = squares = np.zeros(())
-    for name, where in used.items():
-        if where.any():
-            method = METHODS[name]
-            ends_m = np.array(method.formula(flow)) * where
-            sums, squares = sums + ends_m, squares + ends_m**2
-            least, most = method.depth_ratios
-            in_range = in_range | (
-                where & method.suits(flow) & (least <= flow.depth_ratio) & (flow.depth_ratio <= most)
-            )
-    spread_m = np.sqrt(np.maximum(squares - sums**2 / count, 0) / np.maximum(count - 1, 1))
-    return Squat(Ends(*(sums / count)), Ends(*spread_m), in_range)
+    everywhere, fullness, ratio = np.ones_like(flow.is_open), flow.ship.block_coefficient, flow.depth_ratio
+    ends_m, uses, covers = [], [], []
+    for name in chosen or METHODS:
+        method = METHODS[name]
+        fits = method.block_coefficients[0] <= fullness <= method.block_coefficients[1]
+        waterways = everywhere if method.waterways is None else method.waterways(flow)
+        # In open water Huuska's is ICORELS again.
+        where = everywhere if chosen else ~flow.is_open if name == "huuska" else waterways
+        if (fits or chosen) and (where is everywhere or where.any()):
+            ends_m.append(method.formula(flow))
+            uses.append(where)
+            covers.append((method.depth_ratios if fits else (np.inf, 0), where & waterways))
+    ends, used = np.array(ends_m), np.array(uses)
+    used = used.reshape(len(used), *(1,) * (ends.ndim - used.ndim), *used.shape[1:])
+    count = used.sum(axis=0)
+    mean_m = (ends * used).sum(axis=0) / count
+    spread_m = np.sqrt((np.square(ends - mean_m) * used).sum(axis=0) / np.maximum(count - 1, 1))
+    in_range = np.logical_or.reduce([where & (least <= ratio) & (ratio <= most) for (least, most), where in covers])
+    return Squat(Ends(*mean_m), Ends(*spread_m), in_range)

@@ -12,6 +12,7 @@ from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
 from keelwatch.models.grounding.squat import Ends, Flags, Flow, squat
+from keelwatch.models.interpolation import clip
 from keelwatch.models.sea.tide import GaugedTide
 from keelwatch.models.uncertainty import WIDENING
 from keelwatch.models.units import Floats
@@ -40,7 +41,7 @@ class Transit:
     ) -> None:
         ship, track, reach, observed = passage.ship, passage.track, passage.track.reach, passage.observed
         self.passage, self.speeds_m_s = passage, speeds_m_s
-        departures = np.reshape(passage.start_s if departures_s is None else departures_s, (-1, 1))
+        departures = np.asarray(passage.start_s if departures_s is None else departures_s).reshape(-1, 1)
         self.elapsed_s, self.exposure_s, self.over_ground_m_s = passage.timetable(speeds_m_s, departures)
         self._tide_times_s = departures + self.elapsed_s - reach["tide_delay_s"]
         self.tide_m: Floats = passage.tide.level_m(self._tide_times_s) * reach["tide_factor"] + reach["tide_offset_m"]
@@ -49,7 +50,7 @@ class Transit:
         bed_m = track.depth_m - reach["allowance_m"] - observed.shortfall_m
         self.water_depth_m: Floats = np.where(self.known, bed_m + self.tide_m, np.nan)
 
-        loaded_m = np.reshape(deeper_m, (-1, 1))
+        loaded_m = np.asarray(deeper_m).reshape(-1, 1)
         self.density_sinkage_m: Floats = ship.sinkage_in_m(reach["density_kg_m3"])
         self.draught_m: Floats = float(ship.keel_draughts_m.max()) + loaded_m + self.density_sinkage_m
         sunk_m = loaded_m + self.density_sinkage_m
@@ -121,8 +122,10 @@ class Transit:
             "response": errors.response_share * np.where(outside, WIDENING, 1)[..., None],
         }
 
-    def _spreads(self, motion: Motion) -> tuple[Floats, Floats, Floats]:
+    @cached_property
+    def _spreads(self) -> tuple[Floats, Floats, Floats]:
         """The error of the level, the standard deviation of the motion, and the error of that."""
+        motion = self.__dict__.get("motion") or self._motion(size_only=True)
         observed, errors = self.passage.observed, (self.level_errors_m, self.motion_errors(motion))
         level_m, share = (np.sqrt(sum(part**2 for part in parts.values())) for parts in errors)
         # In head and following seas an error of direction to either side adds motion.
@@ -132,30 +135,38 @@ class Transit:
 
     @cached_property
     def exposure(self) -> Exposure:
-        motion = self.motion
-        level_m, std_m, share = self._spreads(motion)
-        # Motion that is measured but not predicted is taken as broad-banded, near her roll period.
-        unexplained = np.square(self.passage.observed.extra_motion_m) / np.maximum(std_m**2, 1e-30)
-        rate_1_s = np.maximum(motion.crossing_rate_1_s, unexplained / self.passage.ship.roll_period_s)
-        bandwidth = np.maximum(motion.bandwidth, unexplained / 2)
-        coherence = motion.coherence * (1 - unexplained[..., None])
+        motion, extra_m = self.motion, self.passage.observed.extra_motion_m
+        level_m, std_m, share = self._spreads
+        rate_1_s, bandwidth, coherence = motion.crossing_rate_1_s, motion.bandwidth, motion.coherence
+        if any(extra_m):  # motion that is measured but not predicted is taken as broad-banded, near her roll period
+            unexplained = (np.square(extra_m) / np.maximum(std_m**2, 1e-30)).astype(np.float32)
+            rate_1_s = np.maximum(rate_1_s, unexplained / self.passage.ship.roll_period_s)
+            bandwidth, coherence = np.maximum(bandwidth, unexplained / 2), coherence * (1 - unexplained[..., None])
+        bandwidth, coherence = np.ascontiguousarray(bandwidth), np.ascontiguousarray(coherence)
         return Exposure(
             self.clearance_m, level_m, std_m, share, rate_1_s * self.exposure_s[..., None], bandwidth, coherence
         )
+
+    def exposure_of(self, case: int) -> Exposure:
+        return Exposure._make([part[case] for part in self.exposure])
+
+    @cached_property
+    def cycles_in_leg(self) -> Floats:
+        return self.in_each_leg(self.exposure.cycles)
 
     def in_each_leg(self, values: Floats) -> Floats:
         """For each node, the sum over the nodes of its leg."""
         track = self.passage.track
         return np.asarray(np.add.reduceat(values, track.leg_starts, axis=1)[:, track.leg])
 
-    @property
+    @cached_property
     def share_of_limit(self) -> float:
         """What each segment has if the limit is shared equally."""
         return equal_share(self.passage.limits.touch_probability, sum(not leg.is_approach for leg in self.passage.legs))
 
     @cached_property
     def wave_allowance_m(self) -> Floats:
-        return crossing_level_m(self.exposure.motion_std_m, self.in_each_leg(self.exposure.cycles), self.share_of_limit)
+        return crossing_level_m(self.exposure.motion_std_m, self.cycles_in_leg, self.share_of_limit)
 
     @cached_property
     def spare(self) -> dict[str, Floats]:
@@ -170,9 +181,9 @@ class Transit:
         spare[CRITICAL] = np.where(self.known, 1 - self.flow.pace, np.nan)
         if self.passage.current:
             spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
-        if np.isfinite(reach["speed_limit_m_s"]).any():
+        if self.passage.track.has_speed_limit:
             spare[SPEED_LIMIT] = reach["speed_limit_m_s"] + slack_m_s - self.speeds_m_s
-        if reach["least_speed_m_s"].any():
+        if self.passage.track.has_least_speed:
             spare[LEAST_SPEED] = self.speeds_m_s + slack_m_s - reach["least_speed_m_s"]
         return spare
 
@@ -187,8 +198,9 @@ class Transit:
         chosen = self.known[case] if nodes is None else self.known[case] & nodes
         if not chosen.any():
             return 0.0
-        exposure = Exposure(*(part[case] for part in self.exposure))
-        return touch_probability(exposure, chosen, into_bed_m, RESOLUTION if limit is None else limit / 1e4)
+        return touch_probability(
+            self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else limit / 1e4
+        )
 
     def chances(self, case: int, exact: bool = False) -> Chances:
         """Of a touch on hard ground, and of going too deep into soft ground."""
@@ -220,13 +232,13 @@ class Transit:
     @cached_property
     def rough_margins(self) -> tuple[Floats, Floats]:
         """Clearance less a leg's likely greatest motion, and the error of that difference."""
-        level_m, std_m, share = self._spreads(self.__dict__.get("motion") or self._motion(size_only=True))
+        level_m, std_m, share = self._spreads
         peak = np.sqrt(2 * np.log(np.maximum(self.in_each_leg(self.exposure_s) / _ROUGH_PERIOD_S, 3)))[..., None]
         clearance_m = (
             self.clearance_m + (self.passage.track.reach["is_soft"] * self.passage.limits.penetration_m)[:, None]
         )
         likely_m = std_m * peak
-        reached_m2 = likely_m * np.clip(clearance_m, likely_m, 3 * likely_m)
+        reached_m2 = likely_m * clip(clearance_m, likely_m, 3 * likely_m)
         return clearance_m - likely_m, np.sqrt(level_m**2 + reached_m2 * (share**2 + (1.6 / peak**2) ** 2) + 1e-4)
 
     def rough_log_loads(self, with_clearance_rules: bool = True) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import blake2b
 
 import numpy as np
@@ -144,6 +144,13 @@ class Sea:
         hs_m = math.hypot(*(part.hs_m for part in parts))
         return cls(hs_m, highest.tp_s, highest.from_rad, tuple(parts) if hs_m > 0 else ())
 
+    def with_height(self, hs_m: float) -> "Sea":
+        """Itself where that is its height, so that what has been worked out is kept."""
+        return self if hs_m == self.hs_m else Sea(hs_m, self.tp_s, self.from_rad, self.parts)
+
+    def scaled(self, factor: float) -> "Sea":
+        return self.with_height(factor * self.hs_m)
+
     @property
     def is_directed(self) -> bool:
         return not any(math.isnan(part.from_rad) for part in self.parts) and not math.isnan(self.from_rad)
@@ -154,11 +161,9 @@ class Sea:
         variance_m2: Floats = np.sum([part.variance_m2() for part in parts], axis=0)
         return variance_m2 / float(variance_m2.sum())
 
-    @cached_property
+    @property
     def _used(self) -> tuple[Floats, Floats]:
-        shares = self.shares()
-        used = np.flatnonzero(shares.any(axis=0))
-        return OMEGA_RAD_S[used], shares[:, used] * (self.hs_m / 4) ** 2
+        return _with_waves(self)
 
     @property
     def omega_rad_s(self) -> Floats:
@@ -176,10 +181,22 @@ class Sea:
 
     def share_outside(self, lowest_rad_s: float, highest_rad_s: float) -> float:
         """The part of the variance that lies outside a band of frequencies."""
-        outside = (self.omega_rad_s < lowest_rad_s) | (self.omega_rad_s > highest_rad_s)
-        return float(self.variance_m2[:, outside].sum() / self.variance_m2.sum()) if self.hs_m > 0 else 0.0
+        omega_rad_s, variance_m2 = self._used
+        if not self.hs_m > 0 or lowest_rad_s <= omega_rad_s[0] <= omega_rad_s[-1] <= highest_rad_s:
+            return 0.0
+        return float(
+            variance_m2[:, (omega_rad_s < lowest_rad_s) | (omega_rad_s > highest_rad_s)].sum() / variance_m2.sum()
+        )
 
     @property
     def matching_wind_m_s(self) -> float:
         """The wind that raises such a sea: Hs = 0.06717 U^1.5, as in IMO's dead-ship criterion."""
         return float((self.hs_m / 0.06717) ** (2 / 3))
+
+
+@lru_cache(32)
+def _with_waves(sea: Sea) -> tuple[Floats, Floats]:
+    """Kept apart from the sea, so that the many that are remembered as keys stay small."""
+    shares = sea.shares()
+    used = np.flatnonzero(shares.any(axis=0))
+    return OMEGA_RAD_S[used], shares[:, used] * (sea.hs_m / 4) ** 2

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from keelwatch.models.interpolation import resample
 from keelwatch.models.ship.hull import Particulars
-from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC, HEADINGS_RAD, Raos, Response
+from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC, HEADINGS_RAD, Raos, Response, depth_coordinate
 from keelwatch.models.units import AIR_DENSITY_KG_M3, GRAVITY_M_S2, WATER_DENSITY_KG_M3, Floats
 
 BEAM_WIND_COEFFICIENT = 1.14
@@ -100,9 +100,17 @@ class Ship:
     def sinkage_in_m(self, density_kg_m3: Floats) -> Floats:
         return (self.afloat_in_kg_m3 / density_kg_m3 - 1) * self.particulars.volume_m3 / self.waterplane_m2
 
-    @property
+    @cached_property
     def depths_m(self) -> Floats:
         return np.array([response.depth_m for response in self.responses])
+
+    @cached_property
+    def depth_coordinates(self) -> Floats:
+        return depth_coordinate(self.depths_m)
+
+    def nearest_depth(self, depth_m: float) -> int:
+        """The index of the response."""
+        return int(np.abs(self.depth_coordinates - depth_coordinate(np.array(depth_m))).argmin())
 
     @property
     def speeds_m_s(self) -> Floats:

@@ -78,7 +78,7 @@ def test_the_laws_of_the_maxima_match_a_broad_banded_record():
     )
     levels = np.array([0, 0.5, 1.5, 2.5])
     counted = (maxima[maxima > 0, None] > levels).mean(axis=0)
-    assert extremes.maximum_exceedance(levels, width) == pytest.approx(counted, rel=0.04)
+    assert [extremes.maximum_exceedance(level, width) for level in levels] == pytest.approx(counted, rel=0.04)
     assert extremes.greatest_maximum_m(1, cycles, width, 0.5) == pytest.approx(np.median(records.max(axis=1)), rel=0.02)
     assert extremes.greatest_maximum_m(1, cycles, width, 1e-4) == pytest.approx(
         extremes.extreme_value_m(1, cycles, 1e-4), rel=1e-3

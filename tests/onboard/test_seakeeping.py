@@ -11,13 +11,15 @@ import keelwatch
 from keelwatch.models.capsize.refuge import nearest_refuge, polar_headings_rad
 from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.sea.spectrum import Sea
+from keelwatch.onboard.alerts import Presence
 from keelwatch.onboard.appraisal import GroundingAdvice
 from keelwatch.onboard.capsize_advice import Capsize
+from keelwatch.onboard.capsize_conditions import capsize_conditions
 from keelwatch.onboard.verdict import Verdict
 from tests import roll_voyages
 from tests.bridge import HEADING, LOG, Bridge
 from tests.roll_voyages import VOYAGES, first_alert_min, sail
-from tests.support import KNOT, command, nmea, shared, write_coaster
+from tests.support import KNOT, command, nmea, shared, write_coaster, write_tables
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 
@@ -55,6 +57,17 @@ def test_roll_well_above_the_prediction_raises_the_risk_and_stands_when_the_sens
     assert "more_roll" in bridge.alerts
     assert capsize["roll_check"]["measured_std_deg"] == pytest.approx(15 / math.sqrt(2), rel=0.03)
     assert capsize["roll_limit_probability"] > 100 * calm["roll_limit_probability"]
+
+
+def test_a_sea_in_which_the_simulator_capsized_a_ship_that_the_fast_model_passes_is_flagged(tmp_path):
+    vessel = {"name": "Coaster", "length_m": 60, "beam_m": 10.5, "block_coefficient": 0.7, "moulded_depth_m": 5.2}
+    tables = {"vessel": vessel, "loading": {"draught_fore_m": 4, "draught_aft_m": 4, "gm_m": 0.5}}
+    setup = keelwatch.load(write_tables(tmp_path, tables | {"uncertainty": {"scale": 0}}))
+    capsize = Capsize(setup)
+    calm, rough = (capsize.assess(Situation(Sea(hs_m, 10, 0), math.pi / 2, 0.0, setup.errors)) for hs_m in (1, 3.4))
+    assert (calm.status, rough.status, rough.risk.probability < 1e-6) == (Verdict.OK, Verdict.WARNING, True)
+    assert dict(capsize_conditions(setup, rough))["capsize_doubt"].presence is Presence.PRESENT
+    assert math.cos(rough.refuge.heading_rad) > 0.4
 
 
 class Polar:
