@@ -3,6 +3,7 @@
 import numpy as np
 
 from keelwatch.models.capsize.risk import Situation
+from keelwatch.models.grounding.segments import segments
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.sea.outlook import HeldSea
 from keelwatch.models.sea.spectrum import Sea
@@ -16,5 +17,7 @@ def warm_up(setup: Setup) -> None:
     sea = Sea(1.0, 8.0, 0.0)
     if setup.waters.channel:
         passage = passage_of(setup, setup.waters.channel.legs, FixedTide(0.0), HeldSea(sea), 0.0, [sea])
-        Transit(passage, passage.steady_m_s(np.ones(1))).probability(0)
+        transit = Transit(passage, passage.steady_m_s(np.ones(1)))
+        transit.probability(0)
+        segments(transit)
     Measurer(setup).measure(Situation(sea, 0.0, 0.0, setup.errors))
