@@ -113,6 +113,7 @@ def week():
         folder, port, random = Path(name), free_port(), np.random.default_rng(0)
         config = _served(folder, f"tcp://127.0.0.1:{server.getsockname()[1]}", port, '[record]\nfolder = "recording"\n')
         setup, command = keelwatch.load(config), [sys.executable, "-m", "keelwatch", "run", config, "--clock", "feed"]
+        subprocess.run([*command[:3], "prepare", config], check=True, capture_output=True)
         with (
             Subscriber(f"tcp://127.0.0.1:{port}") as heard,
             subprocess.Popen(command, stderr=subprocess.DEVNULL) as daemon,

@@ -20,7 +20,7 @@ from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordin
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.units import Complexes, Floats, Singles
 
-_REMEMBERED_SEAS = 128
+_REMEMBERED_SEAS, _REMEMBERED_FOR_OTHER_POINTS = 64, 16
 _NEGLIGIBLE_SHARE = 1e-12
 
 
@@ -116,7 +116,7 @@ class KeelMotion:
         other = copy.copy(self)
         other._surfaces, other._table = (
             self._surfaces._replace(levers=levers),
-            lru_cache(_REMEMBERED_SEAS)(other._new_table),
+            lru_cache(_REMEMBERED_FOR_OTHER_POINTS)(other._new_table),
         )
         return other
 

@@ -201,6 +201,7 @@ def test_damaged_caches_and_saved_state_cost_only_time_and_are_told(tmp_path):
         for is_damaged in (False, True):
             with live.running(env=os.environ | folders, stderr=subprocess.PIPE):
                 state = live.until(lambda state: state["seq"] < 9 and state["capsize"]["status"] == "ok")
+                wait_for(lambda: list((tmp_path / "kept").rglob("*.json")))
                 live.kill()
                 assert ("entries_lost" in standing(state), "is damaged" in live.process.stderr.read()) == (
                     is_damaged,
