@@ -3,6 +3,7 @@
 import json
 from typing import Any, Self
 
+import pydantic_core
 import zmq
 
 from keelwatch.drivers.errors import InputError
@@ -12,7 +13,11 @@ Message = dict[str, Any]
 
 
 def to_json(message: Message) -> str:
-    return json.dumps(message, allow_nan=False, separators=(",", ":"))
+    """Raises ValueError for a figure that is not finite."""
+    text = pydantic_core.to_json(message).decode()
+    if not text.isascii() or "NaN" in text or "Infinity" in text:  # the slower encoder escapes, and refuses
+        return json.dumps(message, allow_nan=False, separators=(",", ":"))
+    return text
 
 
 class _Socket:

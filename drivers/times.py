@@ -10,7 +10,7 @@ _GPS_EPOCH_S = 1024 * 7 * DAY_S
 
 
 def format_time(time_s: float) -> str:
-    return datetime.fromtimestamp(time_s, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return datetime.fromtimestamp(time_s, UTC).isoformat()[:19] + "Z"
 
 
 def is_rolled_over(error_s: float) -> bool:

@@ -58,6 +58,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """The same, inlined into its callers, which spares counting references to the arrays that it is given."""
+    return _compile(function, forceinline=True)
+
+
 def vector_kernel(function: Function) -> Function:
     """Compile for SIMD, inlined into its callers. NaN checks vanish, so the caller must check the inputs."""
     return _compile(function, fastmath=True, forceinline=True)

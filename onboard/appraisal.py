@@ -98,7 +98,7 @@ def _missing_ahead(transit: Transit) -> str | None:
 
 
 def _beyond_model(transit: Transit) -> str | None:
-    flow, known = transit.flow, transit.known[0]
+    flow, known = transit.squat, transit.known[0]
     if (flow.pace[0, known] > 1).any():
         return (
             f"Too fast for the squat formulas: depth Froude number {flow.froude[0, known].max():.2f} of "
@@ -109,7 +109,7 @@ def _beyond_model(transit: Transit) -> str | None:
         return "She makes under 1 kn against the current, so the times of passing are not known"
     if len(nodes := np.flatnonzero(~transit.squat_in_range[0])):
         name = transit.passage.legs[transit.passage.track.leg[nodes[0]]].name
-        return f"No squat formula covers {name} at a depth/draught of {flow.depth_ratio[0, nodes[0]]:.2f}"
+        return f"No squat formula covers {name} at a depth/draught of {transit.depth_ratio[0, nodes[0]]:.2f}"
     return None
 
 

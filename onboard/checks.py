@@ -54,7 +54,7 @@ class SounderCheck:
         self.predicted_m = self.measured_m = None
         if place.zone is not Zone.IN or picture.clearance.value is None or not transit.known[0, 0]:
             return
-        squat_m = transit.squat.mean.along(ship.particulars, np.array([spot.forward_m]))[0, 0, 0]
+        squat_m = transit.squat.mean_m[0, 0] @ ship.particulars.from_ends(np.array(spot.forward_m))
         static_m = transit.static_m[0, 0].min() + transit.passage.observed.shortfall_m
         self.predicted_m = float(static_m - squat_m + spot.port_m * math.sin(picture.last_list_rad))
         self._lacking_m.append(self.predicted_m - self._step_up_m(picture, place) - picture.clearance.value)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from keelwatch.models.capsize.risk import Situation
-from keelwatch.models.grounding.segments import segments
+from keelwatch.models.grounding.segments import error_shares, segments
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.sea.outlook import HeldSea
 from keelwatch.models.sea.spectrum import Sea
@@ -20,4 +20,5 @@ def warm_up(setup: Setup) -> None:
         transit = Transit(passage, passage.steady_m_s(np.ones(1)))
         transit.probability(0)
         segments(transit)
+        error_shares(transit)
     Measurer(setup).measure(Situation(sea, 0.0, 0.0, setup.errors))

@@ -9,7 +9,7 @@ import numpy as np
 from keelwatch.drivers.nmea import sentence
 from keelwatch.drivers.readings import Position
 from keelwatch.models.grounding.channel import Reach, sail
-from keelwatch.models.grounding.squat import Flow, squat
+from keelwatch.models.grounding.squat import squat
 from keelwatch.models.interpolation import resample
 from keelwatch.models.sea.dispersion import wave_number
 from keelwatch.models.sea.spectrum import Sea
@@ -124,7 +124,7 @@ class Voyage:
         heave_m, roll_rad = heave_m + 0.012 * flicker, roll_rad + 2e-4 * flicker
         draught_m = ship.particulars.draught_m + float(ship.sinkage_in_m(np.array(reach.density_kg_m3)))
         waterway = draught_m, self.speed_m_s, max(depth_m, draught_m), reach.width_m, reach.bank_slope, reach.trench_m
-        squat_m = float(np.mean(squat(Flow(ship.particulars, *np.array(waterway)[:, None])).mean))
+        squat_m = float(squat(ship.particulars, waterway).mean_m.mean())
         under_keel_m = max(depth_m - draught_m - squat_m + heave_m, 0)
         transducer_m = self._setup.config.vessel.transducer_above_keel_m
         transducer_m = 0.2 if transducer_m is None else transducer_m

@@ -38,18 +38,6 @@ class Motion:
         return np.sqrt(self._figure(motion_table.M0), dtype=float)
 
     @property
-    def period_slope(self) -> Floats:
-        return self._figure(motion_table.PERIOD_SLOPE)
-
-    @property
-    def direction_slope(self) -> Floats:
-        return self._figure(motion_table.DIRECTION_SLOPE)
-
-    @property
-    def direction_bend(self) -> Floats:
-        return self._figure(motion_table.DIRECTION_BEND)
-
-    @property
     def crossing_rate_1_s(self) -> Floats:
         return np.sqrt(self._figure(motion_table.M2)) / np.maximum(self.std_m, 1e-12) / math.tau
 

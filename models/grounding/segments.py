@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from keelwatch.models.grounding.channel import Reach
+from keelwatch.models.grounding.errors import LEVEL_ERRORS, MOTION_ERRORS, errors_at
 from keelwatch.models.grounding.extremes import (
     crossing_level_m,
     extreme_value_m,
@@ -16,7 +17,6 @@ from keelwatch.models.grounding.extremes import (
 )
 from keelwatch.models.grounding.first_passage import leg_probabilities
 from keelwatch.models.grounding.transit import Chances, Transit
-from keelwatch.models.units import Floats
 
 _DRAWS = np.linspace(-12, 12, 481)
 
@@ -112,19 +112,12 @@ def broken_limit(transit: Transit, case: int, share: float = 1.0, chances: Chanc
     return rules[0] if rules else None if transit.known[case].all() else "unknown"
 
 
-def _at(values: Floats, at: tuple[int, ...]) -> float:
-    """As if they were broadcast to [case, node, point]."""
-    return float(values[tuple(index % size for index, size in zip(at, values.shape, strict=False))])
-
-
 def error_shares(transit: Transit, case: int = 0) -> dict[str, float]:
     """Each error's part of the variance at the likeliest way to touch, where a touch is likeliest."""
     index = np.divide(*transit.rough_margins)[case]
     at = case, *divmod(int(np.fmin(index, np.inf).argmin()), index.shape[1])
-    level, motion = (
-        {name: _at(error, at) for name, error in errors.items()}
-        for errors in (transit.level_errors_m, transit.motion_errors(transit.motion))
-    )
+    found = errors_at(transit.error_sources, *at)
+    level, motion = dict(zip(LEVEL_ERRORS, found[0], strict=True)), dict(zip(MOTION_ERRORS, found[1], strict=True))
     exposure = transit.exposure
     peak = math.sqrt(2 * math.log(max(transit.cycles_in_leg[at], 3)))
     # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.

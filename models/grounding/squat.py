@@ -4,15 +4,15 @@ The methods are never chosen by depth or speed, and each is continuous. Dropping
 the risk fall with less water.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.interpolation import clip
+from keelwatch.models.jit import kernel
 from keelwatch.models.ship.hull import Particulars
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S, Floats
 
@@ -30,189 +30,223 @@ _K1_TERMS = (
 )
 _K1_HELD_BLOCKAGE = 0.25
 
+OPEN, TRENCH, CANAL = range(3)
 Flags = NDArray[np.bool_]
+Ends = tuple[float, float]
+"""Bow and stern, in m."""
 
 
-@dataclass(frozen=True, eq=False)
-class Flow:
-    """A ship in a waterway. The arrays broadcast together; speed is through the water and depth includes the tide.
+class Form(NamedTuple):
+    length_m: float
+    beam_m: float
+    fullness: float
+    trim_m: float
+    """By the stern."""
 
-    Open water has an infinite width, and a canal an infinite trench.
-    """
-
-    ship: Particulars
-    draught_m: Floats
-    speed_m_s: Floats
-    depth_m: Floats
-    width_m: Floats
-    bank_slope: Floats
-    trench_m: Floats
-
-    @cached_property
-    def is_open(self) -> Flags:
-        return np.isinf(self.width_m)
-
-    @cached_property
-    def is_canal(self) -> Flags:
-        return np.isinf(self.trench_m) & ~self.is_open
-
-    @cached_property
-    def froude(self) -> Floats:
-        return np.asarray(self.speed_m_s / np.sqrt(GRAVITY_M_S2 * self.depth_m))
-
-    @cached_property
-    def depth_ratio(self) -> Floats:
-        return self.depth_m / self.draught_m
-
-    @cached_property
-    def trench_ratio(self) -> Floats:
-        return np.asarray(np.minimum(self.trench_m / self.depth_m, 1))
-
-    @cached_property
-    def blockage(self) -> Floats:
-        """Zero in open water."""
-        mean_width_m = self.width_m + self.bank_slope * self.depth_m
-        return np.asarray(np.minimum(0.98 * self.ship.beam_m / (mean_width_m * self.depth_ratio), _HELD_BLOCKAGE))
-
-    @cached_property
-    def share_of_critical(self) -> Floats:
-        """Of Römisch's critical speed, which banks never raise."""
-        depth_m = self.depth_m
-        open_factor = 0.58 * (self.depth_ratio * self.ship.length_m / self.ship.beam_m) ** 0.125
-        critical = open_factor * np.sqrt(GRAVITY_M_S2 * depth_m)
-        if not self.is_open.all():
-            banked = np.where(self.is_open, 0, self.trench_ratio)
-            canal_factor = (2 * np.sin(np.arcsin(1 - self.blockage) / 3)) ** 1.5
-            below_mean_m = self.bank_slope * depth_m**2 / (self.width_m + 2 * self.bank_slope * depth_m)
-            factor = open_factor * (1 - banked) + canal_factor * banked
-            critical = np.minimum(critical, factor * np.sqrt(GRAVITY_M_S2 * (depth_m - banked * below_mean_m)))
-        return np.asarray(self.speed_m_s / critical)
-
-    @property
-    def pace(self) -> Floats:
-        """Over 1, she is too near the critical speed for any of the formulas."""
-        of_critical = self.share_of_critical / HIGHEST_SHARE_OF_CRITICAL
-        return np.asarray(np.maximum(self.froude / HIGHEST_DEPTH_FROUDE, of_critical))
+    @classmethod
+    def of(cls, ship: Particulars) -> "Form":
+        return cls(
+            *map(float, (ship.length_m, ship.beam_m, ship.block_coefficient, ship.draught_aft_m - ship.draught_fore_m))
+        )
 
 
-class Ends(NamedTuple):
-    bow_m: Floats
-    stern_m: Floats
+class Flow(NamedTuple):
+    """A ship at one place in a waterway. Speed is through the water, and depth includes the tide."""
 
-    def along(self, ship: Particulars, forward_m: Floats) -> Floats:
-        """At places along the keel, as a new last axis."""
-        towards_bow = clip(forward_m / ship.length_m + 0.5, 0, 1)
-        return np.asarray(self.stern_m[..., None] + (self.bow_m - self.stern_m)[..., None] * towards_bow)
+    ship: Form
+    draught_m: float
+    speed_m_s: float
+    depth_m: float
+    width_m: float
+    waterway: int
+    depth_ratio: float
+    trench_ratio: float
+    froude: float
+    blockage: float
+    """Zero in open water."""
+    share_of_critical: float
+    """Of Römisch's critical speed, which banks never raise."""
 
 
-def _ends(ship: Particulars, greatest_m: Floats, bow_over_stern: float | None = None) -> Ends:
+@kernel
+def flow_at(
+    ship: Form, draught_m: float, speed_m_s: float, depth_m: float, width_m: float, bank_slope: float, trench_m: float
+) -> Flow:
+    """Open water has an infinite width, and a canal an infinite trench."""
+    waterway = OPEN if math.isinf(width_m) else CANAL if math.isinf(trench_m) else TRENCH
+    ratio, banked, wave_m_s = depth_m / draught_m, min(trench_m / depth_m, 1.0), math.sqrt(GRAVITY_M_S2 * depth_m)
+    blockage = min(0.98 * ship.beam_m / ((width_m + bank_slope * depth_m) * ratio), _HELD_BLOCKAGE)
+    factor = 0.58 * math.sqrt(math.sqrt(math.sqrt(ratio * ship.length_m / ship.beam_m)))
+    if waterway != OPEN:
+        canal_factor = (2 * math.sin(math.asin(1 - blockage) / 3)) ** 1.5
+        mean_depth = 1 - banked * bank_slope * depth_m / (width_m + 2 * bank_slope * depth_m)
+        factor = min(factor, (factor * (1 - banked) + canal_factor * banked) * math.sqrt(mean_depth))
+    froude = speed_m_s / wave_m_s
+    return Flow(
+        ship, draught_m, speed_m_s, depth_m, width_m, waterway, ratio, banked, froude, blockage, froude / factor
+    )
+
+
+@kernel
+def _shared(ship: Form, greatest_m: float, bow_over_stern: float) -> Ends:
+    """A ship trimmed at rest may sink most by her deeper end."""
+    trim = ship.trim_m / (ship.length_m / 500)
+    return greatest_m * min(max(bow_over_stern, -trim), 1.0), greatest_m * min(max(1 / bow_over_stern, trim), 1.0)
+
+
+@kernel
+def _ends(ship: Form, greatest_m: float) -> Ends:
     """Barrass: a full ship sinks most by the bow and a fine one by the stern, and the other end by
-    1 − 40 (0.7 − Cb)² of that, here never under half. A ship trimmed at rest may sink most by her deeper end.
+    1 − 40 (0.7 − Cb)² of that, here never under half.
     """
-    if bow_over_stern is None:
-        other_end = max(1 - 40 * (0.7 - ship.block_coefficient) ** 2, 0.5)
-        bow_over_stern = 1 / other_end if ship.block_coefficient > 0.7 else other_end
-    trim_by_stern = (ship.draught_aft_m - ship.draught_fore_m) / (ship.length_m / 500)
-    bow, stern = max(bow_over_stern, -trim_by_stern), max(1 / bow_over_stern, trim_by_stern)
-    return Ends(greatest_m * min(bow, 1), greatest_m * min(stern, 1))
+    other_end = max(1 - 40 * (0.7 - ship.fullness) ** 2, 0.5)
+    return _shared(ship, greatest_m, 1 / other_end if ship.fullness > 0.7 else other_end)
 
 
+@kernel
 def barrass(flow: Flow) -> Ends:
     """Barrass 2004."""
-    fullness = flow.ship.block_coefficient
-    blockage = np.maximum(flow.blockage, 0.98 * fullness**0.85 / 7.04 / flow.depth_ratio)
-    return _ends(flow.ship, clip(5.74 * blockage**0.76, 1, 2) * flow.speed_m_s**2 * (fullness / KNOT_M_S**2 / 100))
+    fullness = flow.ship.fullness
+    blockage = max(flow.blockage, 0.98 * fullness**0.85 / 7.04 / flow.depth_ratio)
+    factor = min(max(5.74 * blockage**0.76, 1.0), 2.0)
+    return _ends(flow.ship, factor * fullness * (flow.speed_m_s / KNOT_M_S) ** 2 / 100)
 
 
-def _slender_body_m(flow: Flow) -> Floats:
-    ship, froude = flow.ship, flow.froude
-    size_m = 2.4 * ship.block_coefficient * ship.beam_m / ship.length_m * flow.draught_m
-    return np.asarray(size_m * froude**2 / np.sqrt(1 - np.minimum(froude, _HELD_DEPTH_FROUDE) ** 2))
+@kernel
+def _slender_body_m(flow: Flow) -> float:
+    size_m = 2.4 * flow.ship.fullness * flow.ship.beam_m / flow.ship.length_m * flow.draught_m
+    return size_m * flow.froude**2 / math.sqrt(1 - min(flow.froude, _HELD_DEPTH_FROUDE) ** 2)
 
 
+@kernel
 def icorels(flow: Flow) -> Ends:
     """ICORELS with Cs = 2.4."""
     return _ends(flow.ship, _slender_body_m(flow))
 
 
+@kernel
 def huuska(flow: Flow) -> Ends:
     """Huuska and Guliev. K1 steps between classes of trench; here it slopes towards the next, which adds squat."""
-    held = np.minimum(flow.blockage, _K1_HELD_BLOCKAGE)
-    k1 = sum(
-        np.interp(flow.trench_ratio, _K1_TRENCH_RATIOS, weights) * np.polynomial.polynomial.polyval(held, terms)
-        for weights, terms in zip(np.eye(len(_K1_TERMS)), _K1_TERMS, strict=True)
-    )
-    blockage = flow.blockage / np.where(flow.is_canal, 1, np.maximum(k1, 1))
-    return _ends(flow.ship, _slender_body_m(flow) * np.maximum(7.45 * blockage + 0.76, 1))
+    held, k1 = min(flow.blockage, _K1_HELD_BLOCKAGE), 0.0
+    for index, (a, b, c, d) in enumerate(_K1_TERMS):
+        below, here = _K1_TRENCH_RATIOS[max(index - 1, 0)], _K1_TRENCH_RATIOS[index]
+        reached = min(max((flow.trench_ratio - below) / (here - below), 0.0), 1.0) if index else 1.0
+        k1 += reached * (a + held * (b + held * (c + held * d)) - k1)
+    blockage = flow.blockage / (1.0 if flow.waterway == CANAL else max(k1, 1.0))
+    return _ends(flow.ship, _slender_body_m(flow) * max(7.45 * blockage + 0.76, 1.0))
 
 
+@kernel
 def eryuzlu(flow: Flow) -> Ends:
     """Eryuzlu 1994."""
-    pace = flow.speed_m_s / np.sqrt(GRAVITY_M_S2 * flow.draught_m)
-    narrow = np.maximum(3.1 / np.sqrt(flow.width_m / flow.ship.beam_m), 1)
+    pace = flow.speed_m_s / math.sqrt(GRAVITY_M_S2 * flow.draught_m)
+    narrow = max(3.1 / math.sqrt(flow.width_m / flow.ship.beam_m), 1.0)
     return _ends(flow.ship, 0.298 * flow.draught_m * pace**2.289 * flow.depth_ratio**-0.972 * narrow)
 
 
+@kernel
 def roemisch(flow: Flow) -> Ends:
     """Römisch 1989. His bow factor was fitted to merchant hulls, and would double the squat of a beamy one."""
     ship, ratio = flow.ship, flow.share_of_critical
-    shape = np.square((np.minimum(ratio, 1) - 0.5) ** 2) + 0.0625
-    stern_m = 8 * ratio**2 * shape * 0.155 * np.sqrt(flow.depth_m * flow.draught_m)
-    bow = (10 * ship.block_coefficient * ship.beam_m / ship.length_m) ** 2
-    bow = bow if ship.length_m / ship.beam_m >= 5 else min(bow, 1)
-    return _ends(ship, stern_m * max(bow, 1), bow)
+    stern_m = 8 * ratio**2 * ((min(ratio, 1.0) - 0.5) ** 4 + 0.0625) * 0.155 * math.sqrt(flow.depth_m * flow.draught_m)
+    bow = (10 * ship.fullness * ship.beam_m / ship.length_m) ** 2
+    bow = bow if ship.length_m / ship.beam_m >= 5 else min(bow, 1.0)
+    return _shared(ship, stern_m * max(bow, 1.0), bow)
 
 
+@kernel
 def yoshimura(flow: Flow) -> Ends:
     ship, shallowness = flow.ship, 1 / flow.depth_ratio
-    fullness = ship.block_coefficient * ship.beam_m / ship.length_m
+    fullness = ship.fullness * ship.beam_m / ship.length_m
     head_m = (flow.speed_m_s / (1 - flow.blockage)) ** 2 / GRAVITY_M_S2
     return _ends(ship, ((0.7 + 1.5 * shallowness) * fullness + 15 * shallowness * fullness**3) * head_m)
 
 
-@dataclass(frozen=True)
-class Method:
-    formula: Callable[[Flow], Ends]
+class Method(NamedTuple):
     depth_ratios: tuple[float, float]
     block_coefficients: tuple[float, float] = (0, 1)
-    waterways: Callable[[Flow], Flags] | None = None
+    waterways: tuple[int, ...] = (OPEN, TRENCH, CANAL)
 
 
 METHODS = {
-    "barrass": Method(barrass, (1.1, 1.4)),
-    "icorels": Method(icorels, (1, np.inf), waterways=lambda flow: flow.is_open),
-    "huuska": Method(huuska, (1.1, 2.0)),
-    "eryuzlu": Method(eryuzlu, (1.1, 2.5), (0.8, 1), lambda flow: ~flow.is_canal),
-    "roemisch": Method(roemisch, (1.19, 2.25)),
-    "yoshimura": Method(yoshimura, (1.2, np.inf), (0.55, 0.8)),
+    "barrass": Method((1.1, 1.4)),
+    "icorels": Method((1, np.inf), waterways=(OPEN,)),
+    "huuska": Method((1.1, 2.0)),
+    "eryuzlu": Method((1.1, 2.5), (0.8, 1), (OPEN, TRENCH)),
+    "roemisch": Method((1.19, 2.25)),
+    "yoshimura": Method((1.2, np.inf), (0.55, 0.8)),
 }
 
 
+@kernel
+def _formula(method: int, flow: Flow) -> Ends:
+    """In the order of `METHODS`."""
+    if method < 3:
+        return barrass(flow) if method == 0 else icorels(flow) if method == 1 else huuska(flow)
+    return eryuzlu(flow) if method == 3 else roemisch(flow) if method == 4 else yoshimura(flow)
+
+
+@cache
+def _choice(fullness: float, chosen: tuple[str, ...]) -> Floats:
+    """[waterway, method]: whether it is used, and the range of depth/draught in which it is valid there."""
+    table = np.zeros((3, len(METHODS), 3))
+    for waterway in (OPEN, TRENCH, CANAL):
+        for index, (name, (ratios, (least, most), waterways)) in enumerate(METHODS.items()):
+            suits = waterway in waterways and least <= fullness <= most
+            is_icorels_again = (name, waterway) == ("huuska", OPEN)
+            table[waterway, index] = (
+                name in chosen if chosen else suits and not is_icorels_again,
+                *(ratios if suits else (1, 0)),
+            )
+    return table
+
+
 class Squat(NamedTuple):
-    mean: Ends
-    spread: Ends
+    """As [case, node]. The first two have bow and stern as a last axis."""
+
+    mean_m: Floats
+    spread_m: Floats
     in_range: Flags
     """True where at least one of the methods used is within its range of ship, waterway and depth."""
+    froude: Floats
+    share_of_critical: Floats
+
+    @property
+    def pace(self) -> Floats:
+        """Over 1, she is too near the critical speed for any of the formulas."""
+        return np.asarray(
+            np.maximum(self.froude / HIGHEST_DEPTH_FROUDE, self.share_of_critical / HIGHEST_SHARE_OF_CRITICAL)
+        )
 
 
-def squat(flow: Flow, chosen: Sequence[str] = ()) -> Squat:
-    """By the chosen methods, or else by all that suit."""
-    everywhere, fullness, ratio = np.ones_like(flow.is_open), flow.ship.block_coefficient, flow.depth_ratio
-    ends_m, uses, covers = [], [], []
-    for name in chosen or METHODS:
-        method = METHODS[name]
-        fits = method.block_coefficients[0] <= fullness <= method.block_coefficients[1]
-        waterways = everywhere if method.waterways is None else method.waterways(flow)
-        # In open water Huuska's is ICORELS again.
-        where = everywhere if chosen else ~flow.is_open if name == "huuska" else waterways
-        if (fits or chosen) and (where is everywhere or where.any()):
-            ends_m.append(method.formula(flow))
-            uses.append(where)
-            covers.append((method.depth_ratios if fits else (np.inf, 0), where & waterways))
-    ends, used = np.array(ends_m), np.array(uses)
-    used = used.reshape(len(used), *(1,) * (ends.ndim - used.ndim), *used.shape[1:])
-    count = used.sum(axis=0)
-    mean_m = (ends * used).sum(axis=0) / count
-    spread_m = np.sqrt((np.square(ends - mean_m) * used).sum(axis=0) / np.maximum(count - 1, 1))
-    in_range = np.logical_or.reduce([where & (least <= ratio) & (ratio <= most) for (least, most), where in covers])
-    return Squat(Ends(*mean_m), Ends(*spread_m), in_range)
+@kernel
+def _fill(ship: Form, choice: Floats, places: Floats, found: Squat) -> None:
+    mean_m, spread_m, in_range, froude, share_of_critical = found
+    for case, node in np.ndindex(in_range.shape):
+        at = places[:, case, node]
+        flow = flow_at(ship, at[0], at[1], at[2], at[3], at[4], at[5])
+        froude[case, node], share_of_critical[case, node] = flow.froude, flow.share_of_critical
+        count = 0
+        for method in range(choice.shape[1]):
+            if choice[flow.waterway, method, 0]:
+                count += 1
+                in_range[case, node] |= (
+                    choice[flow.waterway, method, 1] <= flow.depth_ratio <= choice[flow.waterway, method, 2]
+                )
+                for end, squat_m in enumerate(_formula(method, flow)):  # Welford's running mean and variance
+                    gap_m = squat_m - mean_m[case, node, end]
+                    mean_m[case, node, end] += gap_m / count
+                    spread_m[case, node, end] += gap_m * (squat_m - mean_m[case, node, end])
+        for end in range(2):
+            spread_m[case, node, end] = math.sqrt(spread_m[case, node, end] / max(count - 1, 1))
+
+
+def squat(ship: Particulars, places: Sequence[Floats | float], chosen: tuple[str, ...] = ()) -> Squat:
+    """By the chosen methods, or else by all that suit. `places` are as for `flow_at`, and broadcast to [case, node]."""
+    shape = (1, 1, *np.broadcast(*places).shape)[-2:]
+    stacked, (mean_m, spread_m) = np.empty((len(places), *shape)), np.zeros((2, *shape, 2))
+    for index, values in enumerate(places):
+        stacked[index] = values
+    found = Squat(mean_m, spread_m, np.zeros(shape, dtype=bool), np.empty(shape), np.empty(shape))
+    _fill(Form.of(ship), _choice(ship.block_coefficient, chosen), stacked, found)
+    return found

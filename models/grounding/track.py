@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from itertools import pairwise
 from operator import attrgetter
 
 import numpy as np
 
 from keelwatch.models.grounding.channel import Leg, Reach
 from keelwatch.models.interpolation import clip
-from keelwatch.models.units import Floats, wrap_rad
+from keelwatch.models.jit import kernel
+from keelwatch.models.units import Floats
 
 USUAL_TURN_RADIUS_LENGTHS = 5.0
 _LEAST_TURN_RAD, _TURN_STEP_RAD = math.radians(0.5), math.radians(15)
+_LENGTH, _COURSE, _RADIUS, _DEPTH = range(4)
 _NAMES = [field.name for field in fields(Reach)]
 _figures = attrgetter(*_NAMES)
 
@@ -26,17 +27,55 @@ class Handling:
     slowing_m_s2: float
 
 
-def _turns(legs: Sequence[Leg], ship_length_m: float) -> tuple[Floats, Floats, Floats]:
+@kernel
+def _turns(legs: Floats, ship_length_m: float) -> Floats:
     """Where each begins and ends, and its angle. It is an arc that leaves room for the next, and two lengths long."""
-    ends_m = np.cumsum([leg.length_m for leg in legs])[:-1]
-    angles_rad = np.array([wrap_rad(after.course_rad - before.course_rad) for before, after in pairwise(legs)])
-    radii_m = np.array([leg.turn_radius_m or USUAL_TURN_RADIUS_LENGTHS * ship_length_m for leg in legs[1:]])
-    real = np.abs(angles_rad) > _LEAST_TURN_RAD
-    at_m, angles_rad = ends_m[real], angles_rad[real]
-    gaps_m = np.concatenate((at_m, (np.inf,))) - np.concatenate(((-np.inf,), at_m))
-    half_m = np.minimum(radii_m[real] * np.abs(angles_rad), np.minimum(gaps_m[:-1], gaps_m[1:])) / 2
-    half_m = np.maximum(half_m, ship_length_m)
-    return at_m - half_m, at_m + half_m, angles_rad
+    turns, count, at_m = np.empty((len(legs), 3)), 0, 0.0
+    for leg in range(1, len(legs) * (ship_length_m > 0)):
+        at_m += legs[leg - 1, _LENGTH]
+        angle_rad = (legs[leg, _COURSE] - legs[leg - 1, _COURSE] + math.pi) % math.tau - math.pi
+        if abs(angle_rad) > _LEAST_TURN_RAD:
+            arc_m = (legs[leg, _RADIUS] or USUAL_TURN_RADIUS_LENGTHS * ship_length_m) * abs(angle_rad)
+            turns[count, 0], turns[count, 1], turns[count, 2] = at_m, arc_m, angle_rad
+            count += 1
+    before_m = -np.inf
+    for turn in range(count):
+        at_m, after_m = turns[turn, 0], turns[turn + 1, 0] if turn + 1 < count else np.inf
+        half_m = max(min(turns[turn, 1], at_m - before_m, after_m - at_m) / 2, ship_length_m)
+        turns[turn, 0], turns[turn, 1], before_m = at_m - half_m, at_m + half_m, at_m
+    return turns[:count]
+
+
+@kernel
+def _nodes(legs: Floats, ship_length_m: float, longest_step_m: float) -> Floats:
+    """Rows of distance, curvature, heading and leg."""
+    turns, from_m, leg_end_m, first, count = _turns(legs, ship_length_m), 0.0, 0.0, 0, 0
+    most = legs[:, _LENGTH].sum() / longest_step_m + len(turns) * math.pi / _TURN_STEP_RAD + 6 * len(legs)
+    nodes = np.empty((4, math.ceil(most)))
+    for leg in range(len(legs)):
+        leg_end_m += legs[leg, _LENGTH]
+        while from_m < leg_end_m:
+            while first < len(turns) and turns[first, 1] <= from_m:
+                first += 1
+            # Her heading is the leg's, but for what she has turned too early or has still to turn.
+            to_m, rate_1_m, heading_rad = leg_end_m, 0.0, legs[leg, _COURSE]
+            for turn in range(first, len(turns)):
+                begins_m, ends_m, angle_rad = turns[turn, 0], turns[turn, 1], turns[turn, 2]
+                if begins_m > from_m:
+                    to_m = min(to_m, begins_m)
+                    break
+                to_m, rate_1_m = min(to_m, ends_m), rate_1_m + angle_rad / (ends_m - begins_m)
+                heading_rad += angle_rad * (
+                    (from_m - begins_m) / (ends_m - begins_m) - (from_m > (begins_m + ends_m) / 2 - 1e-6)
+                )
+            steps = max(math.ceil((to_m - from_m) * max(1 / longest_step_m, abs(rate_1_m) / _TURN_STEP_RAD)), 1)
+            for step in range(steps + 1):
+                at_m = from_m * (1 - step / steps) + to_m * (step / steps)
+                nodes[0, count], nodes[1, count] = at_m, abs(rate_1_m)
+                nodes[2, count], nodes[3, count] = heading_rad + rate_1_m * (at_m - from_m), leg
+                count += 1
+            from_m = to_m
+    return nodes[:, :count]
 
 
 class Track:
@@ -47,33 +86,18 @@ class Track:
 
     def __init__(self, legs: Sequence[Leg], ship_length_m: float | None, longest_step_m: float) -> None:
         """Without the ship's length she turns on the spot."""
-        edges_m = np.array([0, *(leg.length_m for leg in legs)]).cumsum()
-        begins_m, ends_m, angles_rad = np.empty((3, 0)) if ship_length_m is None else _turns(legs, ship_length_m)
-        cuts_m = np.unique(clip(np.concatenate([edges_m, begins_m, ends_m]), 0, edges_m[-1]))
-        middles_m, lengths_m = (cuts_m[1:] + cuts_m[:-1]) / 2, cuts_m[1:] - cuts_m[:-1]
-        rates_1_m = np.zeros(len(cuts_m))
-        for at_m, sign in ((begins_m, 1), (ends_m, -1)):
-            np.add.at(rates_1_m, middles_m.searchsorted(at_m), sign * angles_rad / (ends_m - begins_m))
-        rates_1_m = rates_1_m[:-1].cumsum()
-        curvature_1_m = np.abs(rates_1_m.round(12))
-        steps = np.ceil(lengths_m * np.maximum(1 / longest_step_m, curvature_1_m / _TURN_STEP_RAD)).astype(int)
-        steps = np.maximum(steps, 1)
-        piece = np.repeat(np.arange(len(steps)), steps + 1)
-        share = (np.arange(len(piece)) - np.searchsorted(piece, piece)) / steps[piece]
-
-        self.distance_m: Floats = cuts_m[piece] * (1 - share) + cuts_m[piece + 1] * share
-        self.curvature_1_m: Floats = curvature_1_m[piece]
-        self.leg = np.searchsorted(edges_m[1:-1], middles_m)[piece]
-        self.leg_starts = np.searchsorted(self.leg, np.arange(len(legs)))
-        # Her heading is the leg's, but for what she has turned too early or has still to turn.
-        turned_rad = np.concatenate(((0,), (rates_1_m * lengths_m).cumsum()))
-        turned_rad += clip(begins_m / (begins_m - ends_m), 0, 1) @ angles_rad
-        due_rad = np.concatenate(((0,), angles_rad.cumsum()))[((begins_m + ends_m) / 2).searchsorted(middles_m)]
-        off_rad = np.interp(self.distance_m, cuts_m, turned_rad) - due_rad[piece]
-        self.heading_rad: Floats = np.array([leg.course_rad for leg in legs])[self.leg] + off_rad
-        self.depth_m: Floats = np.array([leg.depth_m for leg in legs], dtype=float)[self.leg]
-        values = np.array([_figures(leg.reach) for leg in legs], dtype=float)
-        self.reach: dict[str, Floats] = dict(zip(_NAMES, values.T[:, self.leg], strict=True))
+        rows = [
+            (leg.length_m, leg.course_rad, leg.turn_radius_m or 0, leg.depth_m, *_figures(leg.reach)) for leg in legs
+        ]
+        table = _nodes(figures := np.array(rows, dtype=float), float(ship_length_m or 0), float(longest_step_m))
+        self.distance_m: Floats = table[0]
+        self.curvature_1_m: Floats = table[1]
+        self.heading_rad: Floats = table[2]
+        self.leg = table[3].astype(np.intp)
+        self.leg_starts = self.leg.searchsorted(np.arange(len(legs)))
+        at_nodes = figures.T[_DEPTH:, self.leg]
+        self.depth_m: Floats = at_nodes[0]
+        self.reach: dict[str, Floats] = dict(zip(_NAMES, at_nodes[1:], strict=True))
         """Each field of `Reach`."""
         self.has_least_speed = any(leg.reach.least_speed_m_s for leg in legs)
         self.has_speed_limit = any(leg.reach.speed_limit_m_s < math.inf for leg in legs)

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from keelwatch.models.grounding.errors import Sizes, Sources, spreads
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
 from keelwatch.models.grounding.first_passage import RESOLUTION, Exposure, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
-from keelwatch.models.grounding.squat import Ends, Flags, Flow, squat
+from keelwatch.models.grounding.squat import Flags, squat
 from keelwatch.models.interpolation import clip
 from keelwatch.models.sea.tide import GaugedTide
-from keelwatch.models.uncertainty import WIDENING
 from keelwatch.models.units import Floats
 
 TOUCH, PENETRATION = "touch_probability", "penetration_probability"
@@ -56,13 +56,12 @@ class Transit:
         sunk_m = loaded_m + self.density_sinkage_m
         self.static_m: Floats = (self.water_depth_m - sunk_m)[..., None] - ship.keel_draughts_m
         mean_m = ship.particulars.draught_m + sunk_m
-        depth_m = np.fmax(self.water_depth_m, mean_m)
-        self.flow = Flow(
-            ship.particulars, mean_m, speeds_m_s, depth_m, reach["width_m"], reach["bank_slope"], reach["trench_m"]
-        )
-        self._response_depth_m = self.flow.depth_ratio * ship.particulars.draught_m
-        self.squat = squat(self.flow, passage.squat_methods)
-        self.squat_m = self._at_keel_points(self.squat.mean)
+        self.afloat_depth_m: Floats = np.fmax(self.water_depth_m, mean_m)
+        self.depth_ratio: Floats = self.afloat_depth_m / mean_m
+        self._response_depth_m = self.depth_ratio * ship.particulars.draught_m
+        places = mean_m, speeds_m_s, self.afloat_depth_m, reach["width_m"], reach["bank_slope"], reach["trench_m"]
+        self.squat = squat(ship.particulars, places, passage.squat_methods)
+        self.squat_m: Floats = self.squat.mean_m @ ship.keel_from_ends
         self.squat_in_range: Flags = self.squat.in_range | ~self.known
 
         present = (track.distance_m <= PRESENT_TURN_LENGTHS * ship.particulars.length_m) * abs(observed.turn_rate_rad_s)
@@ -72,9 +71,6 @@ class Transit:
         heel_rad = np.minimum(heel_rad + np.maximum(wind_rad, abs(observed.list_rad)), math.pi / 2)
         self.heel_m: Floats = np.sin(heel_rad)[..., None] * np.abs(ship.keel_levers[:, 1])
         self.clearance_m: Floats = self.static_m - self.squat_m - self.heel_m
-
-    def _at_keel_points(self, ends: Ends) -> Floats:
-        return ends.along(self.passage.ship.particulars, -self.passage.ship.keel_levers[:, 2])
 
     @property
     def duration_s(self) -> Floats:
@@ -90,48 +86,28 @@ class Transit:
         return self._motion(size_only=False)
 
     @cached_property
-    def level_errors_m(self) -> dict[str, Floats]:
-        errors, tide, mean = self.passage.errors, self.passage.tide, self.squat.mean
-        spread = np.maximum(self.squat.spread, errors.squat_share * np.array(mean)) * (errors.squat_share > 0)
-        from_speed = np.array(mean) * 2 * errors.speed_m_s / np.maximum(self.speeds_m_s, STOPPED_M_S)
-        gauged = tide.error_share(self._tide_times_s)[..., None] if isinstance(tide, GaugedTide) else np.ones(())
-        return {
-            "tide": errors.tide_m * gauged,
-            "survey": np.array(errors.survey_m),
-            "draught": np.array(errors.draught_m),
-            "squat": self._at_keel_points(Ends(*np.sqrt(spread**2 + from_speed**2))),
-        }
-
-    @cached_property
-    def _ageing(self) -> Floats:
-        """The factor on the errors of the sea."""
-        errors = self.passage.errors
-        ageing_s = errors.forecast_ageing_s if self.passage.sea.is_forecast else errors.measured_sea_ageing_s
-        return np.sqrt(1 + self.blend.age_s / ageing_s)[..., None]
-
-    def motion_errors(self, motion: Motion) -> dict[str, Floats]:
-        """Each as a lognormal error of the motion."""
-        errors, growth = self.passage.errors, self._ageing
-        slowest_m_s, fastest_m_s = self.passage.covered_speeds_m_s
-        outside = (self.speeds_m_s < slowest_m_s) | (self.speeds_m_s > fastest_m_s)
-        outside |= self._response_depth_m < self.passage.covered_depth_m
-        return {
-            "hs": errors.hs_share * growth,
-            "period": errors.period_share * growth * motion.period_slope,
-            "direction": errors.direction_rad * growth * motion.direction_slope,
-            "response": errors.response_share * np.where(outside, WIDENING, 1)[..., None],
-        }
-
-    @cached_property
-    def _spreads(self) -> tuple[Floats, Floats, Floats]:
-        """The error of the level, the standard deviation of the motion, and the error of that."""
+    def error_sources(self) -> Sources:
+        passage, errors, tide = self.passage, self.passage.errors, self.passage.tide
         motion = self.__dict__.get("motion") or self._motion(size_only=True)
-        observed, errors = self.passage.observed, (self.level_errors_m, self.motion_errors(motion))
-        level_m, share = (np.sqrt(sum(part**2 for part in parts.values())) for parts in errors)
-        # In head and following seas an error of direction to either side adds motion.
-        veering = np.exp(motion.direction_bend * (self.passage.errors.direction_rad * self._ageing) ** 2)
-        predicted_m = motion.std_m * veering * observed.motion_factor
-        return level_m, np.sqrt(predicted_m**2 + np.square(observed.extra_motion_m)), share
+        ageing_s = errors.forecast_ageing_s if passage.sea.is_forecast else errors.measured_sea_ageing_s
+        slowest_m_s, fastest_m_s = passage.covered_speeds_m_s
+        outside = (self.speeds_m_s < slowest_m_s) | (self.speeds_m_s > fastest_m_s)
+        return Sources(
+            errors=Sizes.of(errors),
+            squat=self.squat,
+            from_ends=passage.ship.keel_from_ends,
+            speeds_m_s=np.maximum(self.speeds_m_s, STOPPED_M_S),
+            tide_share=tide.error_share(self._tide_times_s) if isinstance(tide, GaugedTide) else np.ones(outside.shape),
+            sea_growth=np.sqrt(1 + self.blend.age_s / ageing_s),
+            is_outside=outside | (self._response_depth_m < passage.covered_depth_m),
+            motion=motion.figures,
+        )
+
+    @cached_property
+    def _spreads(self) -> Floats:
+        observed = self.passage.observed
+        extra_m = np.zeros(len(self.passage.ship.keel_points)) + observed.extra_motion_m
+        return spreads(self.error_sources, float(observed.motion_factor), extra_m)
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -178,7 +154,7 @@ class Transit:
             spare[GROSS] = self.static_m.min(axis=2) - limits.gross.at(self.draught_m)
         if limits.net:
             spare[NET] = (self.clearance_m - self.wave_allowance_m).min(axis=2) - limits.net.at(self.draught_m)
-        spare[CRITICAL] = np.where(self.known, 1 - self.flow.pace, np.nan)
+        spare[CRITICAL] = np.where(self.known, 1 - self.squat.pace, np.nan)
         if self.passage.current:
             spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
         if self.passage.track.has_speed_limit:

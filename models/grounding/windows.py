@@ -115,7 +115,7 @@ def _batch(passage: Passage, speeds_m_s: Floats, with_draughts: bool, times_s: F
                 probability=transit.touch_probability(case, chances[case]),
                 broken=broken_limit(transit, case, chances=chances[case]),
                 squat_in_range=bool(transit.squat_in_range[case].all()),
-                least_depth_m=float(transit.flow.depth_m[case].min()),
+                least_depth_m=float(transit.afloat_depth_m[case].min()),
                 deeper_m=float(deeper_m[case]) if is_known and np.isfinite(deeper_m[case]) else None,
             )
         )

@@ -29,6 +29,11 @@ class Particulars:
     def volume_m3(self) -> float:
         return self.block_coefficient * self.length_m * self.beam_m * self.draught_m
 
+    def from_ends(self, x_m: Floats) -> Floats:
+        """[bow or stern, place]: the share of each in a figure that is linear between the perpendiculars."""
+        towards_bow = np.minimum(np.maximum(x_m / self.length_m + 0.5, 0), 1)
+        return np.array([towards_bow, 1 - towards_bow])
+
     def draught_at(self, x_m: Floats) -> Floats:
         return self.draught_m + (self.draught_fore_m - self.draught_aft_m) * x_m / self.length_m
 

@@ -97,6 +97,10 @@ class Ship:
         """[point, mode]: how far each keel point rises for a unit of heave, roll and pitch."""
         return np.array([(1.0, point.port_m, -point.forward_m) for point in self.keel_points])
 
+    @cached_property
+    def keel_from_ends(self) -> Floats:
+        return self.particulars.from_ends(-self.keel_levers[:, 2])
+
     def sinkage_in_m(self, density_kg_m3: Floats) -> Floats:
         return (self.afloat_in_kg_m3 / density_kg_m3 - 1) * self.particulars.volume_m3 / self.waterplane_m2
 

@@ -85,12 +85,9 @@ def test_less_water_a_higher_sea_or_a_deeper_draught_never_lowers_the_risk(depth
 @pytest.mark.parametrize("waterway", [(math.inf, 0, math.inf), (80, 3, math.inf), (80, 3, 3), (150, 5, 6)])
 def test_no_formulas_boundary_gives_back_clearance_as_the_water_falls(block, waterway):
     depths_m, speeds_m_s = np.arange(7, 22, 0.01), np.arange(1, 17)[:, None] * KNOT
-    flow = squat.Flow(
-        Particulars(120, 19, block, 7, 7), np.array(7.0), speeds_m_s, depths_m, *np.array(waterway, float)[:, None]
-    )
-    found = squat.squat(flow)
+    found = squat.squat(Particulars(120, 19, block, 7, 7), (7.0, speeds_m_s, depths_m, *waterway))
     for errors in (0, 3, 6):
-        left_m = depths_m - np.array(found.mean) - errors * np.maximum(found.spread, 0.2 * np.array(found.mean))
+        left_m = depths_m - np.moveaxis(found.mean_m + errors * np.maximum(found.spread_m, 0.2 * found.mean_m), 2, 0)
         assert (np.diff(left_m) > 0)[left_m[..., 1:] > 7].all()
 
 
@@ -209,7 +206,9 @@ def test_a_soft_bed_allows_some_penetration_under_its_own_limit():
 
 
 def flow_of(ship, knots, depth_m, width_m=math.inf, bank_slope=0.0, trench_m=math.inf):
-    return squat.Flow(ship, *np.array([ship.draught_m, knots * KNOT, depth_m, width_m, bank_slope, trench_m])[:, None])
+    return squat.flow_at(
+        squat.Form.of(ship), *map(float, (ship.draught_m, knots * KNOT, depth_m, width_m, bank_slope, trench_m))
+    )
 
 
 def finnish_errors_m():
@@ -218,8 +217,8 @@ def finnish_errors_m():
         ship = Particulars(value["Lpp_m"], value["B_m"], value["Cb"], value["T_m"], value["T_m"])
         waterway = value["width_m"], 1 / value["bank_rise_over_run"], value["trench_m"]
         flow = flow_of(ship, value["V_kn"], value["swept_depth_m"] + value["water_level_m"], *waterway)
-        vars(flow)["blockage"] = flow_of(ship, 0, value["swept_depth_m"], *waterway).blockage  # theirs omits the tide
-        yield np.max(squat.huuska(flow)) - value["squat_m"]
+        blockage = flow_of(ship, 0, value["swept_depth_m"], *waterway).blockage  # theirs omits the tide
+        yield max(squat.huuska(flow._replace(blockage=blockage))) - value["squat_m"]
 
 
 def kcs_ratios():
@@ -232,9 +231,9 @@ def kcs_ratios():
         measured_m = scale * (
             float(row["sinkage_mm"]) / 1000 + length_m / 2 * math.radians(abs(float(row["trim_deg"])))
         )
-        found = {name: method.formula(flow) for name, method in squat.METHODS.items()} | {
-            "default": squat.squat(flow).mean
-        }
+        place = flow.draught_m, flow.speed_m_s, flow.depth_m, math.inf, 0, math.inf
+        found = {name: squat.squat(ship, place, (name,)).mean_m for name in squat.METHODS}
+        found["default"] = squat.squat(ship, place).mean_m
         yield measured_m, {name: float(np.max(ends) / measured_m) for name, ends in found.items()}
 
 
@@ -261,4 +260,8 @@ def test_the_default_squat_is_no_less_than_that_measured_on_the_kcs():
 )
 def test_squat_formulas_match_a_calculation_by_hand(method, waterway, by_hand_m):
     flow = flow_of(Particulars(225, 32.2, 0.84, 13, 13), 10, 15.6, *waterway)
-    assert method(flow).bow_m == pytest.approx(by_hand_m, abs=0.003)
+    assert method(flow)[0] == pytest.approx(by_hand_m, abs=0.003)
+    place = (13, 10 * KNOT, 15.6, *waterway, *(math.inf, 0, math.inf)[len(waterway) :])
+    assert tuple(squat.squat(Particulars(225, 32.2, 0.84, 13, 13), place, (method.__name__,)).mean_m[0, 0]) == method(
+        flow
+    )

@@ -1,0 +1,90 @@
+"""The errors of the clearance and of the motion at each keel point, by source and combined."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from keelwatch.models.grounding.motion_table import DIRECTION_BEND, DIRECTION_SLOPE, M0, PERIOD_SLOPE
+from keelwatch.models.grounding.squat import Flags, Squat
+from keelwatch.models.jit import inlined_kernel, kernel
+from keelwatch.models.uncertainty import WIDENING, Uncertainty
+from keelwatch.models.units import Floats
+
+LEVEL_ERRORS, MOTION_ERRORS = ("tide", "survey", "draught", "squat"), ("hs", "period", "direction", "response")
+Four = tuple[float, float, float, float]
+
+
+class Sizes(NamedTuple):
+    """The fields of `Uncertainty` that bear on grounding, as a kernel takes them."""
+
+    tide_m: float
+    survey_m: float
+    draught_m: float
+    squat_share: float
+    speed_m_s: float
+    hs_share: float
+    period_share: float
+    direction_rad: float
+    response_share: float
+
+    @classmethod
+    def of(cls, errors: Uncertainty) -> "Sizes":
+        return cls._make([float(getattr(errors, name)) for name in cls._fields])
+
+
+class Sources(NamedTuple):
+    """Arrays begin with [case, node], except `from_ends`."""
+
+    errors: Sizes
+    squat: Squat
+    from_ends: Floats
+    speeds_m_s: Floats
+    tide_share: Floats
+    """What a gauge leaves of the error."""
+    sea_growth: Floats
+    is_outside: Flags
+    """Of the response surfaces."""
+    motion: Floats
+
+
+@inlined_kernel
+def errors_at(of: Sources, case: int, node: int, point: int) -> tuple[Four, Four]:
+    """`LEVEL_ERRORS` in m, and `MOTION_ERRORS` as lognormal errors of the motion."""
+    errors, growth, squat_m = of.errors, of.sea_growth[case, node], 0.0
+    for end in range(2):
+        mean_m = of.squat.mean_m[case, node, end]
+        spread_m = max(of.squat.spread_m[case, node, end], errors.squat_share * mean_m) * (errors.squat_share > 0)
+        from_speed_m = 2 * mean_m * errors.speed_m_s / of.speeds_m_s[case, node]
+        squat_m += of.from_ends[end, point] * math.sqrt(spread_m**2 + from_speed_m**2)
+    return (errors.tide_m * of.tide_share[case, node], errors.survey_m, errors.draught_m, squat_m), (
+        errors.hs_share * growth,
+        errors.period_share * growth * of.motion[case, node, PERIOD_SLOPE, point],
+        errors.direction_rad * growth * of.motion[case, node, DIRECTION_SLOPE, point],
+        errors.response_share * (WIDENING if of.is_outside[case, node] else 1.0),
+    )
+
+
+@kernel
+def _together(parts: Four) -> float:
+    return math.sqrt(parts[0] ** 2 + parts[1] ** 2 + parts[2] ** 2 + parts[3] ** 2)
+
+
+@kernel
+def spreads(of: Sources, factor: float, extra_m: Floats) -> Floats:
+    """The error of the level, the standard deviation of the motion, and the error of that, each as [case, node, point].
+
+    `factor` and `extra_m` are what her motion sensor adds to the prediction.
+    """
+    cases, nodes, _, points = of.motion.shape
+    found = np.empty((3, cases, nodes, points))
+    for case, node, point in np.ndindex((cases, nodes, points)):
+        level_m, shares = errors_at(of, case, node, point)
+        # In head and following seas an error of direction to either side adds motion.
+        veering = (
+            of.motion[case, node, DIRECTION_BEND, point] * (of.errors.direction_rad * of.sea_growth[case, node]) ** 2
+        )
+        predicted_m2 = of.motion[case, node, M0, point] * math.exp(2 * veering) * factor**2
+        found[0, case, node, point], found[2, case, node, point] = _together(level_m), _together(shares)
+        found[1, case, node, point] = math.sqrt(predicted_m2 + extra_m[point] ** 2)
+    return found
