@@ -57,6 +57,7 @@ def test_bad_arguments_exit_2_with_one_line(tmp_path, arguments, message):
     assert (done.stdout, done.stderr.count("keelwatch: "), message in done.stderr) == ("", 1, True)
 
 
+@pytest.mark.long
 def test_prepare_exports_raos_and_draws_a_report(tmp_path):
     path = write_coaster(tmp_path, vessel={"name": "$\\bad{ Coaster$"})
     done = command("prepare", path, "--report", "--export", "out.csv", "--json", cwd=tmp_path)

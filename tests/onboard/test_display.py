@@ -118,6 +118,7 @@ def test_the_page_is_stale_before_3_seconds_of_silence_have_passed(page):
     assert "the daemon or the link has stopped" in page.inner_text("#lost")
 
 
+@pytest.mark.long
 def test_no_view_in_any_theme_has_a_serious_fault_of_accessibility_or_overflows_a_phone(tmp_path, page):
     with Feed() as feed, configured(tmp_path, [feed.url], sea={"hs_m": 1.6, "tp_s": 9}) as live, live.running():
         feed.more = [nmea("IIXDR,A,3,D,ROLL"), nmea("SDDPT,9,-0.5")]
@@ -139,6 +140,7 @@ def test_no_view_in_any_theme_has_a_serious_fault_of_accessibility_or_overflows_
                 assert serious_faults(page) == []
 
 
+@pytest.mark.long
 def test_the_printed_plan_is_one_page_and_names_stay_text_in_it_and_in_the_report(tmp_path, page):
     config = write_coaster(tmp_path, vessel={"name": NASTY})
     inner = "".join(f"Leg {number},{54.02 + number / 1000},8,12\n" for number in range(40))

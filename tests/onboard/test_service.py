@@ -62,6 +62,7 @@ def test_a_recording_of_commands_new_files_and_a_reload_replays_exactly_without_
     assert "DIFFER" in command("verify", tmp_path / "record", status=1).stdout
 
 
+@pytest.mark.long
 def test_parts_are_rotated_and_pruned_and_each_replays_exactly_by_itself(tmp_path):
     rough = {"sea": {"hs_m": 1.2, "tp_s": 9}}
     voyage = command(
