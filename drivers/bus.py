@@ -1,6 +1,7 @@
 """Advice over ZeroMQ: two frames, the topic and then JSON."""
 
 import json
+from contextlib import suppress
 from typing import Any, Self
 
 import pydantic_core
@@ -14,10 +15,11 @@ Message = dict[str, Any]
 
 def to_json(message: Message) -> str:
     """Raises ValueError for a figure that is not finite."""
-    text = pydantic_core.to_json(message).decode()
-    if not text.isascii() or "NaN" in text or "Infinity" in text:  # the slower encoder escapes, and refuses
-        return json.dumps(message, allow_nan=False, separators=(",", ":"))
-    return text
+    with suppress(pydantic_core.PydanticSerializationError):
+        text = pydantic_core.to_json(message).decode()
+        if text.isascii() and "NaN" not in text and "Infinity" not in text:
+            return text
+    return json.dumps(message, allow_nan=False, separators=(",", ":"))  # slower, but it escapes and refuses
 
 
 class _Socket:
