@@ -27,7 +27,7 @@ HEIGHT_STEP, PERIOD_STEP = 0.15, 0.08
 """Of the logarithms."""
 
 LOWEST_HS_M = 0.1
-_REMEMBERED_CELLS = 8192
+_REMEMBERED_CELLS = 1024
 _RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
 _PILOT_CHAINS, REMOTE_SHARE = 16, 1e-6
 """A risk this far under the limit is not worth refining."""
@@ -188,7 +188,9 @@ class CapsizeRisk:
             seed = (round(100 * cell.sea.tp_s) * 64 + cell.speed) * DIRECTIONS + cell.heading
             self._cells[cell] = cell_probability(self._ship, cell, seed, self._remote)
             self.budget -= self._cells[cell].levels
-        return self._cells.get(cell)
+        if found := self._cells.pop(cell, None):  # the least lately used goes first
+            self._cells[cell] = found
+        return found
 
     def _corner(self, corner: Corner, at_any_cost: bool) -> tuple[float, float, float] | None:
         """The probability, the error of its logarithm, and the chance of passing the set angle."""
