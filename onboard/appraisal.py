@@ -22,6 +22,9 @@ from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict, verdict
 
 SPEED_SUBDIVISIONS = 10
+_HOPELESS_PACE = 1.1
+"""So far past the squat formulas, another time of passing will not mend it."""
+
 NEARLY_BROKEN = 0.1
 """In a rule's own unit. An alert about it stands until it is met by this much."""
 
@@ -165,9 +168,14 @@ def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
 
 def steady_scan(passage: Passage) -> SpeedScan:
     def loads(speeds_m_s: Floats) -> Floats:
-        steady_m_s = passage.steady_m_s(speeds_m_s)
-        return np.where(np.isclose(steady_m_s[:, 0], speeds_m_s), Transit(passage, steady_m_s).loads(), np.inf)
+        steady_m_s, found = passage.steady_m_s(speeds_m_s), np.full(len(speeds_m_s), np.inf)
+        possible = (np.abs(steady_m_s[:, 0] - speeds_m_s) < 1e-5) & ~(steady_m_s > hopeless_m_s).any(axis=1)
+        if possible.any():
+            found[possible] = Transit(passage, steady_m_s[possible]).loads()
+        return found
 
+    fastest = Transit(passage, passage.steady_m_s(np.array([passage.handling.most_m_s])))
+    hopeless_m_s = np.where(fastest.known, _HOPELESS_PACE * fastest.speeds_m_s / fastest.squat.pace, np.inf)
     return scan_speeds(loads, whole_knots(passage), 1.0, SPEED_SUBDIVISIONS)
 
 

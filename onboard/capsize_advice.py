@@ -72,6 +72,7 @@ class Capsize:
         self._limit = setup.config.limits.capsize_probability
         self._risk = CapsizeRisk(setup.ship, math.radians(setup.config.limits.roll_deg), self._limit)
         self._measurer = Measurer(setup)
+        self._spare_measures: Measures | None = None
         least_m_s, most_m_s = setup.handling.least_m_s, setup.handling.most_m_s
         nodes_m_s = [float(speed) for speed in setup.ship.speeds_m_s if least_m_s - 1e-6 <= speed <= most_m_s + 1e-6]
         self._speeds_m_s = nodes_m_s or [most_m_s]
@@ -84,6 +85,7 @@ class Capsize:
         heading_rad, speed_m_s, sea = picture.heading.value, picture.speed_through_water.value, picture.sea.value
         if heading_rad is None or speed_m_s is None or sea is None:
             missing = "heading" if heading_rad is None else "speed" if speed_m_s is None else "sea state"
+            self._spare_measures = None
             return CapsizeAdvice(Verdict.UNKNOWN, f"no {missing}", roll=self._roll.update(picture, None))
         now = typed_situation(setup, Situation(sea, heading_rad, speed_m_s, setup.errors))
         if (wind := picture.wind.value) and picture.wind.age_s is not None:
@@ -138,7 +140,7 @@ class Capsize:
             keeps_to_channel=channel is not None,
             conflict=conflict or None,
             polar=self._polar(now, shown, with_polar),
-            measures=self._measurer.measure(now),
+            measures=self._measures(now),
             notes=tuple(
                 dict.fromkeys(
                     filter(None, (beyond, UNDERSTATED * is_understated, *outside, *setup.findings.stability_notes))
@@ -148,6 +150,13 @@ class Capsize:
             at_worst=at_worst,
             situation=asked,
         )
+
+    def _measures(self, now: Situation) -> Measures:
+        """A cycle that has simulated a cell leaves them to the next, but never twice running."""
+        measures, self._spare_measures = self._spare_measures, None
+        if measures is None or self._risk.budget >= LEVELS_PER_CYCLE:
+            measures = self._spare_measures = self._measurer.measure(now)
+        return measures
 
     def _polar(self, now: Situation, points: list[tuple[float, float]], in_full: bool) -> tuple[PolarPoint, ...]:
         if not in_full and math.isinf(self._risk.budget):

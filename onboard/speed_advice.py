@@ -6,48 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, Passage
-from keelwatch.models.grounding.speed_plan import COARSE_STEPS_KN, assessed, quickest, what_binds
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, wait_s, with_bands
+from keelwatch.onboard.standing_plan import REVIEW_UPDATES, StandingPlan
 from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE
 
 UPDATE_CYCLES = 10
 """The speeds are worked out this often, twice as often with slowing ahead, and at once if anything much changes."""
 
-REVIEW_UPDATES, RETRY_UPDATES = 30, 3
-WORTH_CHANGING_SHARE = 0.03
+_MOST_SKIPPED = 3
+"""The search for a plan gives way to so many updates in a row."""
 
 
-class StandingPlan:
-    """A speed plan that is assessed at each update, and changed only when it goes bad or a much quicker one appears."""
-
-    def __init__(self) -> None:
-        self._advice: PlanAdvice | None = None
-        self._searched_ago = 0
-
-    def update(self, passage: Passage) -> PlanAdvice:
-        names, kept = tuple(leg.name for leg in passage.legs), None
-        self._searched_ago += 1
-        if (before := self._advice) and before.names[-len(names) :] == names:
-            plan = assessed(passage, before.plan.orders_m_s[-len(names) :])
-            self._advice = kept = PlanAdvice(names, plan, before.limited_by[-len(names) :])
-            patience = REVIEW_UPDATES if plan.load <= WARNING_SHARE else RETRY_UPDATES
-            if self._searched_ago < patience and not before.plan.load <= 1 < plan.load:
-                return kept
-        found, self._searched_ago = quickest(passage, COMFORTABLE_SHARE, COARSE_STEPS_KN), 0
-        if kept and kept.plan.load <= 1:
-            quicker = (
-                found.load <= COMFORTABLE_SHARE and found.duration_s < (1 - WORTH_CHANGING_SHARE) * kept.plan.duration_s
-            )
-            if not (quicker or (kept.plan.load > WARNING_SHARE and found.load < kept.plan.load / 2)):
-                return kept
-        self._advice = PlanAdvice(names, found, tuple(what_binds(passage, found, max(found.load, COMFORTABLE_SHARE))))
-        return self._advice
-
-
-def _slowing(passage: Passage, plan: PlanAdvice, speed_m_s: float) -> Slowing | None:
+def _slowing(passage: Passage, plan: PlanAdvice | None, speed_m_s: float) -> Slowing | None:
     """If she can keep her speed for a while, and then be safe by slowing to the plan's."""
+    if plan is None or not plan.plan.load <= 1:
+        return None
     orders_m_s = np.minimum(plan.plan.orders_m_s, speed_m_s)
     if not len(slower := np.flatnonzero(orders_m_s < speed_m_s - LOG_NOISE_M_S)):
         return None
@@ -69,7 +44,7 @@ class SpeedAdvisor:
         self._plan = StandingPlan()
         self._last: GroundingAdvice | None = None
         self._basis: object = None
-        self._cycles_since = self._updates_waiting = 0
+        self._cycles_since = self._updates_waiting = self._updates_in_a_row = 0
         self._standing_m_s: float | None = None
         self._opens_s: float | None = None
 
@@ -80,6 +55,11 @@ class SpeedAdvisor:
         self._cycles_since += 2 if self._last and self._last.slowing else 1
         if self._last is None or basis != self._basis or self._cycles_since >= UPDATE_CYCLES:
             self._last, self._basis, self._cycles_since = self._update(advice, passage, speed_m_s), basis, 0
+        else:
+            self._updates_in_a_row = 0
+            if self._plan.search(passage, cycle_is_busy=False):
+                plan = self._plan.advice
+                self._last = replace(self._last, plan=plan, slowing=_slowing(passage, plan, speed_m_s))
         last = self._last
         is_in_band = any(low <= speed_m_s <= high for low, high in last.safe_speeds_m_s)
         if is_comfortable := is_in_band and advice.load <= COMFORTABLE_SHARE:
@@ -96,9 +76,13 @@ class SpeedAdvisor:
         )
 
     def _update(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
-        scan, plan = steady_scan(passage), self._plan.update(passage)
+        scan = steady_scan(passage)
+        self._plan.update(passage)
+        # With no safe steady speed the plan is the only advice, so it cannot wait.
+        self._plan.search(passage, cycle_is_busy=self._updates_in_a_row < _MOST_SKIPPED, to_the_end=not scan.bands)
+        plan, self._updates_in_a_row = self._plan.advice, self._updates_in_a_row + 1
         self._standing_m_s = advised_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
-        if advised_m_s is None and plan.plan.load <= 1:
+        if advised_m_s is None and plan and plan.plan.load <= 1:
             advised_m_s = float(plan.plan.orders_m_s[0])
         if advised_m_s is not None:
             self._opens_s, self._updates_waiting = None, 0
@@ -106,7 +90,7 @@ class SpeedAdvisor:
             if self._updates_waiting % REVIEW_UPDATES == 0:
                 self._opens_s = None if (found_s := wait_s(passage)) is None else passage.start_s + found_s
             self._updates_waiting += 1
-        slowing = _slowing(passage, plan, speed_m_s) if plan.plan.load <= 1 else None
+        slowing = _slowing(passage, plan, speed_m_s)
         return replace(
             with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=advised_m_s, plan=plan, slowing=slowing
         )

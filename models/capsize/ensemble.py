@@ -80,7 +80,7 @@ class Ensemble:
             steady_rad_s2=Single(stiffness * (ship.wind_lever_m(cell.beam_wind_m_s) + listing_m)),
             ramp_steps=Single(RAMP_ROLLS * roll_s / self.seaway.step_s),
         )
-        self._errors = cell.errors
+        self.errors = cell.errors
         self._gz_terms_m = odd_polynomial(heel_rad, gz_m, ship.gm_m)[:, None]
         shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
         self._error_terms_m = np.column_stack(shapes) * (
@@ -95,8 +95,8 @@ class Ensemble:
         """Runs at rest, and the signals that drive them."""
         terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
         at_rest = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
-        runs = Runs(terms_m, np.exp(self._errors.damping_share * normals[3]), *at_rest)
-        return runs, self.seaway.signals(normals[ERRORS:], np.exp(self._errors.motion_share * normals[0]))
+        runs = Runs(terms_m, np.exp(self.errors.damping_share * normals[3]), *at_rest)
+        return runs, self.seaway.signals(normals[ERRORS:], np.exp(self.errors.motion_share * normals[0]))
 
     def score(self, normals: Singles) -> Singles:
         """The greatest roll of each run over the failure angle."""

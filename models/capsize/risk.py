@@ -12,6 +12,7 @@ import numpy as np
 
 from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
+from keelwatch.models.capsize.screen import screen
 from keelwatch.models.sea.spectrum import Sea, WaveSystem
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.ship import Ship
@@ -31,6 +32,10 @@ _REMEMBERED_CELLS = 1024
 _RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
 _PILOT_CHAINS, REMOTE_SHARE = 16, 1e-6
 """A risk this far under the limit is not worth refining."""
+
+SCREENED = 1e-5, 1e-9, FLOOR
+_SCREENED_SHARE = 1e-3
+"""In a cycle a bound will do, if capsize is under this share of the limit and passing the set angle is rare."""
 
 _SHORTFALL = (-1.0, 0.0, 0.6), (2.6, 2.1, 1.2)
 """From following to bow seas, by the cosine: the greatest factors on Hs in the comparison of docs/simulator.md."""
@@ -58,6 +63,10 @@ def _share_apart(ensemble: Ensemble, failures: Singles, records: int, seed: int)
 
 def records_in_exposure(ensemble: Ensemble) -> int:
     return max(math.ceil(EXPOSURE_S / ensemble.exposure_s), 2)
+
+
+def screened(ship: Ship, cell: Cell, seed: int) -> Estimate | None:
+    return screen(Ensemble(ship, cell), EXPOSURE_S / ship.roll_period_s, SCREENED, seed)
 
 
 def cell_probability(ship: Ship, cell: Cell, seed: int, remote: float = 0.0) -> Estimate:
@@ -181,13 +190,21 @@ class CapsizeRisk:
         self._cells: dict[Cell, Estimate] = {}
         self.budget = math.inf
 
+    def _is_calm(self, estimate: Estimate) -> bool:
+        is_remote = estimate.probability <= max(min(_SCREENED_SHARE * self._limit, SCREENED[1]), FLOOR)
+        rare = SCREENED[0] if self.budget < math.inf else FLOOR
+        return estimate.is_upper_bound and is_remote and estimate.chance_of(self._passing_score) < 1.001 * rare
+
     def _cell(self, cell: Cell, at_any_cost: bool) -> Estimate | None:
         if cell not in self._cells and (self.budget > 0 or at_any_cost):
             if len(self._cells) > _REMEMBERED_CELLS:
                 del self._cells[next(iter(self._cells))]
             seed = (round(100 * cell.sea.tp_s) * 64 + cell.speed) * DIRECTIONS + cell.heading
-            self._cells[cell] = cell_probability(self._ship, cell, seed, self._remote)
-            self.budget -= self._cells[cell].levels
+            found = screened(self._ship, cell, seed) if self.budget < math.inf else None
+            if not (found and self._is_calm(found)):
+                found = cell_probability(self._ship, cell, seed, self._remote)
+            self._cells[cell] = found
+            self.budget -= found.levels
         if found := self._cells.pop(cell, None):  # the least lately used goes first
             self._cells[cell] = found
         return found
@@ -197,8 +214,7 @@ class CapsizeRisk:
         higher = self._cell(corner[0][0], at_any_cost)
         if higher is None:
             return None
-        is_calm = higher.is_upper_bound and higher.chance_of(self._passing_score) <= FLOOR
-        lower = higher if is_calm else self._cell(corner[-1][0], at_any_cost)
+        lower = higher if self._is_calm(higher) else self._cell(corner[-1][0], at_any_cost)
         if lower is None:
             return None
         logs = [
@@ -214,6 +230,9 @@ class CapsizeRisk:
         nearest = self._corner(corner, at_any_cost=True)
         assert nearest
         ready = [(weight, *nearest)]
+        own = self._cell(corner[0][0], at_any_cost=True)
+        if own and self._is_calm(own):
+            return Risk(own.probability, True, (0.0, own.probability), nearest[2])
         if nearest[0] >= self._remote:
             ready += [
                 (weight, *found) for corner, weight in around if (found := self._corner(corner, at_any_cost=False))

@@ -1,9 +1,11 @@
 """The speeds that keep a risk within its limit. Slower is not always safer, so they form a set of bands."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.units import Floats
 
@@ -36,11 +38,22 @@ class SpeedScan:
 
 
 def scan_speeds(risk_at: Callable[[Floats], Floats], speeds: Floats, limit: float, subdivisions: int) -> SpeedScan:
-    """Try the given speeds, then look closer wherever the verdict changes between two of them."""
+    """Try the given speeds, then close in on each change of verdict, to this part of the gap between two of them."""
+    places = np.arange(len(speeds)) * subdivisions
+    at_places = np.interp(np.arange(places[-1] + 1), places, speeds)
     risks = risk_at(speeds)
-    changes = np.flatnonzero(np.diff(risks <= limit))
-    if len(changes):
-        between = np.linspace(speeds[changes], speeds[changes + 1], subdivisions + 1)[1:-1].ravel()
-        speeds, risks = np.append(speeds, between), np.append(risks, risk_at(between))
-    order = np.argsort(speeds)
-    return SpeedScan(speeds[order], risks[order], limit)
+    while len(changes := np.flatnonzero(np.diff(risks <= limit) & (np.diff(places) > 1))):
+        tried = np.unique([_probes(places[at : at + 2], risks[at : at + 2] / limit) for at in changes])
+        order = np.argsort(places := np.append(places, tried))
+        places, risks = places[order], np.append(risks, risk_at(at_places[tried]))[order]
+    return SpeedScan(at_places[places], risks, limit)
+
+
+def _probes(ends: NDArray[np.intp], loads: Floats) -> NDArray[np.intp]:
+    """Two places between the ends: about the crossing of the loads' logarithm, or else at the thirds."""
+    if np.isfinite(loads).all() and loads.all():
+        first, last = np.log(loads)
+        found = math.floor(first / (first - last) * (ends[1] - ends[0])) + np.arange(2)
+    else:
+        found = (ends[1] - ends[0]) * np.arange(1, 3) // 3
+    return np.asarray(np.clip(ends[0] + found, ends[0] + 1, ends[1] - 1))

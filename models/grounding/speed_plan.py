@@ -4,7 +4,7 @@ The search starts from the best of some usual plans and moves legs up or down in
 give the most time for their risk. It is local, and every plan that it returns has been assessed in full.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -19,7 +19,7 @@ FINE_STEPS_KN = (3.2, 1.6, 0.8, 0.4, 0.2, 0.1)
 COARSE_STEPS_KN = (2.0, 1.0, 0.5)
 ON_TIME_S = 30.0
 MOST_GROUPS = 20
-_MOVES_PER_STEP, _PRICES = 8, 6
+_MOVES_PER_STEP, _PRICES, _STARTS_AT_ONCE = 8, 6, 16
 _NEGLIGIBLE_LOAD = 1e-3
 
 
@@ -87,15 +87,22 @@ Choice = tuple[tuple[float, ...], SpeedPlan]
 
 def _search(
     passage: Passage, starts_m_s: Floats, choose: Callable[[Floats, Choice | None], Choice], steps_kn: tuple[float, ...]
-) -> SpeedPlan:
-    best = choose(starts_m_s, None)
+) -> Iterator[SpeedPlan]:
+    """The best so far, after each batch of plans that is assessed."""
+    first, *others = np.array_split(starts_m_s[::-1], -(-len(starts_m_s) // _STARTS_AT_ONCE))
+    best = choose(first, None)
+    for batch_m_s in others:
+        yield best[1]
+        best = min(choose(batch_m_s, best), best, key=lambda choice: choice[0])
     for step_kn in steps_kn:
         for _ in range(_MOVES_PER_STEP):
-            found = choose(_moves(passage, best[1].orders_m_s, step_kn * KNOT_M_S), best)
-            if found[0] >= best[0]:
+            yield best[1]
+            moves_m_s = _moves(passage, best[1].orders_m_s, step_kn * KNOT_M_S)
+            yield best[1]
+            if (found := choose(moves_m_s, best))[0] >= best[0]:
                 break
             best = found
-    return replace(best[1], orders_m_s=_reached(passage, best[1].orders_m_s))
+    yield replace(best[1], orders_m_s=_reached(passage, best[1].orders_m_s))
 
 
 def _reached(passage: Passage, orders_m_s: Floats) -> Floats:
@@ -104,8 +111,12 @@ def _reached(passage: Passage, orders_m_s: Floats) -> Floats:
     return np.minimum(orders_m_s, np.ceil(reached_m_s / KNOT_M_S * 10 - 1e-6) / 10 * KNOT_M_S)
 
 
-def quickest(passage: Passage, most_load: float = 1.0, steps_kn: tuple[float, ...] = FINE_STEPS_KN) -> SpeedPlan:
-    """If no plan is found within `most_load`, the one of least risk."""
+def quickest(passage: Passage) -> SpeedPlan:
+    return list(towards_quickest(passage, 1.0, FINE_STEPS_KN))[-1]
+
+
+def towards_quickest(passage: Passage, most_load: float, steps_kn: tuple[float, ...]) -> Iterator[SpeedPlan]:
+    """The search in small parts. It ends with the quickest plan within `most_load`, or else the one of least risk."""
 
     def choose(orders_m_s: Floats, best: Choice | None) -> Choice:
         transit = Transit(passage, passage.speeds_m_s(orders_m_s))
@@ -118,17 +129,18 @@ def quickest(passage: Passage, most_load: float = 1.0, steps_kn: tuple[float, ..
         case = np.argmin(rough)
         return (1, round(rough[case], 1)), SpeedPlan(orders_m_s[case], durations_s[case], transit.load(int(case)))
 
-    flat_out = assessed(passage, _reached(passage, passage.orders_range_m_s[1]))
+    yield (flat_out := assessed(passage, _reached(passage, passage.orders_range_m_s[1])))
     if flat_out.load <= most_load:
-        return flat_out
+        return
     usual_m_s = usual_orders(passage, 1)
-    found = _search(passage, usual_m_s, choose, steps_kn)
+    for found in _search(passage, usual_m_s, choose, steps_kn):
+        yield found
     if found.load <= 1:
-        return found
+        return
     # Racing the tide for a rule that she breaks anyway would only add to the chance of touching.
     tried_m_s = np.vstack([usual_m_s, found.orders_m_s])
     rough = Transit(passage, passage.speeds_m_s(tried_m_s)).rough_log_loads(with_clearance_rules=False)
-    return assessed(passage, _reached(passage, tried_m_s[np.argmin(rough)]))
+    yield assessed(passage, _reached(passage, tried_m_s[np.argmin(rough)]))
 
 
 def _durations_s(passage: Passage, orders_m_s: Floats) -> Floats:
@@ -162,7 +174,7 @@ def arriving(passage: Passage, duration_s: float) -> SpeedPlan:
         case = ranks.index(min(ranks))
         return ranks[case], SpeedPlan(on_time_m_s[case], float(transit.duration_s[case]), float(loads[case]))
 
-    return _search(passage, usual_orders(passage), choose, FINE_STEPS_KN)
+    return list(_search(passage, usual_orders(passage), choose, FINE_STEPS_KN))[-1]
 
 
 def what_binds(passage: Passage, plan: SpeedPlan, most_load: float = 1.0) -> list[str | None]:

@@ -69,6 +69,14 @@ def _nodes(legs: Floats, ship_length_m: float, longest_step_m: float) -> Floats:
                     (from_m - begins_m) / (ends_m - begins_m) - (from_m > (begins_m + ends_m) / 2 - 1e-6)
                 )
             steps = max(math.ceil((to_m - from_m) * max(1 / longest_step_m, abs(rate_1_m) / _TURN_STEP_RAD)), 1)
+            if steps == 1 and count and nodes[3, count - 1] == leg:
+                # Turns that overlap cut a leg into scraps. Within her length they are one, with the sharpest turn.
+                end_rad = heading_rad + rate_1_m * (to_m - from_m)
+                is_near = to_m - nodes[0, count - 2] <= min(ship_length_m, longest_step_m)
+                if is_near and abs(end_rad - nodes[2, count - 2]) < _TURN_STEP_RAD / 3:
+                    nodes[1, count - 2 : count] = max(nodes[1, count - 1], abs(rate_1_m))
+                    nodes[0, count - 1], nodes[2, count - 1], from_m = to_m, end_rad, to_m
+                    continue
             for step in range(steps + 1):
                 at_m = from_m * (1 - step / steps) + to_m * (step / steps)
                 nodes[0, count], nodes[1, count] = at_m, abs(rate_1_m)

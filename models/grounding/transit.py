@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from keelwatch.models.grounding.errors import Sizes, Sources, spreads
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
-from keelwatch.models.grounding.first_passage import RESOLUTION, Exposure, touch_probability
+from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
 from keelwatch.models.grounding.squat import Flags, squat
+from keelwatch.models.grounding.touches import Exposure
 from keelwatch.models.interpolation import clip
 from keelwatch.models.sea.tide import GaugedTide
 from keelwatch.models.units import Floats

@@ -9,8 +9,9 @@ from scipy.stats import multivariate_normal, norm
 
 from keelwatch.models.grounding import extremes
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
-from keelwatch.models.grounding.first_passage import Exposure, touch_probability
+from keelwatch.models.grounding.first_passage import touch_probability
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
+from keelwatch.models.grounding.touches import Exposure
 from tests.support import KNOT
 
 
