@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
+
+import numpy as np
 
 from keelwatch.drivers.bus import Message
 from keelwatch.drivers.times import format_time
@@ -18,6 +21,9 @@ SCHEMA = 1
 LEAST_STATED_PROBABILITY = 1e-15
 _SCALES = [10.0**places for places in range(10)]
 _LENGTHS = [name for name in Segment._fields if name.endswith("_m") and name != "distance_m"]
+_FIGURES = "distance_m", "time_to_s", "speed_kn", *_LENGTHS
+_FIGURE_UNITS, _FIGURE_SCALES = np.array([(1, 1), (1, 1), (KNOT_M_S, 100), *[(1, 1000)] * len(_LENGTHS)]).T
+_figures = attrgetter("distance_m", "time_to_s", "speed_m_s", *_LENGTHS)
 
 
 def rounded(value: float | None, places: int, unit: float = 1.0) -> float | None:
@@ -81,17 +87,20 @@ def place_message(channel: Channel | None, place: Place | None) -> Message | Non
     }
 
 
-def _segment(segment: Segment) -> Message:
-    return {
-        "name": segment.name,
-        "keel_point": segment.keel_point,
-        "bottom": "soft" if segment.is_soft else "hard",
-        "distance_m": rounded(segment.distance_m, 0),
-        "time_to_s": rounded(segment.time_to_s, 0),
-        "speed_kn": knots(segment.speed_m_s),
-        **{name: rounded(getattr(segment, name), 3) for name in _LENGTHS},
-        "touch_probability": probability(segment.touch_probability),
-    }
+def _segments(segments: tuple[Segment, ...]) -> list[Message]:
+    figures = np.array(list(map(_figures, segments))).reshape(-1, len(_FIGURES))
+    figures = np.rint(figures / _FIGURE_UNITS * _FIGURE_SCALES) / _FIGURE_SCALES + 0.0  # never a negative zero
+    rows = figures.tolist() if np.isfinite(figures).all() else np.where(np.isfinite(figures), figures, None).tolist()
+    return [
+        {
+            "name": segment.name,
+            "keel_point": segment.keel_point,
+            "bottom": "soft" if segment.is_soft else "hard",
+            **dict(zip(_FIGURES, row, strict=True)),
+            "touch_probability": probability(segment.touch_probability),
+        }
+        for segment, row in zip(segments, rows, strict=True)
+    ]
 
 
 def _speed_plan(advice: PlanAdvice) -> Message:
@@ -123,7 +132,7 @@ def ukc_message(advice: GroundingAdvice) -> Message:
         "wait_s": rounded(advice.wait_s, 0),
         "error_shares": {name: rounded(shares[name], 2) for name in sorted(shares, key=lambda name: -shares[name])},
         "checks": advice.checks and {name: rounded(value, 3) for name, value in vars(advice.checks).items()},
-        "segments": [_segment(segment) for segment in advice.segments],
+        "segments": _segments(advice.segments),
         "notes": list(advice.notes),
     }
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,6 +42,16 @@ def odd_polynomial(heel_rad: Floats, lever_m: Floats, slope_m: float, count: int
     return np.append(slope_m * heel_rad[-1], np.linalg.lstsq(powers, lever_m - slope_m * heel_rad)[0])
 
 
+@lru_cache(1)
+def _righting(ship: Ship) -> tuple[float, float, Floats, Floats]:
+    """Her failure angle, the steepest slope of GZ, its terms, and those of a unit error of GM and of GZ."""
+    heel_rad = np.linspace(0, max(ship.failure_rad, 1e-3), 60)
+    gz_m = np.interp(heel_rad, ship.gz.heel_rad, ship.gz.gz_m)
+    shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
+    steepest_m = max(ship.gm_m, np.gradient(gz_m, heel_rad).max())
+    return heel_rad[-1], steepest_m, odd_polynomial(heel_rad, gz_m, ship.gm_m)[:, None], np.column_stack(shapes)
+
+
 def deck_of(ship: Ship) -> Deck:
     well = ship.well or Well(1.0, 1.0, 0.0)
     port_height_m = max(PORT_HEIGHT_SHARE * well.bulwark_height_m, well.freeing_port_area_m2 / well.length_m)
@@ -60,9 +71,8 @@ class Ensemble:
     def __init__(self, ship: Ship, cell: Cell, with_deck_edges: bool = False) -> None:
         response = ship.responses[cell.depth]
         stiffness = response.roll_frequency_rad_s**2 / ship.gm_m
-        heel_rad = np.linspace(0, max(ship.failure_rad, 1e-3), 60)
-        gz_m = np.interp(heel_rad, ship.gz.heel_rad, ship.gz.gz_m)
-        quickest_roll_s = math.tau / math.sqrt(stiffness * max(ship.gm_m, np.gradient(gz_m, heel_rad).max()))
+        failure_rad, steepest_m, self._gz_terms_m, shapes = _righting(ship)
+        quickest_roll_s = math.tau / math.sqrt(stiffness * steepest_m)
         waves = cell.sea, cell.heading, cell.speed, cell.beam_wind_m_s
         self.seaway = seaway(ship, response, *waves, quickest_roll_s, with_deck_edges or ship.well is not None)
         listing_m = ship.gz.lever_for_list_m(cell.list_rad)
@@ -73,7 +83,7 @@ class Ensemble:
         self.deck = deck_of(ship)
         self.model = RollModel(
             step_s=Single(self.seaway.step_s),
-            failure_rad=Single(heel_rad[-1]),
+            failure_rad=Single(failure_rad),
             stiffness_1_m_s2=Single(stiffness),
             linear_damping_1_s=Single(response.linear_damping_1_s[cell.speed]),
             quadratic_damping_1_rad=Single(response.quadratic_damping_1_rad[cell.speed]),
@@ -81,12 +91,7 @@ class Ensemble:
             ramp_steps=Single(RAMP_ROLLS * roll_s / self.seaway.step_s),
         )
         self.errors = cell.errors
-        self._gz_terms_m = odd_polynomial(heel_rad, gz_m, ship.gm_m)[:, None]
-        shapes = odd_polynomial(heel_rad, np.sin(heel_rad), 1.0), odd_polynomial(heel_rad, np.sin(heel_rad) ** 3, 0.0)
-        self._error_terms_m = np.column_stack(shapes) * (
-            cell.errors.gm_m,
-            cell.errors.gz_m / math.sin(GZ_ERROR_HEEL_RAD) ** 3,
-        )
+        self._error_terms_m = shapes * (cell.errors.gm_m, cell.errors.gz_m / math.sin(GZ_ERROR_HEEL_RAD) ** 3)
         parts = self.model, self.deck, self.seaway.factors, self._gz_terms_m, self._error_terms_m
         if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
             raise ValueError("the roll model was given a figure that is not finite")

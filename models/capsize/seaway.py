@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from keelwatch.models.capsize.roll import FORCING
 from keelwatch.models.interpolation import resample
-from keelwatch.models.jit import vector_kernel
+from keelwatch.models.jit import kernel, vector_kernel
 from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
 from keelwatch.models.sea.gusts import gust_variance
 from keelwatch.models.sea.spectrum import Sea
@@ -71,6 +71,24 @@ def _transfers(
     return np.array(transfers)
 
 
+@kernel
+def _covariance(transfers: Complexes, variance_m2: Floats, places: Floats, bins: int) -> Complexes:
+    """[bin, signal, signal], below the diagonal. A wave is shared between two bins; beyond the last it is dropped."""
+    count = len(transfers)
+    covariance = np.zeros((bins + 1, count, count), dtype=np.complex128)
+    for heading, wave in np.ndindex(places.shape):
+        if not places[heading, wave] >= bins:
+            lower = int(places[heading, wave]) if places[heading, wave] >= 0 else 0
+            above = places[heading, wave] - lower
+            for first in range(count):
+                weighted = transfers[first, heading, wave] * variance_m2[heading, wave]
+                for second in range(first + 1):
+                    product = weighted * transfers[second, heading, wave].conjugate()
+                    covariance[lower, first, second] += (1 - above) * product
+                    covariance[lower + 1, first, second] += above * product
+    return covariance[:bins]
+
+
 def seaway(
     ship: Ship,
     response: Response,
@@ -83,7 +101,7 @@ def seaway(
 ) -> Seaway:
     """At one node of true heading and speed. `at_edges` adds the waves at the deck edges, and her heave."""
     variance_m2 = sea.variance_met_m2(heading)
-    waves = np.flatnonzero(sea.variance_met_m2(heading).any(axis=1) | (sea.hs_m == 0))
+    waves = np.flatnonzero(variance_m2.any(axis=1) | (sea.hs_m == 0))
     variance_m2 = variance_m2[waves]
     speed_m_s = response.speeds_m_s[speed : speed + 1]
     met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, speed_m_s, waves * DIRECTION_STEP_RAD)[0]
@@ -101,22 +119,13 @@ def seaway(
     spacing_rad_s = math.tau / (steps * step_s)
     bins = math.ceil(highest_rad_s / spacing_rad_s)
 
-    # Each wave's variance is shared between the two nearest bins; beyond the last it is dropped.
-    place = np.minimum(np.abs(met_rad_s).ravel() / spacing_rad_s, bins)
-    lower = place.astype(np.intp)
-    count = len(transfers)
-    flat = transfers.reshape(count, -1).T
-    products = flat[:, :, None] * flat[:, None, :].conj() * variance_m2.reshape(-1, 1, 1)
-    covariance = np.zeros((bins + 2, count, count), dtype=complex)
-    np.add.at(covariance, lower, products * (1 - (place - lower))[:, None, None])
-    np.add.at(covariance, lower + 1, products * (place - lower)[:, None, None])
-    covariance = covariance[:bins]
+    covariance = _covariance(*map(np.ascontiguousarray, (transfers, variance_m2, np.abs(met_rad_s) / spacing_rad_s)), bins)
     if beam_wind_m_s:
         wind_rad_s2 = ship.wind_lever_m(beam_wind_m_s) * response.roll_frequency_rad_s**2 / ship.gm_m
         gusts = gust_variance(abs(beam_wind_m_s), np.append(0, np.arange(bins) + 0.5) * spacing_rad_s)
         covariance[:, FORCING, FORCING] += (2 * wind_rad_s2) ** 2 * gusts
 
-    diagonal = np.arange(count)
+    diagonal = np.arange(len(transfers))
     covariance[:, diagonal, diagonal] = covariance[:, diagonal, diagonal].real * (1 + 1e-6) + 1e-24
     factors = np.linalg.cholesky(covariance)
     factors[1:] /= 2  # the inverse FFT adds each bin's conjugate

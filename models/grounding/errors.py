@@ -34,12 +34,10 @@ class Sizes(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """Arrays begin with [case, node], except `from_ends`."""
+    """Arrays begin with [case, node]."""
 
     errors: Sizes
-    squat: Squat
-    from_ends: Floats
-    speeds_m_s: Floats
+    squat_m: Floats
     tide_share: Floats
     """What a gauge leaves of the error."""
     sea_growth: Floats
@@ -48,15 +46,18 @@ class Sources(NamedTuple):
     motion: Floats
 
 
+def squat_error_m(errors: Uncertainty, squat: Squat, speeds_m_s: Floats) -> Floats:
+    """[case, node, end]"""
+    spread_m = np.maximum(squat.spread_m, errors.squat_share * squat.mean_m) * (errors.squat_share > 0)
+    if not errors.speed_m_s:
+        return np.asarray(spread_m)
+    return np.asarray(np.sqrt(spread_m**2 + (2 * squat.mean_m * errors.speed_m_s / speeds_m_s[..., None]) ** 2))
+
+
 @inlined_kernel
 def errors_at(of: Sources, case: int, node: int, point: int) -> tuple[Four, Four]:
     """`LEVEL_ERRORS` in m, and `MOTION_ERRORS` as lognormal errors of the motion."""
-    errors, growth, squat_m = of.errors, of.sea_growth[case, node], 0.0
-    for end in range(2):
-        mean_m = of.squat.mean_m[case, node, end]
-        spread_m = max(of.squat.spread_m[case, node, end], errors.squat_share * mean_m) * (errors.squat_share > 0)
-        from_speed_m = 2 * mean_m * errors.speed_m_s / of.speeds_m_s[case, node]
-        squat_m += of.from_ends[end, point] * math.sqrt(spread_m**2 + from_speed_m**2)
+    errors, growth, squat_m = of.errors, of.sea_growth[case, node], of.squat_m[case, node, point]
     return (errors.tide_m * of.tide_share[case, node], errors.survey_m, errors.draught_m, squat_m), (
         errors.hs_share * growth,
         errors.period_share * growth * of.motion[case, node, PERIOD_SLOPE, point],
@@ -65,7 +66,7 @@ def errors_at(of: Sources, case: int, node: int, point: int) -> tuple[Four, Four
     )
 
 
-@kernel
+@inlined_kernel
 def _together(parts: Four) -> float:
     return math.sqrt(parts[0] ** 2 + parts[1] ** 2 + parts[2] ** 2 + parts[3] ** 2)
 
@@ -76,15 +77,15 @@ def spreads(of: Sources, factor: float, extra_m: Floats) -> Floats:
 
     `factor` and `extra_m` are what her motion sensor adds to the prediction.
     """
-    cases, nodes, _, points = of.motion.shape
+    motion, (cases, nodes, _, points) = of.motion, of.motion.shape
     found = np.empty((3, cases, nodes, points))
-    for case, node, point in np.ndindex((cases, nodes, points)):
-        level_m, shares = errors_at(of, case, node, point)
-        # In head and following seas an error of direction to either side adds motion.
-        veering = (
-            of.motion[case, node, DIRECTION_BEND, point] * (of.errors.direction_rad * of.sea_growth[case, node]) ** 2
-        )
-        predicted_m2 = of.motion[case, node, M0, point] * math.exp(2 * veering) * factor**2
-        found[0, case, node, point], found[2, case, node, point] = _together(level_m), _together(shares)
-        found[1, case, node, point] = math.sqrt(predicted_m2 + extra_m[point] ** 2)
+    for case, node in np.ndindex((cases, nodes)):
+        veering_rad2 = (of.errors.direction_rad * of.sea_growth[case, node]) ** 2
+        for point in range(points):
+            level_m, shares = errors_at(of, case, node, point)
+            # In head and following seas an error of direction to either side adds motion.
+            bend = motion[case, node, DIRECTION_BEND, point]
+            predicted_m2 = motion[case, node, M0, point] * (math.exp(2 * bend * veering_rad2) if bend else 1) * factor**2
+            found[0, case, node, point], found[2, case, node, point] = _together(level_m), _together(shares)
+            found[1, case, node, point] = math.sqrt(predicted_m2 + extra_m[point] ** 2)
     return found

@@ -27,6 +27,10 @@ RESOLUTION = 1e-16
 
 _TOLERANCE = 2e-4
 _SQRT_TAU = math.sqrt(math.tau)
+_LIKELY_LEVEL, _PEAK_SCATTER = Single(3.5), Single(0.1)
+"""The greatest motion of a transit in standard deviations, and its relative scatter: only to choose steps."""
+
+_LEAST_EVEN_STEP = 0.5
 
 
 @kernel
@@ -54,13 +58,31 @@ def _log_mean(log_a: float, log_b: float) -> float:
 
 
 @kernel
-def _march(packed: Singles, negligible: float) -> tuple[float, float, float]:
-    """The chance over the error of level, the slope of its logarithm in that of the touches, and where they tell.
+def _slope(chance: float) -> float:
+    """Of the chance's logarithm in that of the touches."""
+    return (chance - 1) * math.log1p(-chance) / chance if 1e-2 < chance < 1 else 1.0 * (chance < 1)
 
-    It marches down from the largest error that matters, halving the step where the integrand bends. The chance rises
-    with the error, which bounds what any step or the rest of the march can add. In flat calm the integrand is a step,
-    so no fixed rule would do.
+
+@kernel
+def _evenly(packed: Singles, negligible: float, step: float) -> tuple[float, float, float]:
+    """The chance over the error of level, its mean `_slope`, and the mean error where that slope comes from.
+
+    It goes down from the largest error that matters. The chance rises with the error, which bounds the rest.
     """
+    error = step * math.floor(math.sqrt(-2 * math.log(min(negligible, 1e-3))) / step)
+    total, telling, moment = 0.0, 1e-300, 0.0
+    while True:
+        chance = _given_errors(packed, error)[0]
+        part, slope = chance * step * math.exp(-(error**2) / 2) / _SQRT_TAU, _slope(chance)
+        total, telling, moment = total + part, telling + slope * part, moment + slope * part * error
+        if (part if error < -1 else chance) <= 10 * _TOLERANCE * total + negligible:
+            return min(total, 1.0), telling / max(total, 1e-300), moment / telling
+        error -= step
+
+
+@kernel
+def _march(packed: Singles, negligible: float) -> tuple[float, float, float]:
+    """The same, halving the step where the integrand bends. In flat calm it is a step, so no even rule would do."""
     upper = math.ceil(math.sqrt(-2 * math.log(min(10 * negligible, 1e-2)))) + 0.0
     at_upper, upper_level = _given_errors(packed, upper)
     total, step, telling, moment = at_upper * _above(upper), 1.0, 1e-300, 0.0
@@ -81,18 +103,18 @@ def _march(packed: Singles, negligible: float) -> tuple[float, float, float]:
             step, at_lower, lower_level = step / 2, at_middle, level
         richardson = math.exp(min(max(bend, -0.3), 0.3) / 6)
         part = step / 2 * (_log_mean(high, middle) + _log_mean(middle, low)) * richardson
-        slope = (at_middle - 1) * math.log1p(-at_middle) / at_middle if 0 < at_middle < 1 else 0.0
+        slope = _slope(at_middle)
         total, telling, moment = total + part, telling + slope * part, moment + slope * part * (upper - step / 2)
         upper, at_upper, upper_level, step = upper - step, at_lower, lower_level, min(2 * step, 1.0)
     return min(total, 1.0), telling / max(total, 1e-300), moment / telling
 
 
 @kernel
-def _over_level_error(packed: Singles, negligible: float) -> float:
-    """The shares of separate touches are slow to work out, so one set serves a march, which is then corrected."""
+def _over_level_error(packed: Singles, negligible: float, step: float) -> float:
+    """The shares of separate touches are slow to work out, so one set serves a whole pass, which is then corrected."""
     for _ in range(3):
-        chance, slope, error = _march(packed, negligible)
-        if chance * slope < 10 * negligible:
+        chance, slope, error = _evenly(packed, negligible, step) if step > _LEAST_EVEN_STEP else _march(packed, negligible)
+        if chance * slope < 50 * negligible:
             break
         before = rice_touches(packed, Single(error))[1]
         work_out_shares(packed, Single(error))
@@ -104,14 +126,13 @@ def _over_level_error(packed: Singles, negligible: float) -> float:
 
 
 @kernel
-def _over_both_errors(packed: Singles, negligible: float, step: float) -> float:
-    has_level_error = packed[LEVEL_STD].any()
+def _over_both_errors(packed: Singles, negligible: float, level_step: float, step: float) -> float:
     # The chance rises with both errors, so its value at any pair bounds the whole from below.
     bounds = math.ceil(5 / step) if step else 0
     for node in range(1, bounds + 1):
         add_motion_error(packed, Single(step))
         least = _given_errors(packed, node * step / 2)[0] * _above(node * step / 2) * _above(node * step)
-        negligible = max(negligible, 3 * _TOLERANCE * least)
+        negligible = max(negligible, 10 * _TOLERANCE * least)
     top = math.floor(math.sqrt(-2 * math.log(negligible)) / step) if step else 0
     add_motion_error(packed, Single(step * (top - bounds)))
     total = 0.0
@@ -119,8 +140,8 @@ def _over_both_errors(packed: Singles, negligible: float, step: float) -> float:
         error = node * step
         weight = step * math.exp(-(error**2) / 2) / _SQRT_TAU if step else 1.0
         allowed = max(negligible, _TOLERANCE * total) / weight
-        if has_level_error:
-            chance = _over_level_error(packed, allowed)
+        if level_step:
+            chance = _over_level_error(packed, allowed, level_step)
         else:
             work_out_shares(packed, Single(0))
             chance = _given_errors(packed, 0.0)[0]
@@ -132,26 +153,34 @@ def _over_both_errors(packed: Singles, negligible: float, step: float) -> float:
 
 
 @vector_kernel
-def _motion_error_step(packed: Singles) -> float:
-    """As wide as the chance's rise from nothing to certainty allows, at every point that comes near to touching."""
-    margins, shares = np.empty((2, packed.shape[1]), dtype=np.float32)
+def _steps(packed: Singles) -> tuple[float, float]:
+    """In the errors of level and of motion; zero where there is none.
+
+    Each is as wide as the chance's rise from nothing to certainty allows, at every point that comes near to touching.
+    """
+    margins, level_shares, motion_shares = np.empty((3, packed.shape[1]), dtype=np.float32)
     for index in range(packed.shape[1]):
-        clearance_m, likely_m = packed[CLEARANCE, index], Single(3.5) / packed[PER_STD, index]
+        clearance_m, likely_m = packed[CLEARANCE, index], _LIKELY_LEVEL / packed[PER_STD, index]
+        # Between the likely greatest motion and the clearance: nearly their logarithmic mean.
         between_m = np.sqrt(likely_m * max(clearance_m, likely_m))
         reached_m2 = between_m * (likely_m + max(clearance_m, likely_m) + between_m + between_m) * Single(0.25)
-        smoothing_m2 = packed[LEVEL_STD, index] ** 2 + Single(0.01) * reached_m2
+        waves_m2 = _PEAK_SCATTER * _PEAK_SCATTER * reached_m2
+        smoothing_m2 = packed[LEVEL_STD, index] ** 2 + waves_m2
         whole_m2 = smoothing_m2 + reached_m2 * packed[SHARE, index] ** 2
-        margins[index], shares[index] = (clearance_m - likely_m) / np.sqrt(whole_m2), smoothing_m2 / whole_m2
-    least, share = margins.min(), Single(1)
+        margins[index] = (clearance_m - likely_m) / np.sqrt(whole_m2)
+        level_shares[index], motion_shares[index] = waves_m2 / smoothing_m2, smoothing_m2 / whole_m2
+    least, level_share, motion_share = margins.min(), Single(1), Single(1)
     for index in range(len(margins)):
-        share = min(share, shares[index] if margins[index] < least + 0.3 * abs(least) + 1 else Single(1))
-    return min(max(1.5 * math.sqrt(share), 0.3), 1.2) * packed[SHARE].any()
+        if margins[index] < least + 0.3 * abs(least) + 1:
+            level_share, motion_share = min(level_share, level_shares[index]), min(motion_share, motion_shares[index])
+    level_step, motion_step = 1.3 * math.sqrt(level_share), min(max(1.5 * math.sqrt(motion_share), 0.3), 1.2)
+    return level_step if packed[LEVEL_STD].any() else 0.0, motion_step if packed[SHARE].any() else 0.0
 
 
 @kernel
 def _probability(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float, negligible: float) -> float:
     packed = pack(exposure, nodes, into_bed_m)
-    return _over_both_errors(packed, negligible, _motion_error_step(packed)) if packed.size else math.nan
+    return _over_both_errors(packed, negligible, *_steps(packed)) if packed.size else math.nan
 
 
 def touch_probability(

@@ -39,7 +39,7 @@ class Motion:
 
     @property
     def crossing_rate_1_s(self) -> Floats:
-        return np.sqrt(self._figure(motion_table.M2)) / np.maximum(self.std_m, 1e-12) / math.tau
+        return np.asarray(np.sqrt(self._figure(motion_table.M2) / (self._figure(motion_table.M0) + 1e-24)) / math.tau)
 
     @property
     def spectral_width(self) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.jit import kernel, vector_kernel
+from keelwatch.models.jit import inlined_kernel, kernel, vector_kernel
 from keelwatch.models.sea.spectrum import FREQUENCY_STEP
 from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC
@@ -192,6 +192,12 @@ def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int
     table.filled[depth, heading, speed] = True
 
 
+@inlined_kernel
+def _add(total: Singles, weight: np.float32, cell: Singles) -> None:
+    for figure in range(len(total)):
+        total[figure] += weight * cell[figure]
+
+
 @kernel
 def add_figures(
     surfaces: Surfaces, table: Table, places: Floats, rows: NDArray[np.intp], shares: Floats, out: Singles
@@ -218,6 +224,4 @@ def add_figures(
                 )
                 if not filled[depth, heading, speed]:
                     _fill(surfaces, table, depth, heading, speed, scratch)
-                single = np.float32(weight)
-                for figure in range(out.shape[1]):
-                    out[row, figure] += single * cells[depth, heading, speed, figure]
+                _add(out[row], np.float32(weight), cells[depth, heading, speed])

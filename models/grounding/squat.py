@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.jit import kernel
+from keelwatch.models.jit import inlined_kernel, kernel
 from keelwatch.models.ship.hull import Particulars
 from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S, Floats
 
@@ -68,7 +68,7 @@ class Flow(NamedTuple):
     """Of Römisch's critical speed, which banks never raise."""
 
 
-@kernel
+@inlined_kernel
 def flow_at(
     ship: Form, draught_m: float, speed_m_s: float, depth_m: float, width_m: float, bank_slope: float, trench_m: float
 ) -> Flow:
@@ -87,14 +87,14 @@ def flow_at(
     )
 
 
-@kernel
+@inlined_kernel
 def _shared(ship: Form, greatest_m: float, bow_over_stern: float) -> Ends:
     """A ship trimmed at rest may sink most by her deeper end."""
     trim = ship.trim_m / (ship.length_m / 500)
     return greatest_m * min(max(bow_over_stern, -trim), 1.0), greatest_m * min(max(1 / bow_over_stern, trim), 1.0)
 
 
-@kernel
+@inlined_kernel
 def _ends(ship: Form, greatest_m: float) -> Ends:
     """Barrass: a full ship sinks most by the bow and a fine one by the stern, and the other end by
     1 − 40 (0.7 − Cb)² of that, here never under half.
@@ -103,7 +103,7 @@ def _ends(ship: Form, greatest_m: float) -> Ends:
     return _shared(ship, greatest_m, 1 / other_end if ship.fullness > 0.7 else other_end)
 
 
-@kernel
+@inlined_kernel
 def barrass(flow: Flow) -> Ends:
     """Barrass 2004."""
     fullness = flow.ship.fullness
@@ -112,19 +112,19 @@ def barrass(flow: Flow) -> Ends:
     return _ends(flow.ship, factor * fullness * (flow.speed_m_s / KNOT_M_S) ** 2 / 100)
 
 
-@kernel
+@inlined_kernel
 def _slender_body_m(flow: Flow) -> float:
     size_m = 2.4 * flow.ship.fullness * flow.ship.beam_m / flow.ship.length_m * flow.draught_m
     return size_m * flow.froude**2 / math.sqrt(1 - min(flow.froude, _HELD_DEPTH_FROUDE) ** 2)
 
 
-@kernel
+@inlined_kernel
 def icorels(flow: Flow) -> Ends:
     """ICORELS with Cs = 2.4."""
     return _ends(flow.ship, _slender_body_m(flow))
 
 
-@kernel
+@inlined_kernel
 def huuska(flow: Flow) -> Ends:
     """Huuska and Guliev. K1 steps between classes of trench; here it slopes towards the next, which adds squat."""
     held, k1 = min(flow.blockage, _K1_HELD_BLOCKAGE), 0.0
@@ -136,7 +136,7 @@ def huuska(flow: Flow) -> Ends:
     return _ends(flow.ship, _slender_body_m(flow) * max(7.45 * blockage + 0.76, 1.0))
 
 
-@kernel
+@inlined_kernel
 def eryuzlu(flow: Flow) -> Ends:
     """Eryuzlu 1994."""
     pace = flow.speed_m_s / math.sqrt(GRAVITY_M_S2 * flow.draught_m)
@@ -144,7 +144,7 @@ def eryuzlu(flow: Flow) -> Ends:
     return _ends(flow.ship, 0.298 * flow.draught_m * pace**2.289 * flow.depth_ratio**-0.972 * narrow)
 
 
-@kernel
+@inlined_kernel
 def roemisch(flow: Flow) -> Ends:
     """Römisch 1989. His bow factor was fitted to merchant hulls, and would double the squat of a beamy one."""
     ship, ratio = flow.ship, flow.share_of_critical
@@ -154,7 +154,7 @@ def roemisch(flow: Flow) -> Ends:
     return _shared(ship, stern_m * max(bow, 1.0), bow)
 
 
-@kernel
+@inlined_kernel
 def yoshimura(flow: Flow) -> Ends:
     ship, shallowness = flow.ship, 1 / flow.depth_ratio
     fullness = ship.fullness * ship.beam_m / ship.length_m
@@ -178,7 +178,7 @@ METHODS = {
 }
 
 
-@kernel
+@inlined_kernel
 def _formula(method: int, flow: Flow) -> Ends:
     """In the order of `METHODS`."""
     if method < 3:
@@ -222,23 +222,21 @@ class Squat(NamedTuple):
 @kernel
 def _fill(ship: Form, choice: Floats, places: Floats, found: Squat) -> None:
     mean_m, spread_m, in_range, froude, share_of_critical = found
+    draught_m, speed_m_s, depth_m, width_m, bank_slope, trench_m = places
     for case, node in np.ndindex(in_range.shape):
-        at = places[:, case, node]
-        flow = flow_at(ship, at[0], at[1], at[2], at[3], at[4], at[5])
-        froude[case, node], share_of_critical[case, node] = flow.froude, flow.share_of_critical
-        count = 0
+        at = case, node
+        flow = flow_at(ship, draught_m[at], speed_m_s[at], depth_m[at], width_m[at], bank_slope[at], trench_m[at])
+        count, is_in_range, bow_m, stern_m, bow_m2, stern_m2 = 0, False, 0.0, 0.0, 0.0, 0.0
         for method in range(choice.shape[1]):
             if choice[flow.waterway, method, 0]:
-                count += 1
-                in_range[case, node] |= (
-                    choice[flow.waterway, method, 1] <= flow.depth_ratio <= choice[flow.waterway, method, 2]
-                )
-                for end, squat_m in enumerate(_formula(method, flow)):  # Welford's running mean and variance
-                    gap_m = squat_m - mean_m[case, node, end]
-                    mean_m[case, node, end] += gap_m / count
-                    spread_m[case, node, end] += gap_m * (squat_m - mean_m[case, node, end])
-        for end in range(2):
-            spread_m[case, node, end] = math.sqrt(spread_m[case, node, end] / max(count - 1, 1))
+                is_in_range |= choice[flow.waterway, method, 1] <= flow.depth_ratio <= choice[flow.waterway, method, 2]
+                ends_m = _formula(method, flow)
+                count, bow_m, stern_m = count + 1, bow_m + ends_m[0], stern_m + ends_m[1]
+                bow_m2, stern_m2 = bow_m2 + ends_m[0] ** 2, stern_m2 + ends_m[1] ** 2
+        froude[at], share_of_critical[at], in_range[at] = flow.froude, flow.share_of_critical, is_in_range
+        for end, sum_m, sum_m2 in ((0, bow_m, bow_m2), (1, stern_m, stern_m2)):
+            mean_m[case, node, end] = sum_m / max(count, 1)
+            spread_m[case, node, end] = math.sqrt(abs(sum_m2 - sum_m * mean_m[case, node, end]) / max(count - 1, 1))
 
 
 def squat(ship: Particulars, places: Sequence[Floats | float], chosen: tuple[str, ...] = ()) -> Squat:

@@ -157,7 +157,8 @@ def pack(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> Sing
             packed[LEVEL_STD, index] = level_std_m[node, point]
             packed[PER_STD, index] = _ONE / max(Single(motion_std_m[node, point]), _LEAST_STD_M)
             packed[SHARE, index] = motion_share[node, point]
-            packed[_CYCLES, index] = packed[_SEPARATE, index] = cycles[node, point] * (place < len(nodes))
+            packed[_CYCLES, index] = cycles[node, point] * (place < len(nodes))
+            packed[_SEPARATE, index] = _HALF * packed[_CYCLES, index]  # a first guess
             packed[_BANDWIDTH, index] = min(bandwidth[node, point], 1e4)
             own = clearance_m[node, point] + level_std_m[node, point] + motion_std_m[node, point]
             own += motion_share[node, point] + cycles[node, point] + bandwidth[node, point]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from keelwatch.models.grounding.errors import Sizes, Sources, spreads
+from keelwatch.models.grounding.errors import Sizes, Sources, spreads, squat_error_m
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
 from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
@@ -29,6 +29,11 @@ _ROUGH_PERIOD_S, _ROUGH_RULE_M, _ROUGH_INDEX = 10.0, 0.25, 4.0
 
 Chances = dict[str, tuple[float, float]]
 """By name, a probability and its limit."""
+
+
+def least_of_points(values: Floats) -> Floats:
+    """Over the last axis, which numpy is slow to reduce when it is short."""
+    return np.asarray(np.ascontiguousarray(values.T).min(axis=0).T)
 
 
 class Transit:
@@ -95,9 +100,8 @@ class Transit:
         outside = (self.speeds_m_s < slowest_m_s) | (self.speeds_m_s > fastest_m_s)
         return Sources(
             errors=Sizes.of(errors),
-            squat=self.squat,
-            from_ends=passage.ship.keel_from_ends,
-            speeds_m_s=np.maximum(self.speeds_m_s, STOPPED_M_S),
+            squat_m=squat_error_m(errors, self.squat, np.maximum(self.speeds_m_s, STOPPED_M_S))
+            @ passage.ship.keel_from_ends,
             tide_share=tide.error_share(self._tide_times_s) if isinstance(tide, GaugedTide) else np.ones(outside.shape),
             sea_growth=np.sqrt(1 + self.blend.age_s / ageing_s),
             is_outside=outside | (self._response_depth_m < passage.covered_depth_m),
@@ -150,11 +154,11 @@ class Transit:
         """By how much each rule is met at each node: in m, in m/s, or as a share of the highest pace."""
         limits, reach = self.passage.limits, self.passage.track.reach
         slack_m_s = 1e-6 if self.passage.observed.speed_m_s is None else LOG_NOISE_M_S
-        spare = {MARGIN: self.clearance_m.min(axis=2) - limits.margin.at(self.draught_m)}
+        spare = {MARGIN: least_of_points(self.clearance_m) - limits.margin.at(self.draught_m)}
         if limits.gross:
-            spare[GROSS] = self.static_m.min(axis=2) - limits.gross.at(self.draught_m)
+            spare[GROSS] = least_of_points(self.static_m) - limits.gross.at(self.draught_m)
         if limits.net:
-            spare[NET] = (self.clearance_m - self.wave_allowance_m).min(axis=2) - limits.net.at(self.draught_m)
+            spare[NET] = least_of_points(self.clearance_m - self.wave_allowance_m) - limits.net.at(self.draught_m)
         spare[CRITICAL] = np.where(self.known, 1 - self.squat.pace, np.nan)
         if self.passage.current:
             spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
@@ -221,7 +225,7 @@ class Transit:
     def rough_log_loads(self, with_clearance_rules: bool = True) -> Floats:
         """A quick, smooth stand-in for the logarithm of the load, only for ranking. Infinite where it is unknown."""
         limits = self.passage.limits
-        index = np.divide(*self.rough_margins).min(axis=2)
+        index = least_of_points(np.divide(*self.rough_margins))
         limit = np.where(self.passage.track.reach["is_soft"], limits.penetration_probability, limits.touch_probability)
         weights = self.exposure_s / self.in_each_leg(self.exposure_s) / (10 * limit)
         terms = [np.log(weights + 1e-300) - index * np.abs(index) / 2]

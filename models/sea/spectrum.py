@@ -157,9 +157,7 @@ class Sea:
 
     def shares(self) -> Floats:
         """Of the variance, in each [direction from, frequency] bin of the whole grid."""
-        parts = self.parts or (WaveSystem(1.0, self.tp_s, self.from_rad),)
-        variance_m2: Floats = np.sum([part.variance_m2() for part in parts], axis=0)
-        return variance_m2 / float(variance_m2.sum())
+        return _shares(self.parts or (WaveSystem(1.0, self.tp_s, self.from_rad),))
 
     @property
     def _used(self) -> tuple[Floats, Floats]:
@@ -192,6 +190,12 @@ class Sea:
     def matching_wind_m_s(self) -> float:
         """The wind that raises such a sea: Hs = 0.06717 U^1.5, as in IMO's dead-ship criterion."""
         return float((self.hs_m / 0.06717) ** (2 / 3))
+
+
+@lru_cache(8)
+def _shares(parts: tuple[WaveSystem | Spectrum, ...]) -> Floats:
+    variance_m2: Floats = np.sum([part.variance_m2() for part in parts], axis=0)
+    return variance_m2 / float(variance_m2.sum())
 
 
 @lru_cache(32)
