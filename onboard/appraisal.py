@@ -182,8 +182,11 @@ def steady_scan(passage: Passage) -> SpeedScan:
 def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed_m_s: float) -> GroundingAdvice:
     """Where nothing is broken, what binds is what stops her from going faster."""
     binding = advice.binding
-    if binding is None and len(too_fast := scan.speeds[(scan.speeds > speed_m_s) & ~(scan.risks <= 1)]):
-        binding = broken_limit(Transit(passage, passage.steady_m_s(too_fast[:1])), 0) or "speed_limit"
+    if binding is None and len(too_fast := np.flatnonzero((scan.speeds > speed_m_s) & ~(scan.risks <= 1))[:1]):
+        if len(advice.chances) == 1 and np.isfinite(scan.risks[too_fast]).all():  # no rule is broken
+            (binding,) = advice.chances
+        else:
+            binding = broken_limit(Transit(passage, passage.steady_m_s(scan.speeds[too_fast])), 0) or "speed_limit"
     return replace(advice, safe_speeds_m_s=tuple(scan.bands), binding=binding)
 
 

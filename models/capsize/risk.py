@@ -177,6 +177,7 @@ def corners(ship: Ship, now: Situation) -> Iterator[tuple[Corner, float]]:
         yield [(cell(sea, heading, speed, turned_rad), share) for sea, share in seas], weight
 
 
+@lru_cache(2)
 def nearest_corner(ship: Ship, now: Situation) -> Corner:
     return next(corners(ship, now))[0]
 
@@ -225,14 +226,14 @@ class CapsizeRisk:
 
     def estimate(self, now: Situation) -> Risk:
         """The weighted mean of the corners that are ready. The nearest is simulated whatever the budget."""
+        own = self._cell(nearest_corner(self._ship, now)[0][0], at_any_cost=True)
+        if own and self._is_calm(own):
+            return Risk(own.probability, True, (0.0, own.probability), own.chance_of(self._passing_score))
         around = corners(self._ship, now)
         corner, weight = next(around)
         nearest = self._corner(corner, at_any_cost=True)
         assert nearest
         ready = [(weight, *nearest)]
-        own = self._cell(corner[0][0], at_any_cost=True)
-        if own and self._is_calm(own):
-            return Risk(own.probability, True, (0.0, own.probability), nearest[2])
         if nearest[0] >= self._remote:
             ready += [
                 (weight, *found) for corner, weight in around if (found := self._corner(corner, at_any_cost=False))

@@ -25,7 +25,7 @@ from keelwatch.models.units import Floats, Single, Singles
 RESOLUTION = 1e-16
 """Probabilities below this are not told apart from zero."""
 
-_TOLERANCE = 2e-4
+_TOLERANCE = 5e-4
 _SQRT_TAU = math.sqrt(math.tau)
 _LIKELY_LEVEL, _PEAK_SCATTER = Single(3.5), Single(0.1)
 """The greatest motion of a transit in standard deviations, and its relative scatter: only to choose steps."""
@@ -114,7 +114,7 @@ def _over_level_error(packed: Singles, negligible: float, step: float) -> float:
     """The shares of separate touches are slow to work out, so one set serves a whole pass, which is then corrected."""
     for _ in range(3):
         chance, slope, error = _evenly(packed, negligible, step) if step > _LEAST_EVEN_STEP else _march(packed, negligible)
-        if chance * slope < 50 * negligible:
+        if chance * slope < 40 * negligible:
             break
         before = rice_touches(packed, Single(error))[1]
         work_out_shares(packed, Single(error))
@@ -128,13 +128,14 @@ def _over_level_error(packed: Singles, negligible: float, step: float) -> float:
 @kernel
 def _over_both_errors(packed: Singles, negligible: float, level_step: float, step: float) -> float:
     # The chance rises with both errors, so its value at any pair bounds the whole from below.
-    bounds = math.ceil(5 / step) if step else 0
-    for node in range(1, bounds + 1):
-        add_motion_error(packed, Single(step))
-        least = _given_errors(packed, node * step / 2)[0] * _above(node * step / 2) * _above(node * step)
+    probed = 0
+    while step and _above(probed + 1) * _above((probed + 1) / 2) * 10 * _TOLERANCE > negligible:
+        probed += 1
+        add_motion_error(packed, Single(1))
+        least = _given_errors(packed, probed / 2)[0] * _above(probed / 2) * _above(probed)
         negligible = max(negligible, 10 * _TOLERANCE * least)
     top = math.floor(math.sqrt(-2 * math.log(negligible)) / step) if step else 0
-    add_motion_error(packed, Single(step * (top - bounds)))
+    add_motion_error(packed, Single(step * top - probed))
     total = 0.0
     for node in range(top, -top - 1, -1):
         error = node * step

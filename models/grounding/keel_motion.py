@@ -120,6 +120,7 @@ class KeelMotion:
         return Table(
             variance_m2[:, low : high + 2 * PERIOD_PROBE].astype(np.float32),
             int(low - PERIOD_PROBE),
+            np.asarray(variance_m2.any(axis=1)),
             np.zeros((depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points), dtype=np.float32),
             np.zeros((depths, DIRECTIONS, speeds), dtype=bool),
         )

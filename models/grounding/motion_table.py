@@ -21,7 +21,7 @@ PERIOD_PROBE, DIRECTION_PROBE = 7, 2
 M0, PERIOD_SLOPE, DIRECTION_SLOPE, DIRECTION_BEND, M2, M4, BANDWIDTH, COHERENCE = range(8)
 """A cell holds a figure for each point under each of these; coherence has one for each pair."""
 
-_WEIGHTS = 8
+_PROBED, _WEIGHTS = 5, 8
 _ONE = np.float32(1)
 
 
@@ -40,6 +40,8 @@ class Table(NamedTuple):
     variance_m2: Singles
     """[direction from, ω], from the grid's index `first`, with a margin of `PERIOD_PROBE` at both ends."""
     first: int
+    has_waves: NDArray[np.bool_]
+    """For each direction."""
     cells: Singles
     """[depth, true heading, speed, figure]"""
     filled: NDArray[np.bool_]
@@ -60,14 +62,11 @@ def _gather(modes: Singles, table: Table, heading: int, waves: Singles, weights:
             (left, PERIOD_PROBE),
             (right, PERIOD_PROBE),
         )
-        total = np.float32(0)
-        for probe in range(len(probes)):
-            row, shift = probes[probe]
-            given, taken = variance_m2[row, shift : shift + size], weights[probe, count : count + size]
-            for index in range(size):
-                taken[index] = given[index]
-                total += given[index]
-        if total > 0:
+        if table.has_waves[source] or table.has_waves[left] or table.has_waves[right]:
+            for probe, (row, shift) in enumerate(probes):
+                given, taken = variance_m2[row, shift : shift + size], weights[probe, count : count + size]
+                for index in range(size):
+                    taken[index] = given[index]
             for part in range(7):
                 sign = -_ONE if met > DIRECTIONS // 2 and part // 2 == 1 else _ONE  # roll is odd in the mirror
                 given = modes[min(met, DIRECTIONS - met), part, table.first + PERIOD_PROBE :]
@@ -110,37 +109,25 @@ def _solve_roll(waves: Singles, variance_m2: Singles, count: int, rolling: Float
 
 
 @vector_kernel
-def _cross_moments(waves: Singles, weights: Singles, count: int, products: Singles) -> Complexes:
+def _cross_moments(waves: Singles, weights: Singles, count: int) -> Complexes:
     """[weight, mode, mode]: m0 of the sea and of its four probes, then m1, m2 and m4."""
-    met = waves[6]
-    for power, lower in ((5, 0), (6, 5)):
-        given, taken = weights[lower], weights[power]
-        for index in range(count):
-            taken[index] = given[index] * abs(met[index])
-    for index in range(count):
-        weights[7, index] = weights[6, index] * met[index] * met[index]
-    moments = np.zeros((_WEIGHTS, 3, 3), dtype=np.complex128)
-    real, imaginary = products[0], products[1]
+    met, moments = waves[6], np.zeros((_WEIGHTS, 3, 3), dtype=np.complex128)
     for first in range(3):
         for second in range(first + 1):
             a, b, c, d = waves[2 * first], waves[2 * first + 1], waves[2 * second], waves[2 * second + 1]
+            m0 = longer = shorter = left = right = m1 = m2 = m4 = imaginary = np.float32(0)
             for index in range(count):
-                real[index] = a[index] * c[index] + b[index] * d[index]
-                imaginary[index] = (b[index] * c[index] - a[index] * d[index]) * (_ONE if met[index] >= 0 else -_ONE)
-            for weight in range(_WEIGHTS):
-                moments[weight, first, second] = _dot(real, weights[weight], count)
-            moments[0, first, second] += 1j * _dot(imaginary, weights[0], count)
-            for weight in range(_WEIGHTS):
+                real, square = a[index] * c[index] + b[index] * d[index], met[index] * met[index]
+                own = real * weights[0, index]
+                m0, m1, m2, m4 = m0 + own, m1 + own * abs(met[index]), m2 + own * square, m4 + own * square * square
+                longer, shorter = longer + real * weights[1, index], shorter + real * weights[2, index]
+                left, right = left + real * weights[3, index], right + real * weights[4, index]
+                turned = (b[index] * c[index] - a[index] * d[index]) * weights[0, index]
+                imaginary += turned if met[index] >= 0 else -turned
+            for weight, total in enumerate((m0, longer, shorter, left, right, m1, m2, m4)):
+                moments[weight, first, second] = total + 1j * imaginary * (weight == 0)
                 moments[weight, second, first] = moments[weight, first, second].conjugate()
     return moments
-
-
-@vector_kernel
-def _dot(left: Singles, right: Singles, count: int) -> np.float32:
-    total = np.float32(0)
-    for index in range(count):
-        total += left[index] * right[index]
-    return total
 
 
 @kernel
@@ -184,11 +171,11 @@ def _at_points(moments: Complexes, levers: Floats, cell: Singles) -> None:
 
 @kernel
 def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int, scratch: Singles) -> None:
-    waves, weights, products = scratch[:7], scratch[7 : 7 + _WEIGHTS], scratch[7 + _WEIGHTS :]
+    waves, weights = scratch[:7], scratch[7:]
     count = _gather(surfaces.modes[depth, speed], table, heading, waves, weights)
     if surfaces.rolling[depth, speed, 0] > 0:
         _solve_roll(waves, weights[0], count, surfaces.rolling[depth, speed])
-    _at_points(_cross_moments(waves, weights, count, products), surfaces.levers, table.cells[depth, heading, speed])
+    _at_points(_cross_moments(waves, weights, count), surfaces.levers, table.cells[depth, heading, speed])
     table.filled[depth, heading, speed] = True
 
 
@@ -206,7 +193,7 @@ def add_figures(
 
     A place is a fractional index of depth, true heading and speed.
     """
-    scratch = np.empty((7 + _WEIGHTS + 2, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
+    scratch = np.empty((7 + _PROBED, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
     cells, filled = table.cells, table.filled
     for index in range(len(rows)):
         row = rows[index]

@@ -43,17 +43,17 @@ def scan_speeds(risk_at: Callable[[Floats], Floats], speeds: Floats, limit: floa
     at_places = np.interp(np.arange(places[-1] + 1), places, speeds)
     risks = risk_at(speeds)
     while len(changes := np.flatnonzero(np.diff(risks <= limit) & (np.diff(places) > 1))):
-        tried = np.unique([_probes(places[at : at + 2], risks[at : at + 2] / limit) for at in changes])
+        tried = np.unique(np.hstack([_probes(places[at : at + 2], risks[at : at + 2] / limit) for at in changes]))
         order = np.argsort(places := np.append(places, tried))
         places, risks = places[order], np.append(risks, risk_at(at_places[tried]))[order]
     return SpeedScan(at_places[places], risks, limit)
 
 
 def _probes(ends: NDArray[np.intp], loads: Floats) -> NDArray[np.intp]:
-    """Two places between the ends: about the crossing of the loads' logarithm, or else at the thirds."""
+    """Places between the ends: the two about the crossing of the loads' logarithm, or else at the tenths."""
     if np.isfinite(loads).all() and loads.all():
         first, last = np.log(loads)
         found = math.floor(first / (first - last) * (ends[1] - ends[0])) + np.arange(2)
     else:
-        found = (ends[1] - ends[0]) * np.arange(1, 3) // 3
+        found = (ends[1] - ends[0]) * np.arange(1, 10) // 10
     return np.asarray(np.clip(ends[0] + found, ends[0] + 1, ends[1] - 1))
