@@ -178,7 +178,7 @@ class Advisor:
         self._sequence += 1
         header = {"schema": messages.SCHEMA, "seq": self._sequence, "time": format_time(moment.utc_s)}
         typed = [name for name in ("sea", "tide") if getattr(picture, name).source in TYPED_SOURCES]
-        aged: dict[str, Any] = {name: replace(getattr(picture, name), age_s=ages_s[name]) for name in typed}
+        aged: dict[str, Any] = {name: getattr(picture, name)._replace(age_s=ages_s[name]) for name in typed}
         state = header | {
             "valid_until": format_time(moment.utc_s + VALID_FOR_S),
             "mode": "alongside" if self._alongside else "under_way",

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 SILENCE_S, ESCALATION_S = 30.0, 120.0
 
@@ -54,8 +54,7 @@ class Presence(Enum):
     """Its inputs are lost. That neither raises nor clears it."""
 
 
-@dataclass(frozen=True)
-class Condition:
+class Condition(NamedTuple):
     presence: Presence
     words: Mapping[str, object] | None = None
 

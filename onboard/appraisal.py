@@ -22,6 +22,7 @@ from keelwatch.onboard.setup import Setup
 from keelwatch.onboard.verdict import Verdict, verdict
 
 SPEED_SUBDIVISIONS = 10
+_WORTH_PRUNING = 2000
 _HOPELESS_PACE = 1.1
 """So far past the squat formulas, another time of passing will not mend it."""
 
@@ -174,9 +175,11 @@ def steady_scan(passage: Passage) -> SpeedScan:
             found[possible] = Transit(passage, steady_m_s[possible]).loads()
         return found
 
-    fastest = Transit(passage, passage.steady_m_s(np.array([passage.handling.most_m_s])))
-    hopeless_m_s = np.where(fastest.known, _HOPELESS_PACE * fastest.speeds_m_s / fastest.squat.pace, np.inf)
-    return scan_speeds(loads, whole_knots(passage), 1.0, SPEED_SUBDIVISIONS)
+    knots_m_s, hopeless_m_s = whole_knots(passage), np.array(np.inf)
+    if len(knots_m_s) * len(passage.track.leg) > _WORTH_PRUNING:
+        fastest = Transit(passage, passage.steady_m_s(knots_m_s[-1:]))
+        hopeless_m_s = np.where(fastest.known, _HOPELESS_PACE * fastest.speeds_m_s / fastest.squat.pace, np.inf)
+    return scan_speeds(loads, knots_m_s, 1.0, SPEED_SUBDIVISIONS)
 
 
 def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed_m_s: float) -> GroundingAdvice:

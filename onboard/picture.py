@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
@@ -65,7 +65,7 @@ def _best(*values: Value[Any]) -> Value[Any]:
 
 
 def _standing_in(other: Value[Any], value: Any) -> Value[Any]:
-    return replace(other, value=value, status=Status.FALLBACK)
+    return other._replace(value=value, status=Status.FALLBACK)
 
 
 def _named_stations(setup: Setup) -> dict[Quantity, str | None]:
@@ -145,7 +145,7 @@ class Fusion:
         turn_rate, roll = self._latest(Quantity.TURN_RATE), self._latest(Quantity.ROLL)
         if turn_rate.value is not None:  # yawing in a seaway is not a turn
             rates = [rate for age_s, rate in self.sensors.recent(Quantity.TURN_RATE, now_s) if age_s <= STALE_S]
-            turn_rate = replace(turn_rate, value=fmean(rates or [turn_rate.value]))
+            turn_rate = turn_rate._replace(value=fmean(rates or [turn_rate.value]))
         rolls = self.sensors.recent(Quantity.ROLL, now_s) if roll.value is not None else []
         list_rad = None
         if rolls and rolls[0][0] >= LEAST_LIST_RECORD_S:
@@ -185,7 +185,7 @@ class Fusion:
         bearing_rad = heading.value - math.atan2(antenna.port_m, antenna.forward_m)
         latitude_rad, longitude_rad = position.value
         midships = sail(latitude_rad, longitude_rad, bearing_rad, -math.hypot(antenna.forward_m, antenna.port_m))
-        return replace(position, value=Position(*midships))
+        return position._replace(value=Position(*midships))
 
     def _heading(self, over_ground: Value[float], course: Value[float]) -> Value[float]:
         true, magnetic = self._latest(Quantity.HEADING), self._latest(Quantity.MAGNETIC_HEADING)
@@ -193,7 +193,7 @@ class Fusion:
         if true.value is not None:
             return true
         if magnetic.value is not None and variation_rad is not None:
-            return replace(magnetic, value=(magnetic.value + variation_rad) % math.tau)
+            return magnetic._replace(value=(magnetic.value + variation_rad) % math.tau)
         if course.value is not None and (over_ground.value or 0) > MOVING_M_S:
             return _standing_in(course, course.value)
         return _best(true, magnetic) if magnetic.value is None else _standing_in(magnetic, magnetic.value)
@@ -201,7 +201,7 @@ class Fusion:
     def _speed_through_water(self, over_ground: Value[float], course: Value[float]) -> Value[float]:
         log, ground_m_s = self._latest(Quantity.SPEED_THROUGH_WATER), over_ground.value
         if log.value is not None:
-            log = replace(log, value=abs(log.value))
+            log = log._replace(value=abs(log.value))
         if ground_m_s is None:
             return _best(log, over_ground)
         if log.value is not None and (log.value > ground_m_s / 3 or ground_m_s - log.value < FOULED_LOG_M_S):
@@ -223,7 +223,7 @@ class Fusion:
 
         def less(quantity: Quantity, offset_m: float) -> Value[float]:
             depth = self._latest(quantity)
-            return depth if depth.value is None else replace(depth, value=depth.value - offset_m)
+            return depth if depth.value is None else depth._replace(value=depth.value - offset_m)
 
         referenced = less(Quantity.DEPTH_BELOW_KEEL, deeper_m), less(Quantity.DEPTH_BELOW_SURFACE, deepest_m + sunk_m)
         if vessel.transducer_above_keel_m is not None:
@@ -238,11 +238,11 @@ class Fusion:
         if wind.value is None or wind is true:
             return wind
         if heading.value is None:
-            return replace(wind, value=None, status=Status.INVALID)
+            return wind._replace(value=None, status=Status.INVALID)
         vector = cmath.rect(wind.value.speed_m_s, wind.value.from_rad + heading.value)
         if wind is apparent:
             vector -= cmath.rect(over_ground.value or 0, heading.value if course.value is None else course.value)
-        return replace(wind, value=Wind(abs(vector), cmath.phase(vector)))
+        return wind._replace(value=Wind(abs(vector), cmath.phase(vector)))
 
     def _wind(
         self, heading: Value[float], over_ground: Value[float], course: Value[float], sea: Value[Sea]
@@ -254,7 +254,7 @@ class Fusion:
             self._mean_wind = Wind(
                 (1 - share) * mean.speed_m_s + share * wind.value.speed_m_s, cmath.phase(direction) % math.tau
             )
-            return replace(wind, value=self._mean_wind)
+            return wind._replace(value=self._mean_wind)
         if sea.value and (assumed := wind_of(self._setup, sea.value)).speed_m_s > (mean.speed_m_s if mean else -1):
             source = TYPED if assumed.speed_m_s > sea.value.matching_wind_m_s else "sea state"
             return Value(assumed, Status.FALLBACK, source, wind.age_s)

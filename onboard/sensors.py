@@ -3,9 +3,8 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.onboard import config_links
@@ -51,8 +50,7 @@ class Status(StrEnum):
     MISSING = "missing"
 
 
-@dataclass(frozen=True)
-class Value(Generic[T]):
+class Value(NamedTuple, Generic[T]):
     """`value` is None unless it may be used. `age_s` counts from the last valid reading, if there was one."""
 
     value: T | None = None
@@ -147,8 +145,10 @@ class Sensors:
             self._history[quantity].append((now_s, value))
 
     def _best(self, quantity: Quantity, now_s: float) -> _Source | None:
-        candidates = self._chosen.get(quantity), *self._sources[quantity].values()
-        best = min((s for s in candidates if s and s.is_usable(now_s)), key=lambda source: source.order, default=None)
+        best = None
+        for source in (self._chosen.get(quantity), *self._sources[quantity].values()):
+            if source and source is not best and source.is_usable(now_s) and (not best or source.order < best.order):
+                best = source
         if best:
             self._chosen[quantity] = best
         return best

@@ -1,7 +1,6 @@
 """The sea and the tide in force: measured, from a file, typed, or entered on the bridge."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -89,7 +88,7 @@ class Surroundings:
             return Value(), None
         value = Value[float](None, Status.OK, FILE if table.file or table.gauge_file else TYPED)
         if value.source == FILE and not clock_trusted:
-            return replace(value, status=Status.INVALID), None
+            return value._replace(status=Status.INVALID), None
         if table.gauge_id is not None:
             fresh = None
             if gauge.value is not None and gauge.age_s is not None:
@@ -98,15 +97,15 @@ class Surroundings:
             self.gauged = fresh or self.gauged
             tide = self.gauged or tide
             value = (
-                Value(None, Status.OK, gauge.source, gauge.age_s) if fresh else replace(value, status=Status.FALLBACK)
+                Value(None, Status.OK, gauge.source, gauge.age_s) if fresh else value._replace(status=Status.FALLBACK)
             )
         if entry and entry.figures and not (isinstance(tide, GaugedTide) and tide.times_s[-1] > entry.utc_s):
             if table.file is None:
-                tide, value = FixedTide(entry.figures["level_m"]), replace(value, source=ENTERED)
+                tide, value = FixedTide(entry.figures["level_m"]), value._replace(source=ENTERED)
             else:
                 prediction = tide.prediction if isinstance(tide, GaugedTide) else tide
                 tide = with_gauge(prediction, table, *np.array([[entry.utc_s], [entry.figures["level_m"]]])) or tide
         level_m = float(tide.level_m(np.array(utc_s)))
         if not math.isfinite(level_m):
             return Value(None, Status.MISSING, FILE), None
-        return replace(value, value=level_m), tide
+        return value._replace(value=level_m), tide

@@ -96,15 +96,19 @@ class Ensemble:
         if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
             raise ValueError("the roll model was given a figure that is not finite")
 
+    def at_rest(self, normals: Singles) -> Runs:
+        terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
+        zeros = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
+        return Runs(terms_m, np.exp(self.errors.damping_share * normals[3]), *zeros)
+
     def start(self, normals: Singles) -> tuple[Runs, Singles]:
         """Runs at rest, and the signals that drive them."""
-        terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
-        at_rest = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
-        runs = Runs(terms_m, np.exp(self.errors.damping_share * normals[3]), *at_rest)
-        return runs, self.seaway.signals(normals[ERRORS:], np.exp(self.errors.motion_share * normals[0]))
+        return self.at_rest(normals), self.seaway.signals(normals[ERRORS:], np.exp(self.errors.motion_share * normals[0]))
 
     def score(self, normals: Singles) -> Singles:
         """The greatest roll of each run over the failure angle."""
-        runs, signals = self.start(normals)
+        return self.score_in(*self.start(normals))
+
+    def score_in(self, runs: Runs, signals: Singles) -> Singles:
         simulate(self.model, self.deck, signals, runs, NO_HISTORY)
         return runs.greatest_rad / self.model.failure_rad

@@ -31,10 +31,12 @@ def screen(ensemble: Ensemble, rolls: float, chances: tuple[float, ...], seed: i
     # The split between the error of the sea and its greatest group that gives the highest waves.
     share = ensemble.errors.motion_share
     sea = 2 * share * waves**2 / (1 + np.sqrt(1 + (2 * share * waves) ** 2))
-    normals = np.tile(normals, len(chances))
-    normals *= np.maximum(np.sqrt(waves**2 - sea**2) / _USUAL_PEAK, 1).astype(np.float32)
-    normals[:ERRORS] = sea, gm, -np.abs(gz), -np.abs(damping)
-    scores = np.maximum.accumulate(ensemble.score(normals).reshape(len(chances), -1).max(axis=1)).tolist()
+    scales = np.exp(share * sea) * np.maximum(np.sqrt(waves**2 - sea**2) / _USUAL_PEAK, 1)
+    records = ensemble.seaway.signals(normals[ERRORS:], np.ones(_RUNS_PER_SPHERE, dtype=np.float32))
+    signals = np.tile(records, len(chances))
+    signals *= scales.astype(np.float32)
+    runs = ensemble.at_rest(np.array([sea, gm, -np.abs(gz), -np.abs(damping)], dtype=np.float32))
+    scores = np.maximum.accumulate(ensemble.score_in(runs, signals).reshape(len(chances), -1).max(axis=1)).tolist()
     stairs = [(0.0, 1.0)]
     for score, chance in zip(scores, chances, strict=True):
         if score < 1:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import repeat
 
 import numpy as np
@@ -115,6 +115,7 @@ class Channel:
             for leg, radius_m in zip(reversed(self.legs), radii_m, strict=False)
         )
 
+    @lru_cache(1)  # noqa: B019  the sounder's check asks again in the same cycle
     def nearest_points(self, latitude_rad: float, longitude_rad: float) -> tuple[Floats, Floats, Floats]:
         """For each leg: how far along it she is (0 to 1, or beyond), and the distance and bearing to it."""
         starts = _short_way(self._chart[:-1] - _mercator(np.array(latitude_rad), np.array(longitude_rad)))

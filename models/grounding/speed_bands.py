@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ class SpeedScan:
     risks: Floats
     limit: float
 
-    @property
+    @cached_property
     def bands(self) -> list[tuple[float, float]]:
         edges = np.flatnonzero(np.diff(self.risks <= self.limit, prepend=False, append=False))
         return [(float(self.speeds[first]), float(self.speeds[end - 1])) for first, end in edges.reshape(-1, 2)]

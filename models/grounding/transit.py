@@ -183,17 +183,20 @@ class Transit:
             self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else limit / 1e4
         )
 
-    def chances(self, case: int, exact: bool = False) -> Chances:
-        """Of a touch on hard ground, and of going too deep into soft ground."""
+    @cached_property
+    def _grounds(self) -> list[tuple[str, Flags, float, float]]:
         limits, soft = self.passage.limits, self.passage.track.reach["is_soft"] > 0
         grounds = (
             (TOUCH, ~soft, 0.0, limits.touch_probability),
             (PENETRATION, soft, limits.penetration_m, limits.penetration_probability),
         )
+        return [ground for ground in grounds if ground[1].any()]
+
+    def chances(self, case: int, exact: bool = False) -> Chances:
+        """Of a touch on hard ground, and of going too deep into soft ground."""
         return {
             name: (self.probability(case, nodes, into_bed_m, None if exact else limit), limit)
-            for name, nodes, into_bed_m, limit in grounds
-            if nodes.any()
+            for name, nodes, into_bed_m, limit in self._grounds
         }
 
     def touch_probability(self, case: int, exact: Chances) -> float:
@@ -205,7 +208,7 @@ class Transit:
         if not self.keeps_rules[case]:
             return math.inf
         loads = [probability / limit for probability, limit in (chances or self.chances(case)).values()]
-        return math.inf if np.isnan(loads).any() else max(loads)
+        return math.inf if any(map(math.isnan, loads)) else max(loads)
 
     def loads(self) -> Floats:
         return np.array([self.load(case) for case in range(len(self.speeds_m_s))])
