@@ -38,11 +38,11 @@ def winding_channel(folder, legs):
     return keelwatch.load(folder / "keelwatch.toml")
 
 
-def cycle_times_ms(setup, seconds):
+def cycle_times_ms(setup, seconds, seed=1):
     """From the second's bytes to its JSON."""
     warm_up(setup)
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
-    random, times_ms = np.random.default_rng(1), []
+    random, times_ms = np.random.default_rng(seed), []
     for second in range(seconds):
         if second % NEW_SEA_EVERY_S == 0:
             voyage.sea = Sea(random.uniform(0.8, 1.3), random.uniform(9, 13), math.radians(random.uniform(240, 290)))
@@ -57,13 +57,14 @@ def cycle_times_ms(setup, seconds):
 
 
 def cycle():
-    for legs, seconds in ((10, 300), (100, 600), (1000, 100)):
+    """The route is longer by half of what she sails, so that on average that many segments lie ahead."""
+    for segments, seconds, seeds in ((10, 150, 20), (100, 600, 5), (1000, 300, 1)):
         with tempfile.TemporaryDirectory() as folder:
-            times_ms = cycle_times_ms(winding_channel(Path(folder), legs), seconds)
-        figures = "median {:.1f}, 99th percentile {:.0f}, most {:.0f} ms".format(
-            *np.percentile(times_ms, [50, 99, 100])
-        )
-        print(f"cycle, {legs} segments × 25 speeds: {figures}", flush=True)
+            setup = winding_channel(Path(folder), segments + round(seconds * 9 * KNOT / 200 / 2))
+        runs_ms = [cycle_times_ms(setup, seconds, seed) for seed in range(seeds)]
+        figures = "median {:.1f}, 99th percentile {:.1f}, most {:.0f} ms".format(*np.percentile(runs_ms, [50, 99, 100]))
+        each = "{:.0f} to {:.0f}".format(*np.percentile(np.percentile(runs_ms, 99, axis=1), [0, 100]))
+        print(f"cycle, {segments} segments × 25 speeds: {figures}; 99th percentile of a voyage {each}", flush=True)
 
 
 def replay():

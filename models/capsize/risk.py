@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
+from scipy.special import ndtr
 
 from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
@@ -252,6 +253,10 @@ class CapsizeRisk:
         if own is None or own.chance_of(_SLIGHT_ROLL) < self._limit:
             return FLOOR if own else None
         factor = float(np.interp(math.cos(now.heading_rad - now.sea.from_rad), *_SHORTFALL))
+        # Her sea's own error makes it that much higher this often, and each other error is adverse half the time.
+        as_high = ndtr(-math.log(factor) / max(now.errors.motion_share, 1e-9)) / 2 ** (ERRORS - 1)
+        if self._is_calm(own) and own.probability < as_high * self._limit / 3:
+            return FLOOR
         higher = replace(now, sea=now.sea.scaled(factor), errors=Uncertainty())
         found = self._corner(nearest_corner(self._ship, higher), at_any_cost)
         return found[0] if found else None

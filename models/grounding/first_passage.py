@@ -120,7 +120,7 @@ def _over_level_error(packed: Singles, negligible: float, step: float) -> float:
         work_out_shares(packed, Single(error))
         change = slope * math.log((rice_touches(packed, Single(error))[1] + 1e-30) / (before + 1e-30))
         chance = min(chance * math.exp(change), 1.0)
-        if abs(change) < 0.1 or chance * change**2 < 10 * negligible:
+        if abs(change) < 0.1 or chance * change**2 < 40 * negligible:
             break
     return chance
 

@@ -14,13 +14,14 @@ from keelwatch.models.jit import kernel, vector_kernel
 from keelwatch.models.units import Floats, Single, Singles
 
 CLEARANCE, LEVEL_STD, PER_STD, SHARE, _CYCLES, _BANDWIDTH, _SEPARATE, _LEVELS = range(8)
-_MARGINS, _DECAYS, _PAIRS = range(_LEVELS + 2, _LEVELS + 5)
+_MARGINS, _SLOPES, _PAIRS = range(_LEVELS + 2, _LEVELS + 5)
 """The rows of the packed figures. The levels take two, and each other point two from `_PAIRS` on."""
 
 _LANES, _FIXED_POINT = 8, Single(2**24)
 _ZERO, _HALF, _ONE, _FAR, _LEAST_LEVEL, _LEAST_STD_M = (Single(value) for value in (0, 0.5, 1, 10.5, 0.05, 1e-6))
 _DENSITY, _ROOT_PI = Single(1 / math.sqrt(math.tau)), Single(math.sqrt(math.pi))
-_EXP_TERMS = tuple(Single(1 / math.factorial(power) / 128**power) for power in range(7))
+_PER_LN_2 = Single(1 / math.log(2))
+_EXP_TERMS = tuple(Single(math.log(2) ** power / math.factorial(power)) for power in range(6))
 _MILLS = Single(0.661), Single(0.339), Single(5.51)
 
 
@@ -43,16 +44,11 @@ class Exposure(NamedTuple):
 
 @vector_kernel
 def _exp(x: Single) -> Single:
-    """For x ≤ 0, as the 128th power of a series. It is held well above the subnormal numbers, which are slow."""
-    x, (a, b, c, d, e, f, g) = max(x, Single(-55)), _EXP_TERMS
-    y = a + x * (b + x * (c + x * (d + x * (e + x * (f + x * g)))))
-    y *= y
-    y *= y
-    y *= y
-    y *= y
-    y *= y
-    y *= y
-    return y * y
+    """For x ≤ 0, as a power of two times a series. It is held well above the subnormal numbers, which are slow."""
+    twos, (a, b, c, d, e, f) = max(x, Single(-55)) * _PER_LN_2, _EXP_TERMS
+    whole = np.rint(twos)
+    rest, power = twos - whole, np.int32((np.int32(whole) + 127) << 23).view(np.float32)
+    return Single(power * (a + rest * (b + rest * (c + rest * (d + rest * (e + rest * f))))))
 
 
 @vector_kernel
@@ -104,12 +100,12 @@ def work_out_shares(packed: Singles, level_error: Single) -> None:
     A crossing is set against the one nearer point most likely to share it, which bounds the union (Hunter, 1976).
     """
     size, points = packed.shape[1], (len(packed) - _PAIRS) // 2 + 1
-    levels, again, margins, decays = packed[_LEVELS], packed[_LEVELS + 1], packed[_MARGINS], packed[_DECAYS]
+    levels, again, margins, slopes = packed[_LEVELS], packed[_LEVELS + 1], packed[_MARGINS], packed[_SLOPES]
     clearance_m, level_std_m, per_std_1_m = packed[CLEARANCE], packed[LEVEL_STD], packed[PER_STD]
     for index in range(size):
         level = (clearance_m[index] - level_error * level_std_m[index]) * per_std_1_m[index]
         levels[index] = again[index] = max(min(level, _FAR), _LEAST_LEVEL)
-        margins[index], decays[index] = _FAR, _FAR
+        margins[index], slopes[index] = _FAR, levels[index] / _FAR
     for shift in range(1, points):
         others = packed.reshape(-1)[_LEVELS * size + shift * size // points :]
         rho, per_spread = packed[_PAIRS + 2 * shift - 2], packed[_PAIRS + 2 * shift - 1]
@@ -118,14 +114,14 @@ def work_out_shares(packed: Singles, level_error: Single) -> None:
             level, other = levels[index], others[index]
             margin = (other - rho[index] * level) * per_spread[index]
             better = ((other < level) | ((other == level) & (np.int32(index) >= wraps))) & (margin < margins[index])
-            decays[index] = level / (rho[index] * per_spread[index]) if better else decays[index]
+            slopes[index] = rho[index] * per_spread[index] if better else slopes[index]
             margins[index] = margin if better else margins[index]
     cycles, bandwidth, separate = packed[_CYCLES], packed[_BANDWIDTH], packed[_SEPARATE]
     for index in range(size):
         rice = _exp(-_HALF * levels[index] * levels[index])
         first = max(_share_first(levels[index], bandwidth[index]) / (_ONE - rice), rice)
         # A crossing that begins a clump is the more likely to be alone, so the two shares do not multiply.
-        separate[index] = cycles[index] * min(first, _share_alone(margins[index], decays[index]))
+        separate[index] = cycles[index] * min(first, _share_alone(margins[index], levels[index] / slopes[index]))
 
 
 @vector_kernel
@@ -157,8 +153,7 @@ def pack(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> Sing
             packed[LEVEL_STD, index] = level_std_m[node, point]
             packed[PER_STD, index] = _ONE / max(Single(motion_std_m[node, point]), _LEAST_STD_M)
             packed[SHARE, index] = motion_share[node, point]
-            packed[_CYCLES, index] = cycles[node, point] * (place < len(nodes))
-            packed[_SEPARATE, index] = _HALF * packed[_CYCLES, index]  # a first guess
+            packed[_CYCLES, index] = packed[_SEPARATE, index] = cycles[node, point] * (place < len(nodes))
             packed[_BANDWIDTH, index] = min(bandwidth[node, point], 1e4)
             own = clearance_m[node, point] + level_std_m[node, point] + motion_std_m[node, point]
             own += motion_share[node, point] + cycles[node, point] + bandwidth[node, point]
