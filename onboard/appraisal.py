@@ -9,10 +9,9 @@ import numpy as np
 from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
-from keelwatch.models.grounding.speed_plan import SpeedPlan, usual_orders, whole_knots
+from keelwatch.models.grounding.speed_plan import SpeedPlan, whole_knots
 from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
 from keelwatch.models.grounding.transit import CRITICAL, HEADWAY, Chances, Transit
-from keelwatch.models.grounding.windows import departures
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.sea.tide import GaugedTide
 from keelwatch.models.units import Floats
@@ -30,7 +29,6 @@ NEARLY_BROKEN = 0.1
 """In a rule's own unit. An alert about it stands until it is met by this much."""
 
 OLD_GAUGE_S = 3600
-WAIT_STEP_S, LONGEST_WAIT_S = 600, 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -191,15 +189,3 @@ def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed
         else:
             binding = broken_limit(Transit(passage, passage.steady_m_s(scan.speeds[too_fast])), 0) or "speed_limit"
     return replace(advice, safe_speeds_m_s=tuple(scan.bands), binding=binding)
-
-
-def wait_s(passage: Passage) -> float | None:
-    """Until the next departure that one of the usual plans makes safe; None if there is none within a day."""
-    later = replace(passage, observed=replace(passage.observed, speed_m_s=None, current_m_s=None, turn_rate_rad_s=0))
-    speeds_m_s = later.speeds_m_s(usual_orders(later))
-    times_s = (passage.start_s // WAIT_STEP_S + 1) * WAIT_STEP_S + np.arange(0, LONGEST_WAIT_S, WAIT_STEP_S)
-    for batch_s in np.array_split(times_s, 4):
-        for departure in departures(later, speeds_m_s, batch_s, with_draughts=False):
-            if departure.load <= 1:
-                return departure.time_s - passage.start_s
-    return None

@@ -90,7 +90,9 @@ def place_message(channel: Channel | None, place: Place | None) -> Message | Non
 def _segments(segments: tuple[Segment, ...]) -> list[Message]:
     figures = np.array(list(map(_figures, segments))).reshape(-1, len(_FIGURES))
     figures = np.rint(figures / _FIGURE_UNITS * _FIGURE_SCALES) / _FIGURE_SCALES + 0.0  # never a negative zero
-    rows = figures.tolist() if np.isfinite(figures).all() else np.where(np.isfinite(figures), figures, None).tolist()
+    rows = figures.tolist()
+    for row, column in np.argwhere(~np.isfinite(figures)):
+        rows[row][column] = None
     return [
         {
             "name": segment.name,

@@ -21,11 +21,12 @@ from keelwatch.models.grounding.speed_plan import (
     what_binds,
 )
 from keelwatch.models.grounding.transit import Transit
+from keelwatch.models.grounding.waiting import wait_s
 from keelwatch.models.grounding.windows import deeper_range_m, departures
 from keelwatch.models.sea.outlook import Outlook, SeaRecord
 from keelwatch.models.sea.tide import Tide
 from keelwatch.onboard import messages, window_messages
-from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, appraise, steady_scan, wait_s, with_bands
+from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, appraise, steady_scan, with_bands
 from keelwatch.onboard.coverage import outside_coverage
 from keelwatch.onboard.passages import passage_of
 from keelwatch.onboard.setup import Setup

@@ -7,10 +7,11 @@ import numpy as np
 
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, Passage
 from keelwatch.models.grounding.transit import Transit
+from keelwatch.models.grounding.waiting import WaitSearch
 from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, wait_s, with_bands
+from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, with_bands
 from keelwatch.onboard.standing_plan import REVIEW_UPDATES, StandingPlan
-from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE
+from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE, Verdict
 
 UPDATE_CYCLES = 10
 """The speeds are worked out this often, twice as often with slowing ahead, and at once if anything much changes."""
@@ -46,6 +47,7 @@ class SpeedAdvisor:
         self._basis: object = None
         self._cycles_since = self._updates_waiting = self._updates_in_a_row = 0
         self._standing_m_s: float | None = None
+        self._wait: WaitSearch | None = None
         self._opens_s: float | None = None
 
     def add_to(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
@@ -54,43 +56,46 @@ class SpeedAdvisor:
         basis = advice.status, risk_step, passage.legs[0].name, passage.legs[-1].name, seen
         self._cycles_since += 2 if self._last and self._last.slowing else 1
         if self._last is None or basis != self._basis or self._cycles_since >= UPDATE_CYCLES:
-            self._last, self._basis, self._cycles_since = self._update(advice, passage, speed_m_s), basis, 0
-        else:
-            self._updates_in_a_row = 0
-            if self._plan.search(passage, cycle_is_busy=False):
-                plan = self._plan.advice
-                self._last = replace(self._last, plan=plan, slowing=_slowing(passage, plan, speed_m_s))
-        last = self._last
-        is_in_band = any(low <= speed_m_s <= high for low, high in last.safe_speeds_m_s)
-        if is_comfortable := is_in_band and advice.load <= COMFORTABLE_SHARE:
-            self._standing_m_s = None
+            self._last, self._basis, self._cycles_since = self._bands(advice, passage, speed_m_s), basis, 0
+            self._plan.update(passage)
+        is_updated = self._cycles_since == 0
+        self._updates_in_a_row = (self._updates_in_a_row + 1) * is_updated
+        is_busy = 0 < self._updates_in_a_row <= _MOST_SKIPPED
+        is_needed = not self._last.safe_speeds_m_s or (advice.status is not Verdict.OK and not is_busy)
+        if self._plan.search(passage, is_busy, is_needed) or is_updated:
+            plan = self._plan.advice
+            self._last = replace(self._last, plan=plan, slowing=_slowing(passage, plan, speed_m_s))
+
+        last, advised_m_s = self._last, self._last.advised_speed_m_s
+        if advised_m_s is None and last.plan and self._plan.is_safe:
+            advised_m_s = float(last.plan.plan.orders_m_s[0])
+        self._look_for_opening(passage, advised_m_s is None, is_updated)
+        if advice.load <= COMFORTABLE_SHARE and any(low <= speed_m_s <= high for low, high in last.safe_speeds_m_s):
+            self._standing_m_s, advised_m_s = None, speed_m_s
         return replace(
             advice,
             speed_m_s=speed_m_s,
             binding=advice.binding or last.binding,
             safe_speeds_m_s=last.safe_speeds_m_s,
-            advised_speed_m_s=speed_m_s if is_comfortable else last.advised_speed_m_s,
+            advised_speed_m_s=advised_m_s,
             plan=last.plan,
             slowing=last.slowing,
             wait_s=None if self._opens_s is None else max(self._opens_s - passage.start_s, 0),
         )
 
-    def _update(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
+    def _bands(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
         scan = steady_scan(passage)
-        self._plan.update(passage)
-        # With no safe steady speed the plan is the only advice, so it cannot wait.
-        self._plan.search(passage, cycle_is_busy=self._updates_in_a_row < _MOST_SKIPPED, to_the_end=not scan.bands)
-        plan, self._updates_in_a_row = self._plan.advice, self._updates_in_a_row + 1
-        self._standing_m_s = advised_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
-        if advised_m_s is None and plan and plan.plan.load <= 1:
-            advised_m_s = float(plan.plan.orders_m_s[0])
-        if advised_m_s is not None:
-            self._opens_s, self._updates_waiting = None, 0
-        else:
-            if self._updates_waiting % REVIEW_UPDATES == 0:
-                self._opens_s = None if (found_s := wait_s(passage)) is None else passage.start_s + found_s
-            self._updates_waiting += 1
-        slowing = _slowing(passage, plan, speed_m_s)
-        return replace(
-            with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=advised_m_s, plan=plan, slowing=slowing
-        )
+        self._standing_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
+        return replace(with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=self._standing_m_s)
+
+    def _look_for_opening(self, passage: Passage, is_closed: bool, is_updated: bool) -> None:
+        if not is_closed:
+            self._wait, self._opens_s, self._updates_waiting = None, None, 0
+            return
+        if is_updated and self._updates_waiting % REVIEW_UPDATES == 0 and not self._wait:
+            self._wait = WaitSearch(passage)
+        self._updates_waiting += is_updated
+        if self._wait:
+            self._wait.go_on()
+            if self._wait.is_done:
+                self._opens_s, self._wait = self._wait.opens_s, None

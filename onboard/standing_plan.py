@@ -20,6 +20,9 @@ WORTH_CHANGING_SHARE = 0.03
 WORK_PER_CYCLE = 4000
 """Of the search. A part costs the track's nodes times its groups of legs, so a short route is searched at once."""
 
+HURRY = 30
+"""So much more is done while she needs a plan and has no safe one."""
+
 
 def _names(passage: Passage) -> tuple[str, ...]:
     return tuple(leg.name for leg in passage.legs)
@@ -50,7 +53,7 @@ class _Search:
         """A checkpoint cannot hold a generator, so after one the parts that were done are done again."""
         return islice(self._all_parts(), self._parts_done, None)
 
-    def go_on(self, parts: int | None) -> PlanAdvice | None:
+    def go_on(self, parts: int) -> PlanAdvice | None:
         for found in islice(self._parts, parts):
             self._parts_done += 1
             if found:
@@ -63,6 +66,10 @@ class StandingPlan:
         self.advice: PlanAdvice | None = None
         self._search: _Search | None = None
         self._searched_ago = 0
+
+    @property
+    def is_safe(self) -> bool:
+        return self.advice is not None and self.advice.plan.load <= 1
 
     def update(self, passage: Passage) -> None:
         """Assesses the plan, and begins a search if one is due."""
@@ -77,14 +84,13 @@ class StandingPlan:
         if is_due:
             self._search = _Search(passage)
 
-    def search(self, passage: Passage, cycle_is_busy: bool, to_the_end: bool = False) -> bool:
+    def search(self, passage: Passage, cycle_is_busy: bool, is_needed: bool) -> bool:
         """Does a cycle's share of the search, if there is one. True if the plan has changed."""
         if self._search is None:
             return False
-        if to_the_end and self._search.passage is not passage:
-            self._search = _Search(passage)
-        parts = max(WORK_PER_CYCLE // (len(passage.track.leg) * min(len(passage.legs), MOST_GROUPS)), 1)
-        if not (found := self._search.go_on(None if to_the_end else parts - cycle_is_busy)):
+        work = WORK_PER_CYCLE * (HURRY if is_needed and not self.is_safe else 1)
+        parts = max(work // (len(passage.track.leg) * min(len(passage.legs), MOST_GROUPS)), 1)
+        if not (found := self._search.go_on(parts - cycle_is_busy)):
             return False
         if self._search.passage is not passage:
             found = _for_now(found, passage)

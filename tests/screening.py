@@ -11,7 +11,6 @@ from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.uncertainty import Uncertainty
 from tests import brute_force, calibration, ships
 
-
 MOST_SHORTFALL = 2.6
 
 

@@ -103,7 +103,9 @@ class Ensemble:
 
     def start(self, normals: Singles) -> tuple[Runs, Singles]:
         """Runs at rest, and the signals that drive them."""
-        return self.at_rest(normals), self.seaway.signals(normals[ERRORS:], np.exp(self.errors.motion_share * normals[0]))
+        return self.at_rest(normals), self.seaway.signals(
+            normals[ERRORS:], np.exp(self.errors.motion_share * normals[0])
+        )
 
     def score(self, normals: Singles) -> Singles:
         """The greatest roll of each run over the failure angle."""

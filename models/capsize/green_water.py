@@ -71,7 +71,9 @@ def _bow_wetness_1_s(ship: Ship, cell: Cell) -> float:
     power = np.abs(wave - resample(rise, response.omega_rad_s, sea.omega_rad_s, -1)) ** 2 * sea.variance_met_m2(
         cell.heading
     )
-    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, response.speeds_m_s[[cell.speed]], headings_rad)[0]
+    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, response.speeds_m_s[[cell.speed]], headings_rad)[
+        0
+    ]
     m0, freeboard_m = max(float(power.sum()), 1e-24), ship.freeboard_m + hull.draught_m - hull.draught_fore_m
     return math.sqrt((power * met_rad_s**2).sum() / m0) / math.tau * math.exp(-(freeboard_m**2) / (2 * m0))
 

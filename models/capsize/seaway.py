@@ -119,7 +119,8 @@ def seaway(
     spacing_rad_s = math.tau / (steps * step_s)
     bins = math.ceil(highest_rad_s / spacing_rad_s)
 
-    covariance = _covariance(*map(np.ascontiguousarray, (transfers, variance_m2, np.abs(met_rad_s) / spacing_rad_s)), bins)
+    places = np.abs(met_rad_s) / spacing_rad_s
+    covariance = _covariance(np.ascontiguousarray(transfers), np.ascontiguousarray(variance_m2), places, bins)
     if beam_wind_m_s:
         wind_rad_s2 = ship.wind_lever_m(beam_wind_m_s) * response.roll_frequency_rad_s**2 / ship.gm_m
         gusts = gust_variance(abs(beam_wind_m_s), np.append(0, np.arange(bins) + 0.5) * spacing_rad_s)

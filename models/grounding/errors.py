@@ -85,7 +85,9 @@ def spreads(of: Sources, factor: float, extra_m: Floats) -> Floats:
             level_m, shares = errors_at(of, case, node, point)
             # In head and following seas an error of direction to either side adds motion.
             bend = motion[case, node, DIRECTION_BEND, point]
-            predicted_m2 = motion[case, node, M0, point] * (math.exp(2 * bend * veering_rad2) if bend else 1) * factor**2
+            predicted_m2 = (
+                motion[case, node, M0, point] * (math.exp(2 * bend * veering_rad2) if bend else 1) * factor**2
+            )
             found[0, case, node, point], found[2, case, node, point] = _together(level_m), _together(shares)
             found[1, case, node, point] = math.sqrt(predicted_m2 + extra_m[point] ** 2)
     return found

@@ -113,7 +113,9 @@ def _march(packed: Singles, negligible: float) -> tuple[float, float, float]:
 def _over_level_error(packed: Singles, negligible: float, step: float) -> float:
     """The shares of separate touches are slow to work out, so one set serves a whole pass, which is then corrected."""
     for _ in range(3):
-        chance, slope, error = _evenly(packed, negligible, step) if step > _LEAST_EVEN_STEP else _march(packed, negligible)
+        chance, slope, error = (
+            _evenly(packed, negligible, step) if step > _LEAST_EVEN_STEP else _march(packed, negligible)
+        )
         if chance * slope < 40 * negligible:
             break
         before = rice_touches(packed, Single(error))[1]

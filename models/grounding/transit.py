@@ -154,7 +154,7 @@ class Transit:
         """By how much each rule is met at each node: in m, in m/s, or as a share of the highest pace."""
         limits, reach = self.passage.limits, self.passage.track.reach
         slack_m_s = 1e-6 if self.passage.observed.speed_m_s is None else LOG_NOISE_M_S
-        spare = {MARGIN: least_of_points(self.clearance_m) - limits.margin.at(self.draught_m)}
+        spare: dict[str, Floats] = {MARGIN: least_of_points(self.clearance_m) - limits.margin.at(self.draught_m)}
         if limits.gross:
             spare[GROSS] = least_of_points(self.static_m) - limits.gross.at(self.draught_m)
         if limits.net:
