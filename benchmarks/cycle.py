@@ -25,27 +25,32 @@ from tests.support import KNOT, ROOT, START_S, free_port, shared
 NEW_SEA_EVERY_S = 30
 
 
-def winding_channel(folder, legs):
-    """The demonstration's bulk carrier, with 25 whole speeds, on legs of 200 m with differing depths and courses."""
+def winding_channel(folder, segments, least_depth_m):
+    """The demonstration's bulk carrier, with 25 whole speeds, on 20 km of legs with differing depths and courses.
+
+    It is longer by half of what she sails, so that on average that many segments lie ahead.
+    """
     random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([46.0, -5.0])
-    for leg in range(legs + 1):
-        rows.append(f"Leg {leg},{place[0]},{place[1]},{random.uniform(15.6, 19):.1f}")
-        course_rad += random.normal(0, 0.02)
-        place += np.cos(course_rad) / 555, np.sin(course_rad) / 386
+    length_km = 20 / segments
+    for leg in range(round(1.07 * segments) + 1):
+        rows.append(f"Leg {leg},{place[0]},{place[1]},{least_depth_m + random.uniform(0, 3.4):.1f}")
+        course_rad += random.normal(0, 0.1 * length_km)
+        place += length_km * np.cos(course_rad) / 111, length_km * np.sin(course_rad) / 77.2
     (folder / "bar.csv").write_text("\n".join(rows))
     text = (ROOT / "replay/scenarios/channel.toml").read_text()
     (folder / "keelwatch.toml").write_text(text.replace("max_speed_kn = 14.0", "least_speed_kn = 1\nmax_speed_kn = 25"))
     return keelwatch.load(folder / "keelwatch.toml")
 
 
-def cycle_times_ms(setup, seconds, seed=1):
+def cycle_times_ms(setup, seed, heights_m):
     """From the second's bytes to its JSON."""
     warm_up(setup)
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
     random, times_ms = np.random.default_rng(seed), []
-    for second in range(seconds):
+    for second in range(600):
         if second % NEW_SEA_EVERY_S == 0:
-            voyage.sea = Sea(random.uniform(0.8, 1.3), random.uniform(9, 13), math.radians(random.uniform(240, 290)))
+            hs_m, tp_s, from_deg = random.uniform(*heights_m), random.uniform(9, 13), random.uniform(240, 290)
+            voyage.sea = Sea(hs_m, tp_s, math.radians(from_deg))
         lines, began_s = [line.encode() for line in voyage.second()], time.perf_counter()
         for line in lines:
             advisor.hear(decoder.decode(line), second)
@@ -57,14 +62,18 @@ def cycle_times_ms(setup, seconds, seed=1):
 
 
 def cycle():
-    """The route is longer by half of what she sails, so that on average that many segments lie ahead."""
-    for segments, seconds, seeds in ((10, 150, 20), (100, 600, 5), (1000, 300, 1)):
+    for label, segments, voyages, least_depth_m, heights_m in (
+        ("10 segments", 10, 5, 15.6, (0.8, 1.3)),
+        ("100 segments", 100, 5, 15.6, (0.8, 1.3)),
+        ("1000 segments", 1000, 1, 15.6, (0.8, 1.3)),
+        ("100 segments, no safe speed", 100, 1, 14.0, (0.8, 1.3)),
+        ("100 segments, heavy sea", 100, 1, 35.0, (4, 6)),
+    ):
         with tempfile.TemporaryDirectory() as folder:
-            setup = winding_channel(Path(folder), segments + round(seconds * 9 * KNOT / 200 / 2))
-        runs_ms = [cycle_times_ms(setup, seconds, seed) for seed in range(seeds)]
-        figures = "median {:.1f}, 99th percentile {:.1f}, most {:.0f} ms".format(*np.percentile(runs_ms, [50, 99, 100]))
-        each = "{:.0f} to {:.0f}".format(*np.percentile(np.percentile(runs_ms, 99, axis=1), [0, 100]))
-        print(f"cycle, {segments} segments × 25 speeds: {figures}; 99th percentile of a voyage {each}", flush=True)
+            setup = winding_channel(Path(folder), segments, least_depth_m)
+        times_ms = [cycle_times_ms(setup, seed, heights_m) for seed in range(voyages)]
+        figures = np.percentile(times_ms, [50, 99, 100])
+        print("cycle, {}: median {:.1f}, 99th percentile {:.1f}, most {:.0f} ms".format(label, *figures), flush=True)
 
 
 def replay():

@@ -7,6 +7,7 @@ from keelwatch.models.capsize.refuge import Refuge, nearest_refuge, polar_headin
 from keelwatch.models.capsize.risk import CapsizeRisk, Risk, Situation
 from keelwatch.models.capsize.zones import may_surf, zones
 from keelwatch.models.grounding.channel import Leg
+from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard import words
 from keelwatch.onboard.appraisal import GroundingAdvice
@@ -72,7 +73,7 @@ class Capsize:
         self._limit = setup.config.limits.capsize_probability
         self._risk = CapsizeRisk(setup.ship, math.radians(setup.config.limits.roll_deg), self._limit)
         self._measurer = Measurer(setup)
-        self._spare_measures: Measures | None = None
+        self._spare_measures: tuple[Sea, Measures] | None = None
         least_m_s, most_m_s = setup.handling.least_m_s, setup.handling.most_m_s
         nodes_m_s = [float(speed) for speed in setup.ship.speeds_m_s if least_m_s - 1e-6 <= speed <= most_m_s + 1e-6]
         self._speeds_m_s = nodes_m_s or [most_m_s]
@@ -152,11 +153,12 @@ class Capsize:
         )
 
     def _measures(self, now: Situation) -> Measures:
-        """A cycle that has simulated a cell leaves them to the next, but never twice running."""
-        measures, self._spare_measures = self._spare_measures, None
-        if measures is None or self._risk.budget >= LEVELS_PER_CYCLE:
-            measures = self._spare_measures = self._measurer.measure(now)
-        return measures
+        """The cycle that meets a new sea has enough to do, and leaves them to the next; never twice running."""
+        spare, self._spare_measures = self._spare_measures, None
+        if spare and spare[0] != now.sea and math.isfinite(self._risk.budget):
+            return spare[1]
+        self._spare_measures = now.sea, self._measurer.measure(now)
+        return self._spare_measures[1]
 
     def _polar(self, now: Situation, points: list[tuple[float, float]], in_full: bool) -> tuple[PolarPoint, ...]:
         if not in_full and math.isinf(self._risk.budget):

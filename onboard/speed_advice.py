@@ -61,7 +61,7 @@ class SpeedAdvisor:
         is_updated = self._cycles_since == 0
         self._updates_in_a_row = (self._updates_in_a_row + 1) * is_updated
         is_busy = 0 < self._updates_in_a_row <= _MOST_SKIPPED
-        is_needed = not self._last.safe_speeds_m_s or (advice.status is not Verdict.OK and not is_busy)
+        is_needed = not self._last.safe_speeds_m_s or (advice.status is Verdict.ALARM and not is_busy)
         if self._plan.search(passage, is_busy, is_needed) or is_updated:
             plan = self._plan.advice
             self._last = replace(self._last, plan=plan, slowing=_slowing(passage, plan, speed_m_s))

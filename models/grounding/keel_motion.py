@@ -160,7 +160,7 @@ class KeelMotion:
         known = np.isfinite(columns.sum(axis=0))
         count = motion_table.M2 if size_only else motion_table.COHERENCE + points
         out = np.zeros((len(known), count * points), dtype=np.float32)
-        for sea, shares in ((earlier, 1 - weight), (later, weight)):
+        for sea, shares in ((earlier, 1 - weight), (later, weight))[: len(seas)]:
             for group in _alike((known & (shares > 0)).nonzero()[0], sea + 1j * factor):
                 # A table for each height, since roll damping falls with the sea.
                 whole = seas[int(sea[group[0]])]
