@@ -1,5 +1,6 @@
 """The cycle, replay, start-up and memory over a long voyage."""
 
+import gc
 import math
 import os
 import re
@@ -45,6 +46,7 @@ def winding_channel(folder, segments, least_depth_m):
 def cycle_times_ms(setup, seed, heights_m):
     """From the second's bytes to its JSON."""
     warm_up(setup)
+    gc.freeze()  # as the daemon does
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
     random, times_ms = np.random.default_rng(seed), []
     for second in range(600):

@@ -14,7 +14,7 @@ from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exposure
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.hydrostatics import upright
-from tests import brute_force, calibration, roll_voyages, ships
+from tests import brute_force, calibration, exposures, roll_voyages, screening, ships
 from tests.drivers.test_tide_files import cosine_errors
 from tests.models.test_sea import honolulu_rms_m, san_francisco_errors_m
 from tests.models.test_transit import finnish_errors_m, kcs_ratios
@@ -88,6 +88,17 @@ def capsizes(part=slice(None)):
         print(f"| {name}, Hs {hs_m} m | {-2 * math.log1p(-counted):.1e} | {count} | {ratios} |", flush=True)
 
 
+def screen():
+    found = [screening.at_the_edge(seed) for seed in range(120, 320)]  # its two margins were set on those before
+    ratios = np.array([each for each in found if each])
+    print(f"Screen, {len(ratios)} set-ups: the greatest estimate over its bound, capsize and roll", ratios.max(axis=0))
+
+
+def integral():
+    ratios = [exposures.over_dense_grid(seed) for seed in range(400)]
+    print("Touch integral over a dense grid: least, 1 %, 99 %, most", np.percentile(ratios, [0, 1, 99, 100]))
+
+
 def trawler():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -144,6 +155,6 @@ def touches():
 if __name__ == "__main__":
     np.set_printoptions(precision=3, suppress=True, linewidth=150)
     six_degrees = reference.simulator_checks, reference.paper_table, reference.fast_model
-    for section in (response, hulls, grounding, touches, capsizes, trawler, gm, *six_degrees):
+    for section in (response, hulls, grounding, touches, integral, capsizes, screen, trawler, gm, *six_degrees):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

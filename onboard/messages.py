@@ -21,7 +21,7 @@ SCHEMA = 1
 LEAST_STATED_PROBABILITY = 1e-15
 _SCALES = [10.0**places for places in range(10)]
 _LENGTHS = [name for name in Segment._fields if name.endswith("_m") and name != "distance_m"]
-_FIGURES = "distance_m", "time_to_s", "speed_kn", *_LENGTHS
+_SEGMENT_KEYS = "name", "keel_point", "bottom", "distance_m", "time_to_s", "speed_kn", *_LENGTHS, "touch_probability"
 _FIGURE_UNITS, _FIGURE_SCALES = np.array([(1, 1), (1, 1), (KNOT_M_S, 100), *[(1, 1000)] * len(_LENGTHS)]).T
 _figures = attrgetter("distance_m", "time_to_s", "speed_m_s", *_LENGTHS)
 
@@ -88,21 +88,15 @@ def place_message(channel: Channel | None, place: Place | None) -> Message | Non
 
 
 def _segments(segments: tuple[Segment, ...]) -> list[Message]:
-    figures = np.array(list(map(_figures, segments))).reshape(-1, len(_FIGURES))
+    figures = np.array(list(map(_figures, segments))).reshape(-1, len(_FIGURE_UNITS))
     figures = np.rint(figures / _FIGURE_UNITS * _FIGURE_SCALES) / _FIGURE_SCALES + 0.0  # never a negative zero
     rows = figures.tolist()
     for row, column in np.argwhere(~np.isfinite(figures)):
         rows[row][column] = None
-    return [
-        {
-            "name": segment.name,
-            "keel_point": segment.keel_point,
-            "bottom": "soft" if segment.is_soft else "hard",
-            **dict(zip(_FIGURES, row, strict=True)),
-            "touch_probability": probability(segment.touch_probability),
-        }
-        for segment, row in zip(segments, rows, strict=True)
-    ]
+    for segment, row in zip(segments, rows, strict=True):
+        row[:0] = segment.name, segment.keel_point, "soft" if segment.is_soft else "hard"
+        row.append(probability(segment.touch_probability))
+    return [dict(zip(_SEGMENT_KEYS, row, strict=True)) for row in rows]
 
 
 def _speed_plan(advice: PlanAdvice) -> Message:

@@ -11,8 +11,6 @@ from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.uncertainty import Uncertainty
 from tests import brute_force, calibration, ships
 
-MOST_SHORTFALL = 2.6
-
 
 def at_the_edge(seed):
     """The full estimate over the bound: for capsize, and the greatest for a lesser roll. None if no sea passes."""
@@ -32,8 +30,5 @@ def at_the_edge(seed):
         if (bounds := screened(ship, cell, seed)) and bounds.probability <= SCREENED[1]:
             full = cell_probability(ship, cell, seed)
             lesser = max(full.chance_of(score) / chance for score, chance in bounds.passing[2::2])
-            higher = sea.scaled(MOST_SHORTFALL)
-            wind_m_s = higher.matching_wind_m_s * math.sin(heading * math.pi / 18)
-            worst = replace(cell, sea=higher, beam_wind_m_s=wind_m_s, errors=Uncertainty())
-            return full.probability / bounds.probability, lesser, cell_probability(ship, worst, seed, 1e-10).probability
+            return full.probability / bounds.probability, lesser
     return None

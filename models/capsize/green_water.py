@@ -85,7 +85,7 @@ def green_water(ship: Ship, cell: Cell, seed: int = 0) -> GreenWater:
     simulate(ensemble.model, ensemble.deck, signals if ship.well else signals[:PORT_WAVE], runs, history)
     settled = slice(-int(ensemble.exposure_s / step_s), None)
     capsized = runs.greatest_rad >= ensemble.model.failure_rad
-    (roll_rad, water_m2), waves_m = history[:, settled].astype(float), signals[:, settled]
+    (roll_rad, water_m2), waves_m = history[:, settled], signals[:, settled]
     dip_m = ship.particulars.beam_m / 2 * np.sin(roll_rad)
     level_m = water_m2 * ensemble.deck.length_over_waterplane_1_m - ship.freeboard_m
     sides = [
@@ -101,4 +101,4 @@ def green_water(ship: Ship, cell: Cell, seed: int = 0) -> GreenWater:
     if ship.well is None:
         return found
     full_m3 = ship.well.length_m * ship.particulars.beam_m * ship.well.bulwark_height_m
-    return replace(found, volume_m3=extreme_volume_m3(water_m2 * ship.well.length_m, step_s, full_m3))
+    return replace(found, volume_m3=extreme_volume_m3(water_m2.astype(float) * ship.well.length_m, step_s, full_m3))

@@ -5,12 +5,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from threading import Thread
 
 import numpy as np
 from numpy.typing import NDArray
 
 from keelwatch.models.grounding import motion_table
-from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures
+from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures, fill_cells
 from keelwatch.models.interpolation import clip, resample
 from keelwatch.models.sea.dispersion import encounter_frequency, group_speed_m_s
 from keelwatch.models.sea.outlook import Blend
@@ -122,8 +123,15 @@ class KeelMotion:
             int(low - PERIOD_PROBE),
             np.asarray(variance_m2.any(axis=1)),
             np.zeros((depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points), dtype=np.float32),
-            np.zeros((depths, DIRECTIONS, speeds), dtype=bool),
+            *np.zeros((2, depths, DIRECTIONS, speeds), dtype=bool),
         )
+
+    def foresee(self, sea: Sea, before: Sea) -> Thread:
+        """Begins to fill, on another core, the cells that the sea before it needed."""
+        table, old = self._table(sea), self._table(before)
+        thread = Thread(target=fill_cells, args=(self._surfaces, table, old.used)) if table and old else Thread()
+        thread.start()
+        return thread
 
     def in_sea(self, sea: Sea, depth_m: Floats, heading_rad: Floats, speed_m_s: Floats) -> Motion:
         only = np.zeros((), dtype=np.intp)

@@ -45,6 +45,7 @@ class Table(NamedTuple):
     cells: Singles
     """[depth, true heading, speed, figure]"""
     filled: NDArray[np.bool_]
+    used: NDArray[np.bool_]
 
 
 @vector_kernel
@@ -78,25 +79,27 @@ def _gather(modes: Singles, table: Table, heading: int, waves: Singles, weights:
 
 
 @vector_kernel
-def _solve_roll(waves: Singles, variance_m2: Singles, count: int, rolling: Floats) -> None:
+def _solve_roll(waves: Singles, variance_m2: Singles, count: int, rolling: Floats, spare: Singles) -> None:
     """Turns the roll forcing into the roll RAO, with the linear damping that is equivalent in this sea.
 
     A resonance too narrow for the frequency grid is widened, keeping its variance.
     """
     natural, linear, quadratic = rolling[0], rolling[1], rolling[2]
     real, imaginary, met, stiffness = waves[2], waves[3], waves[6], np.float32(natural**2)
-    damping = linear + 0.05 * natural
+    damping, squares, powers = linear + 0.05 * natural, spare[0], spare[1]
+    for index in range(count):
+        squares[index] = met[index] * met[index]
+        powers[index] = variance_m2[index] * (real[index] * real[index] + imaginary[index] * imaginary[index])
     for remaining in range(6, -1, -1):
         widened = np.float32(max(damping, 2 * RESOLVED_DAMPING_RATIO * natural))
         boost, rate_variance = np.float32(2 * (widened / damping - 1)), np.float32(0)
         if remaining == 0:
             break
         for index in range(count):
-            square = met[index] * met[index]
+            square = squares[index]
             loss = square * widened * widened
             gain = _ONE / ((stiffness - square) * (stiffness - square) + loss)
-            force = real[index] * real[index] + imaginary[index] * imaginary[index]
-            rate_variance += variance_m2[index] * force * square * gain * (_ONE + boost * loss * gain)
+            rate_variance += powers[index] * square * gain * (_ONE + boost * loss * gain)
         damping = damping**0.25 * (linear + EQUIVALENT_QUADRATIC * quadratic * math.sqrt(rate_variance)) ** 0.75
     for index in range(count):
         detuning, loss = stiffness - met[index] * met[index], met[index] * widened
@@ -174,9 +177,23 @@ def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int
     waves, weights = scratch[:7], scratch[7:]
     count = _gather(surfaces.modes[depth, speed], table, heading, waves, weights)
     if surfaces.rolling[depth, speed, 0] > 0:
-        _solve_roll(waves, weights[0], count, surfaces.rolling[depth, speed])
+        _solve_roll(waves, weights[0], count, surfaces.rolling[depth, speed], scratch[7 + _PROBED :])
     _at_points(_cross_moments(waves, weights, count), surfaces.levers, table.cells[depth, heading, speed])
     table.filled[depth, heading, speed] = True
+
+
+@kernel
+def _scratch(table: Table) -> Singles:
+    return np.empty((7 + _PROBED + 2, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
+
+
+@kernel
+def fill_cells(surfaces: Surfaces, table: Table, wanted: NDArray[np.bool_]) -> None:
+    """Another thread may be filling the same: each figure is written once, and comes out the same."""
+    scratch = _scratch(table)
+    for depth, heading, speed in np.ndindex(wanted.shape):
+        if wanted[depth, heading, speed] and not table.filled[depth, heading, speed]:
+            _fill(surfaces, table, depth, heading, speed, scratch)
 
 
 @inlined_kernel
@@ -193,8 +210,7 @@ def add_figures(
 
     A place is a fractional index of depth, true heading and speed.
     """
-    scratch = np.empty((7 + _PROBED, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
-    cells, filled = table.cells, table.filled
+    scratch, cells, filled, used = _scratch(table), table.cells, table.filled, table.used
     for index in range(len(rows)):
         row = rows[index]
         for corner in range(8):
@@ -211,4 +227,5 @@ def add_figures(
                 )
                 if not filled[depth, heading, speed]:
                     _fill(surfaces, table, depth, heading, speed, scratch)
+                used[depth, heading, speed] = True
                 _add(out[row], np.float32(weight), cells[depth, heading, speed])

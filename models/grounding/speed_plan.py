@@ -19,7 +19,7 @@ FINE_STEPS_KN = (3.2, 1.6, 0.8, 0.4, 0.2, 0.1)
 COARSE_STEPS_KN = (2.0, 1.0, 0.5)
 ON_TIME_S = 30.0
 MOST_GROUPS = 20
-_MOVES_PER_STEP, _PRICES, _STARTS_AT_ONCE = 8, 6, 16
+_MOVES_PER_STEP, _PRICES, _PLANS_AT_ONCE = 8, 6, 21
 _NEGLIGIBLE_LOAD = 1e-3
 
 
@@ -61,15 +61,17 @@ def _groups(legs: int) -> Floats:
     return np.eye(count)[:, np.arange(legs) * count // legs]
 
 
-def _moves(passage: Passage, orders_m_s: Floats, step_m_s: float) -> Floats:
-    """Plans one step away. Each takes every change that pays at one price of risk for time; two take one change."""
+def _probes(passage: Passage, orders_m_s: Floats, step_m_s: float) -> Floats:
+    """The plan itself, then with each group a step slower, then with each a step faster."""
     groups = _groups(len(orders_m_s))
     changes_m_s = step_m_s * np.vstack([np.zeros(len(orders_m_s)), -groups, groups])
-    probes_m_s = np.clip(orders_m_s + changes_m_s, *passage.orders_range_m_s)
-    transit = Transit(passage, passage.speeds_m_s(probes_m_s))
-    rough = np.minimum(transit.rough_log_loads(), 1e9)
-    more_risk = np.expm1(np.minimum(rough[1:] - rough[0], 30))
-    more_s = transit.duration_s[1:] - transit.duration_s[0]
+    return np.asarray(np.clip(orders_m_s + changes_m_s, *passage.orders_range_m_s))
+
+
+def _moves(passage: Passage, probes_m_s: Floats, rough: Floats, durations_s: Floats, step_m_s: float) -> Floats:
+    """Plans one step away. Each takes every change that pays at one price of risk for time; two take one change."""
+    orders_m_s, groups = probes_m_s[0], _groups(len(passage.legs))
+    more_risk, more_s = np.expm1(np.minimum(rough[1:] - rough[0], 30)), durations_s[1:] - durations_s[0]
     useful = np.abs(more_s) > 1e-3
     prices = np.sort(-more_risk[useful] / more_s[useful])
     prices = prices[np.unique(np.linspace(0, len(prices) - 1, min(len(prices), _PRICES)).astype(int))]
@@ -85,20 +87,29 @@ Choice = tuple[tuple[float, ...], SpeedPlan]
 """A plan with its rank; the lowest is best."""
 
 
+def _batches(orders_m_s: Floats) -> list[Floats]:
+    return np.array_split(orders_m_s, -(-len(orders_m_s) // _PLANS_AT_ONCE))
+
+
 def _search(
     passage: Passage, starts_m_s: Floats, choose: Callable[[Floats, Choice | None], Choice], steps_kn: tuple[float, ...]
 ) -> Iterator[SpeedPlan]:
     """The best so far, after each batch of plans that is assessed."""
-    first, *others = np.array_split(starts_m_s[::-1], -(-len(starts_m_s) // _STARTS_AT_ONCE))
+    first, *others = _batches(starts_m_s[::-1])
     best = choose(first, None)
     for batch_m_s in others:
         yield best[1]
         best = min(choose(batch_m_s, best), best, key=lambda choice: choice[0])
     for step_kn in steps_kn:
         for _ in range(_MOVES_PER_STEP):
+            probes_m_s, probed = _probes(passage, best[1].orders_m_s, step_kn * KNOT_M_S), []
+            for batch_m_s in _batches(probes_m_s):
+                yield best[1]
+                transit = Transit(passage, passage.speeds_m_s(batch_m_s))
+                probed.append((np.minimum(transit.rough_log_loads(), 1e9), transit.duration_s))
             yield best[1]
-            moves_m_s = _moves(passage, best[1].orders_m_s, step_kn * KNOT_M_S)
-            yield best[1]
+            rough, durations_s = np.hstack(probed)
+            moves_m_s = _moves(passage, probes_m_s, rough, durations_s, step_kn * KNOT_M_S)
             if (found := choose(moves_m_s, best))[0] >= best[0]:
                 break
             best = found

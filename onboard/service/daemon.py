@@ -1,5 +1,6 @@
 """The live loop: receive, update, publish. Only this thread touches the core, in the order that is recorded."""
 
+import gc
 import logging
 import math
 import queue
@@ -58,6 +59,7 @@ class Daemon:
 
     def run(self, setup: Setup, alongside: bool) -> None:
         warm_up(setup)
+        gc.freeze()  # or a full collection walks all of numba's objects, and holds up a cycle
         self._core = Core(setup, alongside)
         with ExitStack() as stack:
             if self._feed is None:  # a simulator's alerts must not outlast it
