@@ -26,17 +26,17 @@ from tests.support import KNOT, ROOT, START_S, free_port, shared
 NEW_SEA_EVERY_S = 30
 
 
-def winding_channel(folder, segments, least_depth_m):
-    """The demonstration's bulk carrier, with 25 whole speeds, on 20 km of legs with differing depths and courses.
+def winding_channel(folder, cuts, least_depth_m):
+    """The demonstration's bulk carrier, with 25 whole speeds, on legs of 200 m with differing depths and courses.
 
-    It is longer by half of what she sails, so that on average that many segments lie ahead.
+    There are 107, so that on average 100 lie ahead of her, and each is cut into so many segments.
     """
     random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([46.0, -5.0])
-    length_km = 20 / segments
-    for leg in range(round(1.07 * segments) + 1):
-        rows.append(f"Leg {leg},{place[0]},{place[1]},{least_depth_m + random.uniform(0, 3.4):.1f}")
-        course_rad += random.normal(0, 0.1 * length_km)
-        place += length_km * np.cos(course_rad) / 111, length_km * np.sin(course_rad) / 77.2
+    for leg in range(108):
+        depth_m, course_rad = least_depth_m + random.uniform(0, 3.4), course_rad + random.normal(0, 0.02)
+        for cut in range(cuts if leg < 107 else 1):
+            rows.append(f"Leg {leg}.{cut},{place[0]},{place[1]},{depth_m:.1f}")
+            place += np.cos(course_rad) / 555 / cuts, np.sin(course_rad) / 386 / cuts
     (folder / "bar.csv").write_text("\n".join(rows))
     text = (ROOT / "replay/scenarios/channel.toml").read_text()
     (folder / "keelwatch.toml").write_text(text.replace("max_speed_kn = 14.0", "least_speed_kn = 1\nmax_speed_kn = 25"))
@@ -64,15 +64,14 @@ def cycle_times_ms(setup, seed, heights_m):
 
 
 def cycle():
-    for label, segments, voyages, least_depth_m, heights_m in (
-        ("10 segments", 10, 5, 15.6, (0.8, 1.3)),
-        ("100 segments", 100, 5, 15.6, (0.8, 1.3)),
-        ("1000 segments", 1000, 1, 15.6, (0.8, 1.3)),
-        ("100 segments, no safe speed", 100, 1, 14.0, (0.8, 1.3)),
-        ("100 segments, heavy sea", 100, 1, 35.0, (4, 6)),
+    for label, cuts, voyages, least_depth_m, heights_m in (
+        ("100 segments", 1, 5, 15.6, (0.8, 1.3)),
+        ("1000 segments", 10, 1, 15.6, (0.8, 1.3)),
+        ("100 segments, no safe speed", 1, 1, 14.0, (0.8, 1.3)),
+        ("100 segments, heavy sea", 1, 1, 35.0, (4, 6)),
     ):
         with tempfile.TemporaryDirectory() as folder:
-            setup = winding_channel(Path(folder), segments, least_depth_m)
+            setup = winding_channel(Path(folder), cuts, least_depth_m)
         times_ms = [cycle_times_ms(setup, seed, heights_m) for seed in range(voyages)]
         figures = np.percentile(times_ms, [50, 99, 100])
         print("cycle, {}: median {:.1f}, 99th percentile {:.1f}, most {:.0f} ms".format(label, *figures), flush=True)

@@ -16,8 +16,9 @@ def dense_grid(exposure):
     """With the shares of separate touches worked out afresh at every point."""
     packed, total = pack(exposure, np.arange(len(exposure.cycles)), 0.0), 0.0
     add_motion_error(packed, np.float32(-4))
-    for motion in np.arange(-4, 8, 0.15):
-        for level in np.arange(-4, 8, 0.04, dtype=np.float32):
+    for line, motion in enumerate(np.arange(-4, 8, 0.15)):
+        # Staggered, since a sheltered leg makes a step at the same level on every line.
+        for level in np.arange(-4 + 0.04 * (0.618 * line % 1), 8, 0.04).astype(np.float32):
             if motion**2 + level**2 < 64:
                 work_out_shares(packed, level)
                 nearest, touches = rice_touches(packed, level)

@@ -106,7 +106,7 @@ def _march(packed: Singles, negligible: float) -> tuple[float, float, float]:
         slope = _slope(at_middle)
         total, telling, moment = total + part, telling + slope * part, moment + slope * part * (upper - step / 2)
         upper, at_upper, upper_level, step = upper - step, at_lower, lower_level, min(2 * step, 1.0)
-    return min(total, 1.0), telling / max(total, 1e-300), moment / telling
+    return min(total + at_upper * _above(-upper), 1.0), telling / max(total, 1e-300), moment / telling
 
 
 @kernel

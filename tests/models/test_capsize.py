@@ -14,7 +14,7 @@ from keelwatch.models.capsize.zones import may_surf
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.ship.ship import Well
 from keelwatch.models.uncertainty import Uncertainty
-from tests import brute_force, ships
+from tests import brute_force, screening, ships
 from tests.calibration import Seakeeping
 from tests.support import KNOT
 
@@ -188,3 +188,16 @@ def test_nan_is_refused_before_it_reaches_the_kernel():
 )
 def test_surf_riding_begins_at_1_8_root_length(heading_deg, knots, surfs):
     assert may_surf(25, Sea(2, 7, 0), math.radians(heading_deg), knots * KNOT) == surfs
+
+
+@pytest.mark.parametrize("seed", range(120, 124))
+def test_the_screens_bounds_hold_in_the_highest_sea_that_it_passes(seed):
+    assert max(screening.at_the_edge(seed)) < 1.001
+
+
+@pytest.mark.parametrize(("hs_m", "limit"), [(0.45, 1e-4), (0.45, 1e-11), (1.0, 1e-4), (3.0, 1e-4)])
+def test_a_cycle_takes_a_bound_only_far_under_the_limit_and_never_under_the_estimate(hs_m, limit):
+    in_cycle, in_full = (CapsizeRisk(brute_force.trawler(), math.radians(25), limit) for _ in range(2))
+    in_cycle.budget = 1e9
+    quick, full = in_cycle.estimate(situation(hs_m)), in_full.estimate(situation(hs_m))
+    assert quick == full or (quick.is_upper_bound and full.probability <= quick.probability <= max(limit / 1e3, FLOOR))

@@ -12,6 +12,7 @@ from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
 from keelwatch.models.grounding.first_passage import touch_probability
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
 from keelwatch.models.grounding.touches import Exposure
+from tests import exposures
 from tests.support import KNOT
 
 
@@ -166,3 +167,15 @@ def test_nan_is_never_a_safe_speed_and_advice_stands_while_it_is_good():
     assert scan.best_near(9, comfortable=1e-5) == 7
     assert scan.best_near(9, comfortable=1e-5, standing=4) == 4
     assert scan.best_near(9, comfortable=1e-5, standing=8) == 7
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sheltered_and_exposed_legs_together_match_a_dense_grid(seed):
+    assert exposures.over_dense_grid(seed) == pytest.approx(1, rel=0.03)
+
+
+@pytest.mark.parametrize("risk_at", [np.exp, lambda v: (v - 5.5) ** 2, lambda v: np.where(v < 7.25, 0, np.inf)])
+def test_closing_in_finds_the_same_edges_as_trying_every_tenth(risk_at):
+    every = np.linspace(1, 12, 111)
+    expected = SpeedScan(every, risk_at(every), 9.1).bands
+    assert np.ravel(scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10).bands) == pytest.approx(np.ravel(expected))

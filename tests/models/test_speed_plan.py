@@ -12,6 +12,7 @@ from keelwatch.models.grounding.extremes import equal_share
 from keelwatch.models.grounding.passage import Least, Limits, Observed
 from keelwatch.models.grounding.segments import segments
 from keelwatch.models.grounding.speed_plan import arriving, quickest, usual_orders, what_binds
+from keelwatch.models.grounding.track import Track
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.grounding.windows import departures
 from keelwatch.models.sea.spectrum import Sea
@@ -105,3 +106,14 @@ def test_in_still_water_the_greatest_draught_is_the_depth_less_the_ports_rule():
     ahead = passage(14, length_m=10, tide=TIDE, limits=Limits(gross=Least(share=0.25)))
     found = departures(ahead, ahead.steady_m_s(np.array([4 * KNOT])), np.array([0, 6 * 3600.0]), with_draughts=True)
     assert [13 + each.deeper_m for each in found] == pytest.approx([16 / 1.25, 14 / 1.25], abs=0.011)
+
+
+def test_short_legs_keep_two_nodes_each_and_the_sharpest_of_their_turns():
+    courses_rad = np.random.default_rng(0).normal(0, 0.02, 30).cumsum()
+    legs = [Leg("", 200.0, course_rad, 15.0) for course_rad in courses_rad]
+    joined, fine = Track(legs, 225.0, 500.0), Track(legs, 225.0, 1.0)
+    assert len(joined.leg) == 2 * len(legs)
+    sharpest = (np.maximum.reduceat(track.curvature_1_m, track.leg_starts) for track in (joined, fine))
+    assert next(sharpest) == pytest.approx(next(sharpest))
+    ends = np.ravel([fine.leg_starts, np.roll(fine.leg_starts, -1) - 1], order="F")
+    assert joined.heading_rad == pytest.approx(fine.heading_rad[ends])
