@@ -65,7 +65,7 @@ def cycle_times_ms(setup, seed, heights_m):
 
 def cycle():
     for label, cuts, voyages, least_depth_m, heights_m in (
-        ("100 segments", 1, 5, 15.6, (0.8, 1.3)),
+        ("100 segments", 1, 10, 15.6, (0.8, 1.3)),
         ("1000 segments", 10, 1, 15.6, (0.8, 1.3)),
         ("100 segments, no safe speed", 1, 1, 14.0, (0.8, 1.3)),
         ("100 segments, heavy sea", 1, 1, 35.0, (4, 6)),

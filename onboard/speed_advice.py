@@ -16,8 +16,8 @@ from keelwatch.onboard.verdict import COMFORTABLE_SHARE, WARNING_SHARE, Verdict
 UPDATE_CYCLES = 10
 """The speeds are worked out this often, twice as often with slowing ahead, and at once if anything much changes."""
 
-_MOST_SKIPPED = 3
-"""The search for a plan gives way to so many updates in a row."""
+_MOST_SKIPPED = 4
+"""The search for a plan gives way to so many busy cycles in a row."""
 
 
 def _slowing(passage: Passage, plan: PlanAdvice | None, speed_m_s: float) -> Slowing | None:
@@ -45,7 +45,7 @@ class SpeedAdvisor:
         self._plan = StandingPlan()
         self._last: GroundingAdvice | None = None
         self._basis: object = None
-        self._cycles_since = self._updates_waiting = self._updates_in_a_row = 0
+        self._cycles_since = self._updates_waiting = self._busy_in_a_row = 0
         self._standing_m_s: float | None = None
         self._wait: WaitSearch | None = None
         self._opens_s: float | None = None
@@ -59,9 +59,10 @@ class SpeedAdvisor:
             self._last, self._basis, self._cycles_since = self._bands(advice, passage, speed_m_s), basis, 0
             self._plan.update(passage)
         is_updated = self._cycles_since == 0
-        self._updates_in_a_row = (self._updates_in_a_row + 1) * is_updated
-        is_busy = 0 < self._updates_in_a_row <= _MOST_SKIPPED
-        is_needed = not self._last.safe_speeds_m_s or (advice.status is Verdict.ALARM and not is_busy)
+        # The cycle after an update may have a new sea's capsize measures to work out.
+        self._busy_in_a_row = (self._busy_in_a_row + 1) * (self._cycles_since <= 1)
+        is_busy = 0 < self._busy_in_a_row <= _MOST_SKIPPED
+        is_needed = not self._last.safe_speeds_m_s or (advice.status is Verdict.ALARM and not is_updated)
         if self._plan.search(passage, is_busy, is_needed) or is_updated:
             plan = self._plan.advice
             self._last = replace(self._last, plan=plan, slowing=_slowing(passage, plan, speed_m_s))

@@ -21,7 +21,7 @@ WORK_PER_CYCLE = 4000
 """Of the search. A part costs the track's nodes times its groups of legs, so a short route is searched at once."""
 
 HURRY = 30
-"""So much more is done while she needs a plan and has no safe one."""
+"""So much more is done in the first search after she has lost a plan that she needs."""
 
 
 def _names(passage: Passage) -> tuple[str, ...]:
@@ -65,7 +65,7 @@ class StandingPlan:
     def __init__(self) -> None:
         self.advice: PlanAdvice | None = None
         self._search: _Search | None = None
-        self._searched_ago = 0
+        self._searched_ago, self._found_none = 0, False
 
     @property
     def is_safe(self) -> bool:
@@ -74,7 +74,7 @@ class StandingPlan:
     def update(self, passage: Passage) -> None:
         """Assesses the plan, and begins a search if one is due."""
         before, self.advice = self.advice, _for_now(self.advice, passage)
-        self._searched_ago += 1
+        self._searched_ago, self._found_none = self._searched_ago + 1, self._found_none and not self.is_safe
         if before and self.advice:
             patience = REVIEW_UPDATES if self.advice.plan.load <= WARNING_SHARE else RETRY_UPDATES
             has_gone_bad = before.plan.load <= 1 < self.advice.plan.load
@@ -88,13 +88,13 @@ class StandingPlan:
         """Does a cycle's share of the search, if there is one. True if the plan has changed."""
         if self._search is None:
             return False
-        work = WORK_PER_CYCLE * (HURRY if is_needed and not self.is_safe else 1)
+        work = WORK_PER_CYCLE * (HURRY if is_needed and not (self.is_safe or self._found_none) else 1)
         parts = max(work // (len(passage.track.leg) * min(len(passage.legs), MOST_GROUPS)), 1)
         if not (found := self._search.go_on(parts - cycle_is_busy)):
             return False
         if self._search.passage is not passage:
             found = _for_now(found, passage)
-        self._search, self._searched_ago = None, 0
+        self._search, self._searched_ago, self._found_none = None, 0, found is not None and not found.plan.load <= 1
         if found is None or (self.advice and not self._is_better(found, self.advice)):
             return False
         self.advice = found

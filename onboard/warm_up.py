@@ -19,6 +19,7 @@ def warm_up(setup: Setup) -> None:
         passage = passage_of(setup, setup.waters.channel.legs, FixedTide(0.0), HeldSea(sea), 0.0, [sea])
         transit = Transit(passage, passage.steady_m_s(np.ones(1)))
         transit.probability(0)
+        transit.loads()
         setup.keel_motion.foresee(sea, sea).join()
         segments(transit)
         error_shares(transit)

@@ -198,6 +198,19 @@ def touch_probability(
 
 
 @kernel
+def touch_probabilities(
+    exposure: Exposure, cases: NDArray[np.intp], nodes: NDArray[np.intp], into_bed_m: float, negligible: float
+) -> Floats:
+    """The same where the exposure has the case as a first axis; NaN for the other cases."""
+    found = np.full(len(exposure.cycles), np.nan)
+    a, b, c, d, e, f, g = exposure
+    for at in cases:
+        one = Exposure(a[at], b[at], c[at], d[at], e[at], f[at], g[at])
+        found[at] = _probability(one, nodes, into_bed_m, negligible)
+    return found
+
+
+@kernel
 def leg_probabilities(exposure: Exposure, starts: NDArray[np.intp]) -> Floats:
     """Of a touch in each run of nodes alone."""
     found = np.empty(len(starts))

@@ -40,7 +40,8 @@ class Motion:
 
     @property
     def crossing_rate_1_s(self) -> Floats:
-        return np.asarray(np.sqrt(self._figure(motion_table.M2) / (self._figure(motion_table.M0) + 1e-24)) / math.tau)
+        m0, m2 = (np.ascontiguousarray(self._figure(index)) for index in (motion_table.M0, motion_table.M2))
+        return np.asarray(np.sqrt(m2 / (m0 + 1e-24)) / math.tau)
 
     @property
     def spectral_width(self) -> Floats:

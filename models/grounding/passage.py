@@ -108,7 +108,7 @@ class Passage:
 
     def steady_m_s(self, speeds_m_s: Floats) -> Floats:
         """[case, node] at each of these speeds. Under way she is taken to leave it for the legs' own limits."""
-        if self.observed.speed_m_s is None:
+        if self.observed.speed_m_s is None or not (self.track.has_least_speed or self.track.has_speed_limit):
             return np.repeat(speeds_m_s[:, None], len(self.track.leg), axis=1)
         return self.track.speeds_m_s(np.repeat(speeds_m_s[:, None], len(self.legs), axis=1), self.handling, None)
 

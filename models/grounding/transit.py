@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from keelwatch.models.grounding.errors import Sizes, Sources, spreads, squat_error_m
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
-from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probability
+from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probabilities, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
@@ -25,6 +25,7 @@ HEADWAY = "headway"
 SPEED_RULES = (CRITICAL, SPEED_LIMIT, LEAST_SPEED, HEADWAY)
 
 PRESENT_TURN_LENGTHS = 3
+_NEGLIGIBLE_SHARE = 1e-4
 _ROUGH_PERIOD_S, _ROUGH_RULE_M, _ROUGH_INDEX = 10.0, 0.25, 4.0
 
 Chances = dict[str, tuple[float, float]]
@@ -180,7 +181,7 @@ class Transit:
         if not chosen.any():
             return 0.0
         return touch_probability(
-            self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else limit / 1e4
+            self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else _NEGLIGIBLE_SHARE * limit
         )
 
     @cached_property
@@ -188,7 +189,7 @@ class Transit:
         limits, soft = self.passage.limits, self.passage.track.reach["is_soft"] > 0
         grounds = (
             (TOUCH, ~soft, 0.0, limits.touch_probability),
-            (PENETRATION, soft, limits.penetration_m, limits.penetration_probability),
+            (PENETRATION, soft, float(limits.penetration_m), limits.penetration_probability),
         )
         return [ground for ground in grounds if ground[1].any()]
 
@@ -211,7 +212,16 @@ class Transit:
         return math.inf if any(map(math.isnan, loads)) else max(loads)
 
     def loads(self) -> Floats:
-        return np.array([self.load(case) for case in range(len(self.speeds_m_s))])
+        cases = np.flatnonzero(self.keeps_rules)
+        loads = np.max(
+            [
+                touch_probabilities(self.exposure, cases, nodes.nonzero()[0], into_bed_m, _NEGLIGIBLE_SHARE * limit)
+                / limit
+                for _, nodes, into_bed_m, limit in self._grounds
+            ],
+            axis=0,
+        )
+        return np.where(np.isnan(loads), np.inf, loads)
 
     @cached_property
     def rough_margins(self) -> tuple[Floats, Floats]:
