@@ -90,11 +90,13 @@ class StandingPlan:
             return False
         work = WORK_PER_CYCLE * (HURRY if is_needed and not (self.is_safe or self._found_none) else 1)
         parts = max(work // (len(passage.track.leg) * min(len(passage.legs), MOST_GROUPS)), 1)
-        if not (found := self._search.go_on(parts - cycle_is_busy)):
+        search, self._search = self._search, None  # an exception ends it
+        if not (found := search.go_on(parts - cycle_is_busy)):
+            self._search = search
             return False
-        if self._search.passage is not passage:
+        self._searched_ago, self._found_none = 0, not found.plan.load <= 1
+        if search.passage is not passage:
             found = _for_now(found, passage)
-        self._search, self._searched_ago, self._found_none = None, 0, found is not None and not found.plan.load <= 1
         if found is None or (self.advice and not self._is_better(found, self.advice)):
             return False
         self.advice = found

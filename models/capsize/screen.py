@@ -1,8 +1,8 @@
-"""One batch of runs under stress, which settles that a risk is remote in a fiftieth of the time of an estimate.
+"""One batch of runs under stress, which settles that a risk is remote far sooner than an estimate would.
 
 In the space of the errors and of the height of the greatest wave group, all as standard normals, whatever lies beyond
 a distance β from the mean has a chance of about Φ(−β) for each roll. The runs are spread over the adverse side of that
-sphere. A rare group is stood in for by raising the whole sea, which is worse than the group alone.
+sphere. A rare group is stood in for by raising the whole sea. It is no proof: docs/validation.md has the check.
 """
 
 import math
@@ -18,7 +18,7 @@ _COVERED_SHARE = 0.85
 """Of the radius, as the worst direction falls between two runs."""
 
 _USUAL_PEAK = 1.5
-"""In standard deviations: what the greatest roll of nearly every record passes."""
+"""In standard deviations: well under the greatest roll of a record, since heavy damping blunts a raised sea."""
 
 
 def screen(ensemble: Ensemble, rolls: float, chances: tuple[float, ...], seed: int) -> Estimate | None:

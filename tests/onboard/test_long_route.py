@@ -52,3 +52,11 @@ def test_a_new_sea_has_its_risks_and_bands_at_once_and_the_other_measures_a_seco
     assert state["capsize"]["probability"] == fresh["capsize"]["probability"]
     later = bridge.run(1, LOG, HEADING, waves(2.0))
     assert state["capsize"]["measures"] != fresh["capsize"]["measures"] == later["capsize"]["measures"]
+
+
+def test_a_search_that_fails_is_begun_again(tmp_path, monkeypatch):
+    bridge = Bridge(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(standing_plan, "what_binds", lambda *_: 1 / 0)
+        assert bridge.run(1, LOG, HEADING)["ukc"]["status"] == "unknown"
+    assert bridge.run(12, LOG, HEADING)["ukc"]["plan"]["safe"]
