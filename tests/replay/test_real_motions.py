@@ -18,6 +18,7 @@ def trawler(folder, **tables):
     return write_tables(folder, {"vessel": vessel | {"well": well}, "loading": loading} | tables)
 
 
+@pytest.mark.long
 def test_a_table_has_every_sea_heading_and_kg_and_keeps_what_was_written(tmp_path):
     arguments = "motions", trawler(tmp_path), "--speed", 6, "--seconds", 40, "--runs", 1, "-o", tmp_path / "out"
     arguments += "--sea", "1/7", "--wave-heading", "90,180", "--kg", "2.2,2.4", "--json"
