@@ -44,6 +44,9 @@ class Grounding:
             return GroundingAdvice(Verdict.UNKNOWN, "no position")
         if place.zone in (Zone.PAST, Zone.FAR):
             self._sounder, self._motion = SounderCheck(self._setup), MotionCheck(self._setup)
+            if self._last_sea:  # or each crossing would leave its seas' tables behind
+                self._setup.keel_motion.forget()
+            self._last_sea = None
             reason = "past the channel" if place.zone is Zone.PAST else "far from the channel"
             return GroundingAdvice(Verdict.INACTIVE, reason)
         if place.zone is Zone.BESIDE:

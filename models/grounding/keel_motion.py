@@ -127,6 +127,9 @@ class KeelMotion:
             *np.zeros((2, depths, DIRECTIONS, speeds), dtype=bool),
         )
 
+    def forget(self) -> None:
+        self._table.cache_clear()
+
     def foresee(self, sea: Sea, before: Sea) -> Thread:
         """Begins to fill, on another core, the cells that the sea before it needed."""
         table, old = self._table(sea), self._table(before)
