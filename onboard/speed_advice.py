@@ -45,6 +45,7 @@ class SpeedAdvisor:
         self._plan = StandingPlan()
         self._last: GroundingAdvice | None = None
         self._basis: object = None
+        self._updated_s = 0.0
         self._cycles_since = self._updates_waiting = self._busy_in_a_row = 0
         self._standing_m_s: float | None = None
         self._wait: WaitSearch | None = None
@@ -55,8 +56,11 @@ class SpeedAdvisor:
         seen = round(passage.observed.shortfall_m, 1), passage.sea.seas[0], round(speed_m_s / KNOT_M_S)
         basis = advice.status, risk_step, passage.legs[0].name, passage.legs[-1].name, seen
         self._cycles_since += 2 if self._last and self._last.slowing else 1
-        if self._last is None or basis != self._basis or self._cycles_since >= UPDATE_CYCLES:
+        # No cycles are counted while the risk is unknown, but the tide goes on.
+        is_due = self._cycles_since >= UPDATE_CYCLES or abs(passage.start_s - self._updated_s) > UPDATE_CYCLES
+        if self._last is None or basis != self._basis or is_due:
             self._last, self._basis, self._cycles_since = self._bands(advice, passage, speed_m_s), basis, 0
+            self._updated_s = passage.start_s
             self._plan.update(passage)
         is_updated = self._cycles_since == 0
         # The cycle after an update may have a new sea's capsize measures to work out.

@@ -135,3 +135,13 @@ def test_an_old_wave_report_widens_the_error(tmp_path):
 def test_a_low_measured_clearance_is_an_alarm_whatever_the_model_says(tmp_path):
     ukc = Bridge(tmp_path).run(1, LOG, under_keel(0.3))["ukc"]
     assert (ukc["status"], ukc["binding"]) == ("alarm", "measured_clearance")
+
+
+def test_safe_speeds_from_before_a_gap_in_the_advice_are_not_shown_after_it(tmp_path):
+    (tmp_path / "tide.csv").write_text("time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T11:00Z,-1\n2024-06-01T12:00Z,-1")
+    tables = {"tide": {"level_m": None, "file": "tide.csv"}, "sea": {"hs_m": 0.1}, "vessel": {"max_speed_kn": 12}}
+    bridge, fresh = (Bridge(tmp_path, legs=FAR_BAR, **tables) for _ in range(2))
+    before = bridge.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"]
+    bridge.second = fresh.second = 3600
+    after, expected = (each.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"] for each in (bridge, fresh))
+    assert before != after == expected
