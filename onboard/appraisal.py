@@ -1,11 +1,12 @@
 """The verdict on one transit, with the safe speeds and the wait, for the cycle and for `plan` alike."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from keelwatch.models.grounding.first_passage import begin_leg_probabilities
 from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
 from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
@@ -129,8 +130,13 @@ def _caveats(transit: Transit) -> Iterator[str]:
             )
 
 
-def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
-    """What is known can alarm even where the rest is unknown."""
+def appraise(
+    setup: Setup, transit: Transit, sea: Sea, add_speeds: Callable[[GroundingAdvice], GroundingAdvice] | None = None
+) -> GroundingAdvice:
+    """What is known can alarm even where the rest is unknown.
+
+    `add_speeds` is given advice that has a probability, while a spare core works on its segments.
+    """
     chances, missing = transit.chances(0, exact=True), _missing_ahead(transit)
     near = breaches(transit, within=NEARLY_BROKEN)
     advice = GroundingAdvice(Verdict.UNKNOWN, missing_ahead=missing, chances=chances, breaches=tuple(near))
@@ -147,22 +153,24 @@ def appraise(setup: Setup, transit: Transit, sea: Sea) -> GroundingAdvice:
         reason = f"no {missing} for {where}" if missing else "the model gave no result"
         return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
 
+    begun = begin_leg_probabilities(transit.exposure_of(0), transit.passage.track.leg_starts)
     speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_model(transit)
     notes = outside_coverage(setup, sea, float(np.nanmin(transit.water_depth_m)), float(speeds_m_s.max()))
     if beyond is None and speeds_m_s.max() > setup.ship.speeds_m_s[-1]:
         beyond = notes[0]
-    return replace(
+    advice = replace(
         advice,
         status=Verdict.WARNING if beyond and status is Verdict.OK else status,
         probability=transit.touch_probability(0, chances),
         binding=broken_limit(transit, 0, chances=chances) if status is Verdict.ALARM or beyond else None,
         speed_m_s=float(speeds_m_s[0]) if np.ptp(speeds_m_s) < 1e-6 else None,
         duration_s=float(transit.duration_s[0]),
-        segments=tuple(segments(transit)),
         error_shares=error_shares(transit),
         notes=tuple(dict.fromkeys(filter(None, (beyond, *notes, *_caveats(transit))))),
         beyond_model=beyond,
     )
+    advice = add_speeds(advice) if add_speeds else advice
+    return replace(advice, segments=tuple(segments(transit, 0, begun)))
 
 
 def steady_scan(passage: Passage) -> SpeedScan:

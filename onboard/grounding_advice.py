@@ -71,10 +71,8 @@ class Grounding:
         transit = Transit(passage, passage.speeds_m_s(np.full((1, len(passage.legs)), speed_m_s)))
         self._sounder.compare(picture, place, transit)
         self._motion.compare(picture, transit)
-        advice = replace(appraise(self._setup, transit, sea), checks=report(self._sounder, self._motion))
-        if advice.probability is None:
-            return advice
-        return replace(self._speeds.add_to(advice, passage, speed_m_s), passage=passage)
+        advice = appraise(self._setup, transit, sea, lambda bare: self._speeds.add_to(bare, passage, speed_m_s))
+        return replace(advice, checks=report(self._sounder, self._motion))
 
     def _passage(
         self, channel: Channel, picture: Picture, place: Place, waters: tuple[Tide, Outlook, Sea], utc_s: float

@@ -100,7 +100,7 @@ def _segments(segments: tuple[Segment, ...]) -> list[Message]:
 
 
 def _speed_plan(advice: PlanAdvice) -> Message:
-    legs = zip(advice.names, advice.plan.orders_m_s, advice.limited_by, strict=True)
+    legs = zip(advice.names, advice.plan.orders_m_s.tolist(), advice.limited_by, strict=True)
     return {
         "safe": bool(advice.plan.load <= 1),
         "duration_s": rounded(advice.plan.duration_s, 0),

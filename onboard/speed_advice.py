@@ -79,6 +79,7 @@ class SpeedAdvisor:
             self._standing_m_s, advised_m_s = None, speed_m_s
         return replace(
             advice,
+            passage=passage,
             speed_m_s=speed_m_s,
             binding=advice.binding or last.binding,
             safe_speeds_m_s=last.safe_speeds_m_s,

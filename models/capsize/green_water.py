@@ -66,7 +66,7 @@ def _bow_wetness_1_s(ship: Ship, cell: Cell) -> float:
     """Rice's rate of the linear relative motion at the fore perpendicular, with no sheer or bow wave."""
     response, sea, hull = ship.responses[cell.depth], cell.sea, ship.particulars
     headings_rad = np.arange(DIRECTIONS) * DIRECTION_STEP_RAD
-    rise = (response.heave - hull.length_m / 2 * response.pitch)[cell.speed, MIRRORED_HEADING]
+    rise = (response.heave[cell.speed] - hull.length_m / 2 * response.pitch[cell.speed])[MIRRORED_HEADING]
     wave = np.exp(0.5j * hull.length_m * np.outer(np.cos(headings_rad), wave_number(sea.omega_rad_s, response.depth_m)))
     power = np.abs(wave - resample(rise, response.omega_rad_s, sea.omega_rad_s, -1)) ** 2 * sea.variance_met_m2(
         cell.heading

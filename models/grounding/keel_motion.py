@@ -3,13 +3,14 @@
 import copy
 import math
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from threading import Thread
 
 import numpy as np
 from numpy.typing import NDArray
 
+from keelwatch.models import spare_core
 from keelwatch.models.grounding import motion_table
 from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures, fill_cells
 from keelwatch.models.interpolation import clip, resample
@@ -27,7 +28,7 @@ _NEGLIGIBLE_SHARE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """The last axis is the point; the last two in `coherence`."""
+    """The last axis is the point."""
 
     figures: Floats
 
@@ -40,7 +41,7 @@ class Motion:
 
     @property
     def crossing_rate_1_s(self) -> Floats:
-        m0, m2 = (np.ascontiguousarray(self._figure(index)) for index in (motion_table.M0, motion_table.M2))
+        m0, m2 = self._figure(motion_table.M0), self._figure(motion_table.M2)
         return np.asarray(np.sqrt(m2 / (m0 + 1e-24)) / math.tau)
 
     @property
@@ -50,14 +51,6 @@ class Motion:
             self._figure(index).astype(float) for index in (motion_table.M0, motion_table.M2, motion_table.M4)
         )
         return np.asarray(np.sqrt(clip(1 - m2**2 / np.maximum(m0 * m4, 1e-60), 0, 1)))
-
-    @property
-    def bandwidth(self) -> Floats:
-        return self._figure(motion_table.BANDWIDTH)
-
-    @property
-    def coherence(self) -> Floats:
-        return self.figures[..., motion_table.COHERENCE :, :]
 
 
 def _modes(response: Response, sea_depth_m: float | None) -> Singles:
@@ -117,7 +110,8 @@ class KeelMotion:
         with_waves = np.flatnonzero(shares.sum(axis=0) > _NEGLIGIBLE_SHARE)
         low = max(with_waves[0] - PERIOD_PROBE, 0)
         high = max(min(with_waves[-1] + PERIOD_PROBE, np.flatnonzero(self._felt).max(initial=0)), low) + 1
-        variance_m2 = np.pad(shares * (sea.hs_m / 4) ** 2, ((0, 0), (PERIOD_PROBE, PERIOD_PROBE)))
+        variance_m2 = np.zeros((DIRECTIONS, shares.shape[1] + 2 * PERIOD_PROBE))
+        variance_m2[:, PERIOD_PROBE:-PERIOD_PROBE] = shares * (sea.hs_m / 4) ** 2
         depths, speeds, points = *self._surfaces.modes.shape[:2], len(self._surfaces.levers)
         return Table(
             variance_m2[:, low : high + 2 * PERIOD_PROBE].astype(np.float32),
@@ -130,12 +124,10 @@ class KeelMotion:
     def forget(self) -> None:
         self._table.cache_clear()
 
-    def foresee(self, sea: Sea, before: Sea) -> Thread:
+    def foresee(self, sea: Sea, before: Sea) -> Future[None] | None:
         """Begins to fill, on another core, the cells that the sea before it needed."""
         table, old = self._table(sea), self._table(before)
-        thread = Thread(target=fill_cells, args=(self._surfaces, table, old.used)) if table and old else Thread()
-        thread.start()
-        return thread
+        return spare_core.begin(fill_cells, self._surfaces, table, old.used) if table and old else None
 
     def in_sea(self, sea: Sea, depth_m: Floats, heading_rad: Floats, speed_m_s: Floats) -> Motion:
         only = np.zeros((), dtype=np.intp)

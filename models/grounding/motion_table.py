@@ -229,3 +229,25 @@ def add_figures(
                     _fill(surfaces, table, depth, heading, speed, scratch)
                 used[depth, heading, speed] = True
                 _add(out[row], np.float32(weight), cells[depth, heading, speed])
+
+
+@kernel
+def crossings(
+    figures: Singles, std_m: Floats, extra_m: Floats, exposure_s: Floats, roll_period_s: float
+) -> tuple[Floats, Singles, Singles]:
+    """The zero crossings, bandwidth and coherence at each [case, node, point].
+
+    `extra_m` of the `std_m` is measured but not predicted. It is taken as broad-banded, near her roll period.
+    """
+    cases, nodes, points = std_m.shape
+    cycles, bandwidth = np.empty(std_m.shape), np.empty(std_m.shape, dtype=np.float32)
+    coherence = np.empty((cases, nodes, points, points), dtype=np.float32)
+    for case, node in np.ndindex((cases, nodes)):
+        for point in range(points):
+            unexplained = extra_m[point] ** 2 / max(std_m[case, node, point] ** 2, 1e-30) if extra_m[point] else 0.0
+            rate_1_s = math.sqrt(figures[case, node, M2, point] / (figures[case, node, M0, point] + 1e-24)) / math.tau
+            cycles[case, node, point] = max(rate_1_s, unexplained / roll_period_s) * exposure_s[case, node]
+            bandwidth[case, node, point] = max(figures[case, node, BANDWIDTH, point], unexplained / 2)
+            for other in range(points):
+                coherence[case, node, point, other] = figures[case, node, COHERENCE + point, other] * (1 - unexplained)
+    return cycles, bandwidth, coherence

@@ -1,6 +1,7 @@
 """One case of a transit as a pilot reads it: the figures of each leg, what binds, and which error matters."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import repeat
 from typing import NamedTuple
@@ -15,8 +16,9 @@ from keelwatch.models.grounding.extremes import (
     greatest_maximum_m,
     mean_penetration_m,
 )
-from keelwatch.models.grounding.first_passage import leg_probabilities
+from keelwatch.models.grounding.first_passage import begin_leg_probabilities
 from keelwatch.models.grounding.transit import Chances, Transit
+from keelwatch.models.units import Floats
 
 _DRAWS = np.linspace(-12, 12, 481)
 
@@ -46,10 +48,12 @@ class Segment(NamedTuple):
     touch_probability: float
 
 
-def segments(transit: Transit, case: int = 0) -> list[Segment]:
+def segments(transit: Transit, case: int = 0, begun: Callable[[], Floats] | None = None) -> list[Segment]:
+    """`begun` is from `begin_leg_probabilities`."""
     passage, exposure = transit.passage, transit.exposure_of(case)
-    track, cycles = passage.track, transit.cycles_in_leg[case]
-    index, starts = np.divide(*transit.rough_margins)[case], track.leg_starts
+    track, starts = passage.track, passage.track.leg_starts
+    leg_probabilities = begun or begin_leg_probabilities(exposure, starts)
+    index, cycles = np.divide(*transit.rough_margins)[case], transit.cycles_in_leg[case]
     # In each leg, the least index comes first, and one that is unknown before that.
     node = np.lexsort((np.fmax(index.min(axis=1), -np.inf), track.leg))[starts]
     at = node, (point := index[node].argmin(axis=1))
@@ -72,7 +76,7 @@ def segments(transit: Transit, case: int = 0) -> list[Segment]:
         "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.share_of_limit),
         "spare_m": np.minimum.reduceat(spare_m.min(axis=1), starts),
         "penetration_m": mean_penetration_m(std_m, exposure.clearance_m[at]),
-        "touch_probability": np.where(known, leg_probabilities(exposure, starts), np.nan),
+        "touch_probability": np.where(known, leg_probabilities(), np.nan),
     }
     rows = np.array([figures[name] for name in Segment._fields[3:]]).T.tolist()
     return [

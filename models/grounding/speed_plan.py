@@ -19,7 +19,7 @@ FINE_STEPS_KN = (3.2, 1.6, 0.8, 0.4, 0.2, 0.1)
 COARSE_STEPS_KN = (2.0, 1.0, 0.5)
 ON_TIME_S = 30.0
 MOST_GROUPS = 20
-_MOVES_PER_STEP, _PRICES, _PLANS_AT_ONCE = 8, 6, 21
+_MOVES_PER_STEP, _PRICES, _PLANS_AT_ONCE = 8, 6, 14
 _NEGLIGIBLE_LOAD = 1e-3
 
 
@@ -149,9 +149,11 @@ def towards_quickest(passage: Passage, most_load: float, steps_kn: tuple[float, 
     if found.load <= 1:
         return
     # Racing the tide for a rule that she breaks anyway would only add to the chance of touching.
-    tried_m_s = np.vstack([usual_m_s, found.orders_m_s])
-    rough = Transit(passage, passage.speeds_m_s(tried_m_s)).rough_log_loads(with_clearance_rules=False)
-    yield assessed(passage, _reached(passage, tried_m_s[np.argmin(rough)]))
+    tried_m_s, rough = np.vstack([usual_m_s, found.orders_m_s]), []
+    for batch_m_s in _batches(tried_m_s):
+        rough.append(Transit(passage, passage.speeds_m_s(batch_m_s)).rough_log_loads(with_clearance_rules=False))
+        yield found
+    yield assessed(passage, _reached(passage, tried_m_s[np.argmin(np.hstack(rough))]))
 
 
 def _durations_s(passage: Passage, orders_m_s: Floats) -> Floats:

@@ -11,10 +11,12 @@ from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
 from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probabilities, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
+from keelwatch.models.grounding.motion_table import crossings
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
 from keelwatch.models.grounding.squat import Flags, squat
 from keelwatch.models.grounding.touches import Exposure
 from keelwatch.models.interpolation import clip
+from keelwatch.models.jit import kernel
 from keelwatch.models.sea.tide import GaugedTide
 from keelwatch.models.units import Floats
 
@@ -37,6 +39,22 @@ def least_of_points(values: Floats) -> Floats:
     return np.asarray(np.ascontiguousarray(values.T).min(axis=0).T)
 
 
+@kernel
+def _budget_m(
+    depth_m: Floats, ends_m: Floats, heel_rad: Floats, draughts_m: Floats, from_ends: Floats, levers: Floats
+) -> Floats:
+    """Static clearance, squat, heel and what they leave, each as [case, node, point]."""
+    found = np.empty((4, *depth_m.shape, len(draughts_m)))
+    for case, node in np.ndindex(depth_m.shape):
+        sine = math.sin(heel_rad[case, node])
+        for point in range(len(draughts_m)):
+            static_m, heel_m = depth_m[case, node] - draughts_m[point], sine * abs(levers[point, 1])
+            squat_m = ends_m[case, node, 0] * from_ends[0, point] + ends_m[case, node, 1] * from_ends[1, point]
+            for part, value_m in enumerate((static_m, squat_m, heel_m, static_m - squat_m - heel_m)):
+                found[part, case, node, point] = value_m
+    return found
+
+
 class Transit:
     """Arrays are [case, node] or [case, node, keel point]. They are NaN where depth, tide, current or sea is not known.
 
@@ -47,6 +65,7 @@ class Transit:
         self, passage: Passage, speeds_m_s: Floats, departures_s: ArrayLike | None = None, deeper_m: ArrayLike = 0.0
     ) -> None:
         ship, track, reach, observed = passage.ship, passage.track, passage.track.reach, passage.observed
+        speeds_m_s = np.ascontiguousarray(speeds_m_s)  # another layout would be compiled anew, in mid-cycle
         self.passage, self.speeds_m_s = passage, speeds_m_s
         departures = np.asarray(passage.start_s if departures_s is None else departures_s).reshape(-1, 1)
         self.elapsed_s, self.exposure_s, self.over_ground_m_s = passage.timetable(speeds_m_s, departures)
@@ -61,14 +80,14 @@ class Transit:
         self.density_sinkage_m: Floats = ship.sinkage_in_m(reach["density_kg_m3"])
         self.draught_m: Floats = float(ship.keel_draughts_m.max()) + loaded_m + self.density_sinkage_m
         sunk_m = loaded_m + self.density_sinkage_m
-        self.static_m: Floats = (self.water_depth_m - sunk_m)[..., None] - ship.keel_draughts_m
         mean_m = ship.particulars.draught_m + sunk_m
         self.afloat_depth_m: Floats = np.fmax(self.water_depth_m, mean_m)
+        if self.afloat_depth_m.shape != speeds_m_s.shape:  # the kernels check no bounds
+            raise ValueError("each departure and each draught needs its own row of speeds")
         self.depth_ratio: Floats = self.afloat_depth_m / mean_m
         self._response_depth_m = self.depth_ratio * ship.particulars.draught_m
         places = mean_m, speeds_m_s, self.afloat_depth_m, reach["width_m"], reach["bank_slope"], reach["trench_m"]
         self.squat = squat(ship.particulars, places, passage.squat_methods)
-        self.squat_m: Floats = self.squat.mean_m @ ship.keel_from_ends
         self.squat_in_range: Flags = self.squat.in_range | ~self.known
 
         present = (track.distance_m <= PRESENT_TURN_LENGTHS * ship.particulars.length_m) * abs(observed.turn_rate_rad_s)
@@ -76,8 +95,12 @@ class Transit:
         # A measured list already holds the present wind's heel.
         wind_rad = wind_heel_rad(ship, passage.wind_m_s, passage.wind_from_rad - track.heading_rad)
         heel_rad = np.minimum(heel_rad + np.maximum(wind_rad, abs(observed.list_rad)), math.pi / 2)
-        self.heel_m: Floats = np.sin(heel_rad)[..., None] * np.abs(ship.keel_levers[:, 1])
-        self.clearance_m: Floats = self.static_m - self.squat_m - self.heel_m
+        keel = ship.keel_draughts_m, ship.keel_from_ends, ship.keel_levers
+        budget_m = _budget_m(self.water_depth_m - sunk_m, self.squat.mean_m, heel_rad, *keel)
+        self.static_m: Floats = budget_m[0]
+        self.squat_m: Floats = budget_m[1]
+        self.heel_m: Floats = budget_m[2]
+        self.clearance_m: Floats = budget_m[3]
 
     @property
     def duration_s(self) -> Floats:
@@ -110,24 +133,18 @@ class Transit:
         )
 
     @cached_property
+    def _extra_m(self) -> Floats:
+        return np.zeros(len(self.passage.ship.keel_points)) + self.passage.observed.extra_motion_m
+
+    @cached_property
     def _spreads(self) -> Floats:
-        observed = self.passage.observed
-        extra_m = np.zeros(len(self.passage.ship.keel_points)) + observed.extra_motion_m
-        return spreads(self.error_sources, float(observed.motion_factor), extra_m)
+        return spreads(self.error_sources, float(self.passage.observed.motion_factor), self._extra_m)
 
     @cached_property
     def exposure(self) -> Exposure:
-        motion, extra_m = self.motion, self.passage.observed.extra_motion_m
-        level_m, std_m, share = self._spreads
-        rate_1_s, bandwidth, coherence = motion.crossing_rate_1_s, motion.bandwidth, motion.coherence
-        if any(extra_m):  # motion that is measured but not predicted is taken as broad-banded, near her roll period
-            unexplained = (np.square(extra_m) / np.maximum(std_m**2, 1e-30)).astype(np.float32)
-            rate_1_s = np.maximum(rate_1_s, unexplained / self.passage.ship.roll_period_s)
-            bandwidth, coherence = np.maximum(bandwidth, unexplained / 2), coherence * (1 - unexplained[..., None])
-        bandwidth, coherence = np.ascontiguousarray(bandwidth), np.ascontiguousarray(coherence)
-        return Exposure(
-            self.clearance_m, level_m, std_m, share, rate_1_s * self.exposure_s[..., None], bandwidth, coherence
-        )
+        figures, (level_m, std_m, share) = self.motion.figures, self._spreads
+        rhythm = crossings(figures, std_m, self._extra_m, self.exposure_s, self.passage.ship.roll_period_s)
+        return Exposure(self.clearance_m, level_m, std_m, share, *rhythm)
 
     def exposure_of(self, case: int) -> Exposure:
         return Exposure._make([part[case] for part in self.exposure])

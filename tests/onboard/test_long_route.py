@@ -1,13 +1,20 @@
 """Work that is spread over cycles must end where it would have, and must outlast a checkpoint."""
 
 import json
+import subprocess
+import sys
+from threading import Event
 
+import numba
 import pytest
 
 from keelwatch.drivers.bus import to_json
+from keelwatch.models import spare_core
 from keelwatch.onboard import checkpoint, standing_plan
 from keelwatch.onboard.core import Core
+from keelwatch.onboard.warm_up import warm_up
 from tests.bridge import HEADING, LOG, Bridge, waves
+from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 ROWS = [f"Leg {leg},{54 + leg / 500},{8 + leg % 2 / 50_000},{7.6 if leg == 70 else 14}" for leg in range(91)]
@@ -60,3 +67,39 @@ def test_a_search_that_fails_is_begun_again(tmp_path, monkeypatch):
         patch.setattr(standing_plan, "what_binds", lambda *_: 1 / 0)
         assert bridge.run(1, LOG, HEADING)["ukc"]["status"] == "unknown"
     assert bridge.run(12, LOG, HEADING)["ukc"]["plan"]["safe"]
+
+
+def test_the_advice_is_the_same_and_does_not_wait_when_the_spare_core_is_busy(tmp_path):
+    def states(bridge):
+        return [to_json(bridge.run(1, LOG, HEADING, waves(hs_m))) for hs_m in (0.6, 0.9, 1.3)]
+
+    helped, bridge, released = states(long_route(tmp_path)), long_route(tmp_path), Event()
+    busy = spare_core.begin(released.wait, 100)
+    try:
+        alone = states(bridge)
+        assert not busy.done()
+    finally:
+        released.set()
+    assert alone == helped
+
+
+def compiled_under_way(folder):
+    def signatures():
+        modules = [module for name, module in sys.modules.items() if name.startswith("keelwatch.")]
+        kernels = {value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)}
+        return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
+
+    bridge = long_route(folder)
+    warm_up(bridge.advisor.setup)
+    before = signatures()
+    for hs_m in (0.5, 1.5, 5):
+        bridge.run(40, LOG, HEADING, waves(hs_m))
+    return signatures() - before
+
+
+@pytest.mark.long
+def test_no_kernel_is_compiled_after_the_warm_up(tmp_path):
+    """In a process of its own, where no other test has compiled any."""
+    code = f"import sys, pathlib, {__name__} as here; print(here.compiled_under_way(pathlib.Path(sys.argv[1])))"
+    run = subprocess.run([sys.executable, "-c", code, tmp_path], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert run.stdout.strip() == "set()"
