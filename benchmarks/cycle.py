@@ -24,12 +24,14 @@ from keelwatch.replay.simulator import Voyage
 from tests.support import KNOT, ROOT, START_S, free_port, shared
 
 NEW_SEA_EVERY_S = 30
+M2_PERIOD_S, TIDE_TIMES_S = 44714, range(-86400, 3 * 86400, 600)
 
 
 def winding_channel(folder, cuts, least_depth_m):
     """The demonstration's bulk carrier, with 25 whole speeds, on legs of 200 m with differing depths and courses.
 
-    There are 107, so that on average 100 lie ahead of her, and each is cut into so many segments.
+    There are 107, so that on average 100 lie ahead of her, and each is cut into so many segments. The tide has a range
+    of 2 m, and she enters at half flood.
     """
     random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([46.0, -5.0])
     for leg in range(108):
@@ -38,7 +40,9 @@ def winding_channel(folder, cuts, least_depth_m):
             rows.append(f"Leg {leg}.{cut},{place[0]},{place[1]},{depth_m:.1f}")
             place += np.cos(course_rad) / 555 / cuts, np.sin(course_rad) / 386 / cuts
     (folder / "bar.csv").write_text("\n".join(rows))
-    text = (ROOT / "replay/scenarios/channel.toml").read_text()
+    levels = (f"{format_time(START_S + s)},{1.2 + math.sin(math.tau * s / M2_PERIOD_S):.3f}" for s in TIDE_TIMES_S)
+    (folder / "tide.csv").write_text("\n".join(["time,level_m", *levels]))
+    text = (ROOT / "replay/scenarios/channel.toml").read_text().replace("level_m = 1.2", 'file = "tide.csv"')
     (folder / "keelwatch.toml").write_text(text.replace("max_speed_kn = 14.0", "least_speed_kn = 1\nmax_speed_kn = 25"))
     return keelwatch.load(folder / "keelwatch.toml")
 
@@ -133,14 +137,14 @@ def week():
             for minute in range(7 * 24 * 60):
                 if minute % 720 == 0:
                     voyage = Voyage(setup, START_S + 60 * minute, 9 * KNOT, seed=minute)
-                if minute % 30 == 0:
+                if minute % 10 == 0:
                     voyage.sea = Sea(random.uniform(0.5, 2), random.uniform(7, 14), random.uniform(0, math.tau))
                     voyage.ordered_heading_rad += random.normal(0, 0.3)
                 feed.sendall("".join(f"{line}\r\n" for _ in range(60) for line in voyage.second()).encode())
                 while heard.receive(120)[1]["time"] < format_time(voyage.time_s - 90):
                     pass
                 if (minute + 1) % 720 == 0:
-                    print(f"day {(minute + 1) / 1440:.1f}: {resident_mb(daemon.pid):.0f} MB", flush=True)
+                    print(f"day {(minute + 1) / 1440:.1f}: {resident_mb(daemon.pid):.1f} MB", flush=True)
             print(f"a week: at most {resident_mb(daemon.pid, 'VmHWM'):.0f} MB")
             daemon.terminate()
 
