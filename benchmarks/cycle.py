@@ -1,5 +1,6 @@
 """The cycle, replay, start-up and memory over a long voyage."""
 
+import compileall
 import gc
 import math
 import os
@@ -98,8 +99,8 @@ def _served(folder, url, port, more):
     return folder / "keelwatch.toml"
 
 
-def start():
-    """To the first state with both risks, while a voyage is being sent."""
+def _first_advice():
+    """The time to the first state with both risks, while a voyage is being sent, and the memory then."""
     with tempfile.TemporaryDirectory() as name:
         folder, ports = Path(name), [free_port() for _ in range(2)]
         config = _served(
@@ -114,9 +115,19 @@ def start():
             ) as daemon:
                 while not ((heard := subscriber.receive(0.05)) and heard[1].get("ukc", {}).get("touch_probability")):
                     feed.sendto(data, ("127.0.0.1", ports[0]))
-                taken_s = time.perf_counter() - began_s
-                print(f"warm start to the first advice: {taken_s:.1f} s, {resident_mb(daemon.pid):.0f} MB")
+                figures = time.perf_counter() - began_s, resident_mb(daemon.pid)
                 daemon.terminate()
+    return figures
+
+
+def start():
+    for package in ("models", "drivers", "onboard", "replay"):  # as pip does when it installs
+        compileall.compile_dir(ROOT / package, quiet=1)
+    times_s, sizes_mb = np.transpose([_first_advice() for _ in range(5)])
+    print(
+        f"warm start to the first advice: median {np.median(times_s):.1f} s, most {times_s.max():.1f} s, "
+        f"{sizes_mb.max():.0f} MB"
+    )
     began_s = time.perf_counter()
     subprocess.run([sys.executable, "-c", "import numba, scipy.fft, zmq, aiohttp.web"], check=True)
     print(f"importing its libraries alone: {time.perf_counter() - began_s:.1f} s")
@@ -144,7 +155,10 @@ def week():
                 while heard.receive(120)[1]["time"] < format_time(voyage.time_s - 90):
                     pass
                 if (minute + 1) % 720 == 0:
-                    print(f"day {(minute + 1) / 1440:.1f}: {resident_mb(daemon.pid):.1f} MB", flush=True)
+                    # The system may drop a library's pages at any time, which would hide a leak.
+                    own_mb = resident_mb(daemon.pid, "RssAnon") + resident_mb(daemon.pid, "VmSwap")
+                    sizes = f"{resident_mb(daemon.pid):.1f} MB, {own_mb:.1f} MB without mapped files"
+                    print(f"day {(minute + 1) / 1440:.1f}: {sizes}", flush=True)
             print(f"a week: at most {resident_mb(daemon.pid, 'VmHWM'):.0f} MB")
             daemon.terminate()
 
