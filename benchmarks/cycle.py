@@ -51,7 +51,8 @@ def winding_channel(folder, cuts, least_depth_m):
 def cycle_times_ms(setup, seed, heights_m):
     """From the second's bytes to its JSON."""
     warm_up(setup)
-    gc.freeze()  # as the daemon does
+    gc.freeze()  # these two as the daemon does
+    sys.setswitchinterval(0.0005)
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
     random, times_ms = np.random.default_rng(seed), []
     for second in range(600):

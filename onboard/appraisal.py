@@ -9,7 +9,7 @@ import numpy as np
 from keelwatch.models.grounding.first_passage import begin_leg_probabilities
 from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
-from keelwatch.models.grounding.speed_bands import SpeedScan, scan_speeds
+from keelwatch.models.grounding.speed_bands import Bands, SpeedScan, scan_speeds
 from keelwatch.models.grounding.speed_plan import SpeedPlan, whole_knots
 from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
 from keelwatch.models.grounding.transit import CRITICAL, HEADWAY, Chances, Transit
@@ -173,7 +173,7 @@ def appraise(
     return replace(advice, segments=tuple(segments(transit, 0, begun)))
 
 
-def steady_scan(passage: Passage) -> SpeedScan:
+def steady_scan(passage: Passage, likely: Bands = ()) -> SpeedScan:
     def loads(speeds_m_s: Floats) -> Floats:
         steady_m_s, found = passage.steady_m_s(speeds_m_s), np.full(len(speeds_m_s), np.inf)
         possible = (np.abs(steady_m_s[:, 0] - speeds_m_s) < 1e-5) & ~(steady_m_s > hopeless_m_s).any(axis=1)
@@ -185,7 +185,7 @@ def steady_scan(passage: Passage) -> SpeedScan:
     if len(knots_m_s) * len(passage.track.leg) > _WORTH_PRUNING:
         fastest = Transit(passage, passage.steady_m_s(knots_m_s[-1:]))
         hopeless_m_s = np.where(fastest.known, _HOPELESS_PACE * fastest.speeds_m_s / fastest.squat.pace, np.inf)
-    return scan_speeds(loads, knots_m_s, 1.0, SPEED_SUBDIVISIONS)
+    return scan_speeds(loads, knots_m_s, 1.0, SPEED_SUBDIVISIONS, likely)
 
 
 def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed_m_s: float) -> GroundingAdvice:

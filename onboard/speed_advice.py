@@ -8,6 +8,7 @@ import numpy as np
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, Passage
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.grounding.waiting import WaitSearch
+from keelwatch.models.sea.spectrum import Sea
 from keelwatch.models.units import KNOT_M_S
 from keelwatch.onboard.appraisal import GroundingAdvice, PlanAdvice, Slowing, steady_scan, with_bands
 from keelwatch.onboard.standing_plan import REVIEW_UPDATES, StandingPlan
@@ -45,6 +46,7 @@ class SpeedAdvisor:
         self._plan = StandingPlan()
         self._last: GroundingAdvice | None = None
         self._basis: object = None
+        self._scanned_sea: Sea | None = None
         self._updated_s = 0.0
         self._cycles_since = self._updates_waiting = self._busy_in_a_row = 0
         self._standing_m_s: float | None = None
@@ -90,7 +92,9 @@ class SpeedAdvisor:
         )
 
     def _bands(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
-        scan = steady_scan(passage)
+        sea = passage.sea.seas[0]
+        scan = steady_scan(passage, self._last.safe_speeds_m_s if self._last and sea == self._scanned_sea else ())
+        self._scanned_sea = sea
         self._standing_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
         return replace(with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=self._standing_m_s)
 

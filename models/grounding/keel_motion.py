@@ -2,6 +2,7 @@
 
 import copy
 import math
+import mmap
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -70,6 +71,12 @@ def _rolling(response: Response) -> Floats:
     )
 
 
+def _sparse_zeros(*shape: int) -> Singles:
+    """Straight from the system, so that only the few pages that are written take memory or time."""
+    pages = mmap.mmap(-1, 4 * math.prod(shape), access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, dtype=np.float32).reshape(shape)
+
+
 def _alike(rows: NDArray[np.intp], keys: Complexes) -> list[NDArray[np.intp]]:
     """The rows, in groups of one key."""
     keys = keys[rows]
@@ -117,7 +124,7 @@ class KeelMotion:
             variance_m2[:, low : high + 2 * PERIOD_PROBE].astype(np.float32),
             int(low - PERIOD_PROBE),
             np.asarray(variance_m2.any(axis=1)),
-            np.zeros((depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points), dtype=np.float32),
+            _sparse_zeros(depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points),
             *np.zeros((2, depths, DIRECTIONS, speeds), dtype=bool),
         )
 

@@ -1,14 +1,16 @@
 """The speeds that keep a risk within its limit. Slower is not always safer, so they form a set of bands."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from keelwatch.models.units import Floats
+
+Bands = Sequence[tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +40,33 @@ class SpeedScan:
         return float(good[np.argmin(np.abs(good - wanted))])
 
 
-def scan_speeds(risk_at: Callable[[Floats], Floats], speeds: Floats, limit: float, subdivisions: int) -> SpeedScan:
-    """Try the given speeds, then close in on each change of verdict, to this part of the gap between two of them."""
-    places = np.arange(len(speeds)) * subdivisions
-    at_places = np.interp(np.arange(places[-1] + 1), places, speeds)
-    risks = risk_at(speeds)
-    while len(changes := np.flatnonzero(np.diff(risks <= limit) & (np.diff(places) > 1))):
-        tried = np.unique(np.hstack([_probes(places[at : at + 2], risks[at : at + 2] / limit) for at in changes]))
-        order = np.argsort(places := np.append(places, tried))
-        places, risks = places[order], np.append(risks, risk_at(at_places[tried]))[order]
-    return SpeedScan(at_places[places], risks, limit)
+def scan_speeds(
+    risk_at: Callable[[Floats], Floats], speeds: Floats, limit: float, subdivisions: int, likely: Bands = ()
+) -> SpeedScan:
+    """Try the given speeds, then close in on each change of verdict, to this part of the gap between two of them.
+
+    Both sides of each edge of the `likely` bands are tried with the first, which saves closing in if they have held.
+    """
+    given = np.arange(len(speeds)) * subdivisions
+    at_places, risks = np.interp(np.arange(given[-1] + 1), given, speeds), dict[int, float]()
+    edges = np.abs(at_places - np.reshape(likely, (-1, 2, 1))).argmin(axis=2)
+    tried = np.unique(np.clip([*given, *edges.flat, *(edges + np.array([-1, 1])).flat], 0, given[-1])).tolist()
+    while tried:
+        risks.update(zip(tried, risk_at(at_places[tried]).tolist(), strict=True))
+        places = sorted(risks)
+        tried = [
+            place
+            for low, high in pairwise(places)
+            if high - low > 1 and (risks[low] <= limit) != (risks[high] <= limit)
+            for place in _probes(low, high, risks[low] / limit, risks[high] / limit)
+        ]
+    return SpeedScan(at_places[places], np.array([risks[place] for place in places]), limit)
 
 
-def _probes(ends: NDArray[np.intp], loads: Floats) -> NDArray[np.intp]:
+def _probes(low: int, high: int, low_load: float, high_load: float) -> list[int]:
     """Places between the ends: the two about the crossing of the loads' logarithm, or else at the tenths."""
-    if np.isfinite(loads).all() and loads.all():
-        first, last = np.log(loads)
-        found = math.floor(first / (first - last) * (ends[1] - ends[0])) + np.arange(2)
-    else:
-        found = (ends[1] - ends[0]) * np.arange(1, 10) // 10
-    return np.asarray(np.clip(ends[0] + found, ends[0] + 1, ends[1] - 1))
+    steps = [(high - low) * tenth // 10 for tenth in range(1, 10)]
+    if 0 < low_load < math.inf and 0 < high_load < math.inf:
+        first, last = math.log(low_load), math.log(high_load)
+        steps = [math.floor(first / (first - last) * (high - low)) + beyond for beyond in (0, 1)]
+    return sorted({min(max(low + step, low + 1), high - 1) for step in steps})

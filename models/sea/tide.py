@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.interpolation import bracket
 from keelwatch.models.sea.harmonics import HarmonicTide
 from keelwatch.models.units import Complexes, Floats
 
@@ -23,10 +22,11 @@ GAUGED_ERROR_SHARE = 0.5
 """What is left of the tide's error beside a fresh reading, since the gauge is not where she is."""
 
 
-def _between(nodes_s: Floats, values: NDArray[Any], times_s: Floats) -> NDArray[Any]:
-    before, after, _ = bracket(nodes_s, times_s)
-    inside = np.interp(times_s, nodes_s, values, left=np.nan, right=np.nan)
-    return np.where(nodes_s[after] - nodes_s[before] <= LONGEST_GAP_S, inside, np.nan)
+def _with_gaps(nodes_s: Floats, values: NDArray[Any]) -> tuple[Floats, NDArray[Any]]:
+    """A NaN in the middle of each long gap, which interpolation spreads to the whole of it."""
+    ends = np.flatnonzero(np.diff(nodes_s) > LONGEST_GAP_S) + 1
+    middles_s = (nodes_s[ends - 1] + nodes_s[ends]) / 2
+    return np.insert(nodes_s.astype(float), ends, middles_s), np.insert(values * 1.0, ends, values[ends] * np.nan)
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,12 @@ class TideSeries:
     error_m: float = 0.0
     """A standard deviation that comes from how it was filled in."""
 
+    @cached_property
+    def _nodes(self) -> tuple[Floats, Floats]:
+        return _with_gaps(self.times_s, self.levels_m)
+
     def level_m(self, times_s: Floats) -> Floats:
-        return _between(self.times_s, self.levels_m, times_s)
+        return np.asarray(np.interp(times_s, *self._nodes, left=np.nan, right=np.nan))
 
     @cached_property
     def greatest_rate_m_s(self) -> float:
@@ -119,8 +123,12 @@ class CurrentSeries:
     times_s: Floats
     velocities_m_s: Complexes
 
+    @cached_property
+    def _nodes(self) -> tuple[Floats, Complexes]:
+        return _with_gaps(self.times_s, self.velocities_m_s)
+
     def velocity_m_s(self, times_s: Floats) -> Complexes:
-        return _between(self.times_s, self.velocities_m_s, times_s)
+        return np.asarray(np.interp(times_s, *self._nodes, left=np.nan, right=np.nan))
 
 
 Current = FixedCurrent | CurrentSeries

@@ -175,7 +175,21 @@ def test_sheltered_and_exposed_legs_together_match_a_dense_grid(seed):
 
 
 @pytest.mark.parametrize("risk_at", [np.exp, lambda v: (v - 5.5) ** 2, lambda v: np.where(v < 7.25, 0, np.inf)])
-def test_closing_in_finds_the_same_edges_as_trying_every_tenth(risk_at):
+@pytest.mark.parametrize("likely", [(), [(1, 12)], [(2.3, 7.1), (9.5, 30)]])
+def test_closing_in_finds_the_same_edges_as_trying_every_tenth(risk_at, likely):
     every = np.linspace(1, 12, 111)
     expected = SpeedScan(every, risk_at(every), 9.1).bands
-    assert np.ravel(scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10).bands) == pytest.approx(np.ravel(expected))
+    found = scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10, likely).bands
+    assert np.ravel(found) == pytest.approx(np.ravel(expected))
+
+
+def test_bands_that_have_held_are_confirmed_in_one_batch():
+    batches = []
+
+    def risk_at(speeds):
+        batches.append(speeds)
+        return (speeds - 5.5) ** 2
+
+    found = scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10, [(2.5, 8.5)]).bands
+    assert np.ravel(found) == pytest.approx([2.5, 8.5])
+    assert len(batches) == 1

@@ -126,6 +126,8 @@ def test_a_current_changes_the_time_of_passing_and_a_gap_in_it_is_unknown():
     rising = CurrentSeries(np.array([0, 3600.0]), np.array([0, 4 * KNOT + 0j]))
     assert transit([bar(20, 5.5 * 1852)], 10, current=rising).duration_s == pytest.approx(1800, abs=1)
     assert transit([bar(20, 15 * 1852)], 10, current=rising).load(0) == math.inf
+    broken = CurrentSeries(np.array([0, 60, 9000.0]), np.array([1, 1j, 2]))
+    assert np.isnan(broken.velocity_m_s(np.array([60, 61, 8999, 9000]))).tolist() == [False, True, True, False]
 
 
 def test_a_stopped_ship_has_a_finite_exposure_and_no_squat():
