@@ -1,7 +1,6 @@
 """The cycle, replay, start-up and memory over a long voyage."""
 
 import compileall
-import gc
 import math
 import os
 import re
@@ -20,7 +19,7 @@ from keelwatch.drivers.nmea import Decoder
 from keelwatch.drivers.times import format_time
 from keelwatch.models.sea.spectrum import Sea
 from keelwatch.onboard.advisor import Advisor, Moment
-from keelwatch.onboard.warm_up import warm_up
+from keelwatch.onboard.warm_up import ready_process, warm_up
 from keelwatch.replay.simulator import Voyage
 from tests.support import KNOT, ROOT, START_S, free_port, shared
 
@@ -50,9 +49,7 @@ def winding_channel(folder, cuts, least_depth_m):
 
 def cycle_times_ms(setup, seed, heights_m):
     """From the second's bytes to its JSON."""
-    warm_up(setup)
-    gc.freeze()  # these two as the daemon does
-    sys.setswitchinterval(0.0005)
+    ready_process(setup)
     voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
     random, times_ms = np.random.default_rng(seed), []
     for second in range(600):

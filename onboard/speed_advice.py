@@ -93,7 +93,9 @@ class SpeedAdvisor:
 
     def _bands(self, advice: GroundingAdvice, passage: Passage, speed_m_s: float) -> GroundingAdvice:
         sea = passage.sea.seas[0]
-        scan = steady_scan(passage, self._last.safe_speeds_m_s if self._last and sea == self._scanned_sea else ())
+        # A new sea moves the edges, so trying the old ones would only add work.
+        likely = self._last.safe_speeds_m_s if self._last and sea == self._scanned_sea else ()
+        scan = steady_scan(passage, likely)
         self._scanned_sea = sea
         self._standing_m_s = scan.best_near(speed_m_s, COMFORTABLE_SHARE, self._standing_m_s)
         return replace(with_bands(advice, passage, scan, speed_m_s), advised_speed_m_s=self._standing_m_s)

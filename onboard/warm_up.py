@@ -1,5 +1,8 @@
 """Compiling the kernels, or loading them from numba's cache, before a cycle has to wait for them."""
 
+import gc
+import sys
+
 import numpy as np
 
 from keelwatch.models.capsize.risk import Situation
@@ -25,3 +28,10 @@ def warm_up(setup: Setup) -> None:
         segments(transit)
         error_shares(transit)
     Measurer(setup).measure(Situation(sea, 0.0, 0.0, setup.errors))
+
+
+def ready_process(setup: Setup) -> None:
+    """Once, in a process that is there to run cycles: these settings hold for the whole interpreter."""
+    warm_up(setup)
+    gc.freeze()  # or a full collection walks all of numba's objects, and holds up a cycle
+    sys.setswitchinterval(0.0005)  # the cycle waits this long for a busy thread, each time that numpy lets go

@@ -23,10 +23,12 @@ GAUGED_ERROR_SHARE = 0.5
 
 
 def _with_gaps(nodes_s: Floats, values: NDArray[Any]) -> tuple[Floats, NDArray[Any]]:
-    """A NaN in the middle of each long gap, which interpolation spreads to the whole of it."""
-    ends = np.flatnonzero(np.diff(nodes_s) > LONGEST_GAP_S) + 1
-    middles_s = (nodes_s[ends - 1] + nodes_s[ends]) / 2
-    return np.insert(nodes_s.astype(float), ends, middles_s), np.insert(values * 1.0, ends, values[ends] * np.nan)
+    """A NaN just inside each long gap, which interpolation spreads to the whole of it.
+
+    The end counts as a gap too, because with a lone node `np.interp` gives its value for a time of NaN.
+    """
+    ends = np.flatnonzero(np.diff(nodes_s, append=np.inf) > LONGEST_GAP_S) + 1
+    return np.insert(nodes_s * 1.0, ends, nodes_s[ends - 1] + 1), np.insert(values * 1.0, ends, np.nan)
 
 
 @dataclass(frozen=True)

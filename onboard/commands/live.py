@@ -5,7 +5,6 @@ import os
 import secrets
 import signal
 import socket
-import sys
 from contextlib import closing
 from enum import StrEnum
 from typing import Annotated
@@ -41,7 +40,6 @@ def run(
         raise InputError(f'{config_path}: input is missing. Add [[input]] with a url such as "udp://127.0.0.1:10110"')
     for handler in logging.getLogger().handlers:
         handler.addFilter(RateLimit())
-    sys.setswitchinterval(0.0005)  # the cycle waits this long for a busy thread, each time that numpy lets go
     with closing(Daemon(config_path, config, on_feed_time=clock is Clock.FEED)) as daemon:
         if hasattr(signal, "SIGHUP"):
             signal.signal(signal.SIGHUP, lambda *_: daemon.reload.set())

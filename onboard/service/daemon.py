@@ -1,6 +1,5 @@
 """The live loop: receive, update, publish. Only this thread touches the core, in the order that is recorded."""
 
-import gc
 import logging
 import math
 import queue
@@ -28,7 +27,7 @@ from keelwatch.onboard.service.health import Health
 from keelwatch.onboard.service.links import TABLES, Links
 from keelwatch.onboard.service.storage import Recorder, StateKeeper, state_path
 from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.warm_up import warm_up
+from keelwatch.onboard.warm_up import ready_process
 from keelwatch.onboard.waters import Update
 
 LOG = logging.getLogger(__name__)
@@ -58,8 +57,7 @@ class Daemon:
         self._links.close()
 
     def run(self, setup: Setup, alongside: bool) -> None:
-        warm_up(setup)
-        gc.freeze()  # or a full collection walks all of numba's objects, and holds up a cycle
+        ready_process(setup)
         self._core = Core(setup, alongside)
         with ExitStack() as stack:
             if self._feed is None:  # a simulator's alerts must not outlast it

@@ -128,6 +128,8 @@ def test_a_current_changes_the_time_of_passing_and_a_gap_in_it_is_unknown():
     assert transit([bar(20, 15 * 1852)], 10, current=rising).load(0) == math.inf
     broken = CurrentSeries(np.array([0, 60, 9000.0]), np.array([1, 1j, 2]))
     assert np.isnan(broken.velocity_m_s(np.array([60, 61, 8999, 9000]))).tolist() == [False, True, True, False]
+    lone = CurrentSeries(np.array([60.0]), np.array([1j]))
+    assert np.isnan(lone.velocity_m_s(np.array([59, 60, 60.5, 62, np.nan]))).tolist() == [True, False, True, True, True]
 
 
 def test_a_stopped_ship_has_a_finite_exposure_and_no_squat():
