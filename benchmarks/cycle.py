@@ -14,14 +14,15 @@ from pathlib import Path
 import numpy as np
 
 import keelwatch
-from keelwatch.drivers.bus import Subscriber, to_json
-from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.json_text import to_json
+from keelwatch.drivers.nmea0183.decoder import Decoder
 from keelwatch.drivers.times import format_time
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.onboard.advisor import Advisor, Moment
-from keelwatch.onboard.warm_up import ready_process, warm_up
+from keelwatch.drivers.zeromq.bus import Subscriber
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.onboard.engine.advisor import Advisor, Moment
+from keelwatch.onboard.service.warm_up import ready_process, warm_up
 from keelwatch.replay.simulator import Voyage
-from tests.support import KNOT, ROOT, START_S, free_port, shared
+from tests.support.common import KNOT, ROOT, START_S, free_port, shared
 
 NEW_SEA_EVERY_S = 30
 M2_PERIOD_S, TIDE_TIMES_S = 44714, range(-86400, 3 * 86400, 600)

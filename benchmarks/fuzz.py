@@ -13,16 +13,21 @@ from pathlib import Path
 import atheris
 import numpy as np
 
-with atheris.instrument_imports(include=["keelwatch"], exclude=["keelwatch.models", "keelwatch.onboard.design"]):
-    from keelwatch.drivers import logs, mesh_files, nmea, rao_files, route_files, sea_files, tables, tide_files
+with atheris.instrument_imports(include=["keelwatch"], exclude=["keelwatch.models", "keelwatch.onboard.setup.design"]):
     from keelwatch.drivers.errors import InputError
-    from keelwatch.drivers.framing import Framer
-    from keelwatch.drivers.tide_constituents import TideDefaults
-    from keelwatch.drivers.wave_defaults import SeaDefaults
-    from keelwatch.onboard.config_file import load_config
+    from keelwatch.drivers.files import logs
+    from keelwatch.drivers.files.routes import route_files
+    from keelwatch.drivers.files.ship import mesh_files, rao_files, stability_files
+    from keelwatch.drivers.files.tides import tide_files
+    from keelwatch.drivers.files.tides.tide_constituents import TideDefaults
+    from keelwatch.drivers.files.waves import sea_files
+    from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
+    from keelwatch.drivers.nmea0183 import decoder
+    from keelwatch.drivers.nmea0183.framing import Framer
+    from keelwatch.onboard.config.loader import load_config
 
-from tests.drivers.test_wave_files import SWAN
-from tests.support import ROOT, SHARED, fix
+from tests.drivers.files.waves.test_wave_files import SWAN
+from tests.support.common import ROOT, SHARED, fix
 
 MAY_BE_NAN = "moments", "from_rad", "swell", "depths_m"  # a direction that is not known; deep water
 
@@ -40,9 +45,11 @@ def require_finite(value):
 
 def sentences(path):
     """With the checksums made right, or the fuzzer would never get past them."""
-    decoder, lines = nmea.Decoder(), Framer().feed(path.read_bytes() + b"\n")
+    reader, lines = decoder.Decoder(), Framer().feed(path.read_bytes() + b"\n")
     bodies = [line[1:].partition(b"*")[0] for line in lines]
-    return [decoder.decode(line) for line in lines[:1] + [b"$%s*%02X" % (body, nmea.checksum(body)) for body in bodies]]
+    return [
+        reader.decode(line) for line in lines[:1] + [b"$%s*%02X" % (body, decoder.checksum(body)) for body in bodies]
+    ]
 
 
 def seas(path):
@@ -57,7 +64,11 @@ def tides(path):
 
 
 def ship_tables(path):
-    for read in (tables.read_gz, tables.read_roll_record, lambda path: tide_files.read_currents(path, UTC)):
+    for read in (
+        stability_files.read_gz,
+        stability_files.read_roll_record,
+        lambda path: tide_files.read_currents(path, UTC),
+    ):
         try:
             return read(path)
         except InputError:
@@ -119,7 +130,7 @@ ROUTES = (
 PARSERS = {
     "sentences": (sentences, one_of_each_sentence),
     "logs": (
-        lambda path: [list(log) for log in logs.open_logs(path, nmea.Decoder())],
+        lambda path: [list(log) for log in logs.open_logs(path, decoder.Decoder())],
         lambda: [*data("**/*.log", 4), f"2024+153:10:00:00 {fix(0)}".encode()],
     ),
     "ndbc": (seas, lambda: [*data("waves-ndbc/*", 3), HISTORICAL, CSV_SEA]),

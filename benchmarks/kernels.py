@@ -12,9 +12,10 @@ import numpy as np
 
 from keelwatch.models.capsize import roll
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
-from keelwatch.models.sea.spectrum import Sea
-from tests import brute_force, ships
-from tests.models.test_capsize_measures import safe_points
+from keelwatch.models.waves.spectrum import Sea
+from tests.models.capsize.test_measures import safe_points
+from tests.references import brute_force
+from tests.support import ships
 
 
 def _timed(job):

@@ -8,10 +8,10 @@ import numpy as np
 import waveresponse as wr
 
 from keelwatch.models.grounding.keel_motion import KeelMotion
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.spectrum import Sea
-from tests import ships
-from tests.support import KNOT
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.waves.spectrum import Sea
+from tests.support import ships
+from tests.support.common import KNOT
 
 
 def moments():

@@ -11,14 +11,14 @@ from scipy.optimize import bisect
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.risk import EXPOSURE_S, cell_probability
 from keelwatch.models.capsize.roll import simulate
-from keelwatch.models.capsize.six_dof.run import Case, Model, run_case
-from keelwatch.models.capsize.six_dof.statistics import summarise
-from keelwatch.models.sea.spectrum import Sea, WaveSystem
+from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.ship.ship import Well
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.onboard.prepare import radiations
-from tests import ships, six_dof
-from tests.support import KNOT
+from keelwatch.models.simulator.run import Case, Model, run_case
+from keelwatch.models.simulator.statistics import summarise
+from keelwatch.models.waves.spectrum import Sea, WaveSystem
+from keelwatch.onboard.setup.prepare import radiations
+from tests.support import ships, six_dof
+from tests.support.common import KNOT
 
 WELL = Well(12, 1.0, 1.1)
 HOURS, RUN_S, ENOUGH_FAILURES = 3, 600, 10

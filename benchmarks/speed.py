@@ -18,13 +18,13 @@ import pynmea2
 
 import keelwatch
 from benchmarks import cycle, kernels, moments
-from keelwatch.drivers.framing import Framer
-from keelwatch.drivers.nmea import Decoder
-from keelwatch.models.capsize.six_dof.run import Case, run_case
-from keelwatch.models.sea.spectrum import Sea
+from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183.framing import Framer
 from keelwatch.models.ship.potentials import green_function
-from tests import ships, six_dof
-from tests.support import ROOT, SHARED, shared
+from keelwatch.models.simulator.run import Case, run_case
+from keelwatch.models.waves.spectrum import Sea
+from tests.support import ships, six_dof
+from tests.support.common import ROOT, SHARED, shared
 
 CONFIG = ROOT / "replay/scenarios/channel.toml"
 

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from keelwatch.models.sea.spectrum import Spectrum
+from keelwatch.models.waves.spectrum import Spectrum
 
 FIRST_ALERT_ID = 10_000
 """In bridge alert sentences, numbers from here up are a maker's own."""
@@ -54,7 +54,7 @@ class Wind(NamedTuple):
     from_rad: float
 
 
-class Current(NamedTuple):
+class CurrentReport(NamedTuple):
     speed_m_s: float
     to_rad: float
 

@@ -1,3 +1,3 @@
-from keelwatch.onboard.commands.app import main
+from keelwatch.onboard.cli.app import main
 
 main()

@@ -12,16 +12,16 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from keelwatch.drivers.bus import Message
-from keelwatch.onboard import words
-from keelwatch.onboard.assumptions import assumptions
-from keelwatch.onboard.setup import Setup
+from keelwatch.drivers.json_text import Message
+from keelwatch.onboard.advice import words
+from keelwatch.onboard.setup.assumptions import assumptions
+from keelwatch.onboard.setup.setup import Setup
 
 STYLE: Any = {"font.size": 8, "svg.hashsalt": "keelwatch", "axes.grid": True, "grid.alpha": 0.3}
 
 
 @dataclass(frozen=True)
-class Table:
+class PaperTable:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -73,6 +73,6 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def page(setup: Setup, **parts: object) -> str:
     template = jinja2.Template(files(__package__).joinpath("paper.html").read_text("utf-8"), autoescape=True)
-    assumed = [*setup.findings.warnings, *assumptions(setup.config, setup.findings, setup.waters.channel)]
+    assumed = [*setup.findings.warnings, *assumptions(setup.config, setup.findings, setup.environment.channel)]
     brief = [line.partition(": ")[0] if " = " in line else line for line in assumed]
     return str(template.render(vessel=setup.config.vessel.name, version=version("keelwatch"), assumed=brief, **parts))

@@ -5,15 +5,15 @@ from typing import Any
 import matplotlib
 import numpy as np
 
-from keelwatch.drivers.bus import Message
+from keelwatch.drivers.files.written_times import parse_time
+from keelwatch.drivers.json_text import Message
 from keelwatch.drivers.times import format_time
-from keelwatch.drivers.written_times import parse_time
-from keelwatch.models.units import NAUTICAL_MILE_M, Floats
-from keelwatch.onboard import words
-from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.surroundings import configured_sea
+from keelwatch.models.numerics.units import NAUTICAL_MILE_M, Floats
+from keelwatch.onboard.advice import words
+from keelwatch.onboard.fusion.sea_and_tide import configured_sea
+from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay import paper
-from keelwatch.replay.paper import Paper, Table, chance, figure, under_keel_m
+from keelwatch.replay.paper import Paper, PaperTable, chance, figure, under_keel_m
 
 MOST_ROWS = 12
 _FIGURES = "water_depth_m", "tide_m", "static_ukc_m", "squat_m", "heel_m", "wave_allowance_m"
@@ -89,7 +89,7 @@ def passage_plan(setup: Setup, result: Message, reverse: bool) -> Paper:
     )
     bands = ", ".join(f"{low:g} to {high:g}" for low, high in ukc["safe_speeds_kn"])
     facts = {
-        "Route": f"{setup.waters.route_name}{', reversed' * reverse}",
+        "Route": f"{setup.environment.route_name}{', reversed' * reverse}",
         "Loading": setup.config.loading.in_words,
         "Depart": result["depart"][:16].replace("T", " "),
         "Arrive": (result["arrive"] or "unknown")[:16].replace("T", " "),
@@ -105,7 +105,7 @@ def passage_plan(setup: Setup, result: Message, reverse: bool) -> Paper:
         verdict=_verdict(ukc),
         chart=segments and _profile(segments),
         chart_label="The bed and her keel along the route",
-        tables=[Table(title, header, rows)] * bool(rows),
+        tables=[PaperTable(title, header, rows)] * bool(rows),
         notes=ukc["notes"],
         is_signed=True,
     )

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.logs import open_logs
-from keelwatch.drivers.nmea import Decoder
+from keelwatch.drivers.files.logs import open_logs
+from keelwatch.drivers.nmea0183.decoder import Decoder
 from keelwatch.drivers.readings import Reading
-from keelwatch.onboard.advisor import Advisor, Cycle
-from keelwatch.onboard.feed_time import FeedTime
-from keelwatch.onboard.setup import Setup
+from keelwatch.onboard.engine.advisor import Advisor, Cycle
+from keelwatch.onboard.engine.feed_time import FeedTime
+from keelwatch.onboard.setup.setup import Setup
 
 
 class Player:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from keelwatch.models.capsize.six_dof.run import CAPSIZED_RAD, Simulator
-from keelwatch.models.capsize.six_dof.waves import Components, meet
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.units import Floats, wrap_rad
-from keelwatch.onboard.prepare import six_dof_model
-from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.surroundings import wind_of
+from keelwatch.models.numerics.units import Floats, wrap_rad
+from keelwatch.models.simulator.run import CAPSIZED_RAD, Simulator
+from keelwatch.models.simulator.waves import Components, meet
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.onboard.fusion.sea_and_tide import wind_of
+from keelwatch.onboard.setup.prepare import six_dof_model
+from keelwatch.onboard.setup.setup import Setup
 
 FADE_S, SHAPE_HELD_S = 60, 300
 SPEED_HELD_M_S = 0.25

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.recordings import PartReader, parts_in
-from keelwatch.onboard import records
-from keelwatch.onboard.advisor import Cycle
+from keelwatch.drivers.storage.recordings import PartReader, parts_in
+from keelwatch.onboard.engine import journal
+from keelwatch.onboard.engine.advisor import Cycle
 
 
 def is_recording(path: Path) -> bool:
@@ -35,11 +35,11 @@ class Recording:
         core = None
         for record in reader:
             if core is None:
-                core = records.core_at_start(record)
+                core = journal.core_at_start(record)
                 self.software.add(record["software"])
-            elif cycle := records.apply(core, record):
+            elif cycle := journal.apply(core, record):
                 self.cycles += 1
-                if records.advice_digest(cycle) != record["digest"]:
+                if journal.advice_digest(cycle) != record["digest"]:
                     self.differing += 1
                     self.first_difference = self.first_difference or cycle.state["time"]
                 yield cycle

@@ -6,18 +6,18 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from keelwatch.drivers.nmea import sentence
+from keelwatch.drivers.nmea0183.decoder import sentence
 from keelwatch.drivers.readings import Position
-from keelwatch.models.grounding.channel import Reach, sail
 from keelwatch.models.grounding.squat import squat
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.dispersion import wave_number
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats, wrap_rad
+from keelwatch.models.route.channel import Reach, sail
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import KNOT_M_S, Complexes, Floats, wrap_rad
-from keelwatch.onboard.setup import Setup
+from keelwatch.models.waves.dispersion import wave_number
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD
+from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay.real_motion import RealMotion
 
 WAVE_COMPONENTS = 2000
@@ -53,7 +53,7 @@ class WaveMotion:
         waves, frequencies = np.unravel_index(np.searchsorted(np.cumsum(variance_m2), draws), variance_m2.shape)
         omega_rad_s = sea.omega_rad_s[frequencies]
         closing_m_s = response.speeds_m_s[speed] * np.cos(waves * DIRECTION_STEP_RAD)
-        met_rad_s = omega_rad_s - wave_number(omega_rad_s, response.depth_m) * closing_m_s
+        encounter_rad_s = omega_rad_s - wave_number(omega_rad_s, response.depth_m) * closing_m_s
 
         def amplitudes(table: Complexes) -> Complexes:
             met: Complexes = table[speed, MIRRORED_HEADING[waves], frequencies]
@@ -62,9 +62,9 @@ class WaveMotion:
         rate_rad_s = 0.02
         for _ in range(4):
             roll = amplitudes(response.roll(rate_rad_s, sea.omega_rad_s)) * MIRRORED_ROLL_SIGN[waves]
-            rate_rad_s = math.sqrt(rate_rad_s * float(np.linalg.norm(roll * met_rad_s)) / math.sqrt(2))
+            rate_rad_s = math.sqrt(rate_rad_s * float(np.linalg.norm(roll * encounter_rad_s)) / math.sqrt(2))
         heave, pitch = resample(np.stack([response.heave, response.pitch]), response.omega_rad_s, sea.omega_rad_s, -1)
-        return np.array([amplitudes(heave), roll, amplitudes(pitch)]), np.exp(-1j * met_rad_s)
+        return np.array([amplitudes(heave), roll, amplitudes(pitch)]), np.exp(-1j * encounter_rad_s)
 
 
 def _degrees_minutes(angle_rad: float, digits: int, sides: str) -> tuple[str, str]:
@@ -96,7 +96,7 @@ class Voyage:
         self.ordered_speed_m_s = self.speed_m_s = speed_m_s
         self._setup, self._motion = setup, motion or WaveMotion(setup.ship, seed)
         self._position, self._legs, self._sailed_m = OPEN_SEA, [], 0.0
-        if channel := setup.waters.channel:
+        if channel := setup.environment.channel:
             first = -1 if backwards else 0
             self._position = Position(float(channel.latitudes_rad[first]), float(channel.longitudes_rad[first]))
             self._legs = list(channel.travelled(backwards))
@@ -106,11 +106,11 @@ class Voyage:
 
     @property
     def has_arrived(self) -> bool:
-        return self._setup.waters.channel is not None and not self._legs
+        return self._setup.environment.channel is not None and not self._legs
 
     def second(self, reports_sea: bool = True) -> list[str]:
         """The sentences of this second. Then she moves on."""
-        ship, tide = self._setup.ship, self._setup.waters.tide
+        ship, tide = self._setup.ship, self._setup.environment.tide
         depth_m, reach = OPEN_SEA_DEPTH_M, self._legs[0].reach if self._legs else Reach()
         if self._legs and tide:
             level_m = float(np.nan_to_num(tide.level_m(np.array(self.time_s - reach.tide_delay_s))))

@@ -9,16 +9,16 @@ import matplotlib
 import numpy as np
 from matplotlib.dates import ConciseDateFormatter
 
-from keelwatch.drivers.bus import Message
 from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.json_text import Message
 from keelwatch.drivers.times import format_time
-from keelwatch.models.units import Floats
-from keelwatch.onboard import words
-from keelwatch.onboard.advisor import Cycle
-from keelwatch.onboard.messages import is_raised
-from keelwatch.onboard.setup import Setup
+from keelwatch.models.numerics.units import Floats
+from keelwatch.onboard.advice import words
+from keelwatch.onboard.engine.advisor import Cycle
+from keelwatch.onboard.messages.state import is_raised
+from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay import paper
-from keelwatch.replay.paper import Paper, Table, chance, figure
+from keelwatch.replay.paper import Paper, PaperTable, chance, figure
 
 MOST_POINTS, MOST_ALERT_ROWS = 1500, 300
 _INPUTS = "latitude_deg", "longitude_deg", "speed_through_water_kn", "measured_ukc_m", "hs_m", "roll_deg"
@@ -110,7 +110,7 @@ def _chart(log: VoyageLog) -> str:
         return paper.svg(chart)
 
 
-def _segments(log: VoyageLog) -> Table:
+def _segments(log: VoyageLog) -> PaperTable:
     places, rows = np.array([said[0] for said in log.words], dtype=object), []
     for name in filter(None, dict.fromkeys(places)):
         of = {key: values[places == name] for key, values in log.columns.items()}
@@ -128,7 +128,7 @@ def _segments(log: VoyageLog) -> Table:
         "Measured less predicted",
         "Worst risk ahead",
     )
-    return Table("Under keel in each segment, in metres", header, rows)
+    return PaperTable("Under keel in each segment, in metres", header, rows)
 
 
 def voyage_report(log: VoyageLog, notes: list[str]) -> Paper:
@@ -141,7 +141,7 @@ def voyage_report(log: VoyageLog, notes: list[str]) -> Paper:
     facts = {
         "From": summary["start"][:19].replace("T", " "),
         "To": summary["end"][:19].replace("T", " "),
-        "Route": log.setup.waters.route_name or "none",
+        "Route": log.setup.environment.route_name or "none",
         "Last loading": log.setup.config.loading.in_words,
         "Worst touch risk": extreme("touch_probability", True),
         "Worst capsize risk": extreme("capsize_probability", True),
@@ -160,7 +160,10 @@ def voyage_report(log: VoyageLog, notes: list[str]) -> Paper:
     title = "Alerts" + f": the first {MOST_ALERT_ROWS} of {len(rows)} changes; the CSV has all" * (
         len(rows) > MOST_ALERT_ROWS
     )
-    tables = _segments(log), Table(title, ("Time", "Priority", "State", "Text"), rows[:MOST_ALERT_ROWS], is_words=True)
+    tables = (
+        _segments(log),
+        PaperTable(title, ("Time", "Priority", "State", "Text"), rows[:MOST_ALERT_ROWS], is_words=True),
+    )
     raised = words.counts(summary["alerts"])
     html = paper.page(
         log.setup,

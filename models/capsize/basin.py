@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from keelwatch.models.capsize.ensemble import odd_polynomial
-from keelwatch.models.jit import vector_kernel
+from keelwatch.models.numerics.jit import vector_kernel
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Floats, Single, Singles
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import GRAVITY_M_S2, Floats, Single, Singles
 
 ROLLS, STEPS_PER_PERIOD = 40, 30
-ERODED_SHARE = 0.97
+ERODED_FRACTION = 0.97
 """Erosion is taken to have begun when the basin is this part of its size in calm water."""
 
 STEEPEST = 1 / 7
@@ -135,7 +135,7 @@ class Basins:
         shares = self.basins(heights_m, period_s, 32).sum(axis=(1, 2)).astype(float)
         shares /= max(shares[0], 1)
         begins_m, vanishes_m = (
-            next(iter(heights_m[gone].tolist()), None) for gone in (shares < ERODED_SHARE, shares == 0)
+            next(iter(heights_m[gone].tolist()), None) for gone in (shares < ERODED_FRACTION, shares == 0)
         )
         finer_m = np.geomspace(steepest_m / 1000, steepest_m, 700)
         survived = np.logical_and.accumulate(self._survives(0, 0, finer_m, period_s))

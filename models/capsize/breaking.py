@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from keelwatch.models.interpolation import clip
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.numerics.interpolation import clip
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Floats
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import GRAVITY_M_S2, Floats
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 CAPSIZING_HEIGHT_PER_LENGTH = 8.08 / 19
 CAPSIZING_STEEPNESS = 0.092

@@ -7,8 +7,8 @@ import numpy as np
 
 from keelwatch.models.capsize.ensemble import GZ_ERROR_HEEL_RAD
 from keelwatch.models.capsize.reliability import Problem, Variable
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.ship import GzCurve
-from keelwatch.models.units import Floats
 
 AREA_RATIO, ARM_RATIO = 1.4, 0.6
 DAMAGED_HEEL_RAD, DAMAGED_RANGE_RAD = math.radians(15), math.radians(45)

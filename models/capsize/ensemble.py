@@ -8,13 +8,13 @@ import numpy as np
 
 from keelwatch.models.capsize.roll import GZ_TERMS, NO_HISTORY, Deck, RollModel, Runs, simulate
 from keelwatch.models.capsize.seaway import seaway
-from keelwatch.models.sea.spectrum import Sea
+from keelwatch.models.numerics.uncertainty import Uncertainty
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Floats, Single, Singles
 from keelwatch.models.ship.ship import Ship, Well
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import GRAVITY_M_S2, Floats, Single, Singles
+from keelwatch.models.waves.spectrum import Sea
 
 DISCHARGE_COEFFICIENT = 0.6
-PORT_HEIGHT_SHARE = 0.3
+PORT_HEIGHT_FRACTION = 0.3
 RAMP_ROLLS = 2
 SETTLING_ROLLS = 6
 """A run starts from rest, so this much of it does not count as exposure."""
@@ -54,7 +54,7 @@ def _righting(ship: Ship) -> tuple[float, float, Floats, Floats]:
 
 def deck_of(ship: Ship) -> Deck:
     well = ship.well or Well(1.0, 1.0, 0.0)
-    port_height_m = max(PORT_HEIGHT_SHARE * well.bulwark_height_m, well.freeing_port_area_m2 / well.length_m)
+    port_height_m = max(PORT_HEIGHT_FRACTION * well.bulwark_height_m, well.freeing_port_area_m2 / well.length_m)
     return Deck(
         breadth_m=Single(ship.particulars.beam_m),
         freeboard_m=Single(ship.freeboard_m),
@@ -93,18 +93,21 @@ class Ensemble:
         self.errors = cell.errors
         self._error_terms_m = shapes * (cell.errors.gm_m, cell.errors.gz_m / math.sin(GZ_ERROR_HEEL_RAD) ** 3)
         parts = self.model, self.deck, self.seaway.factors, self._gz_terms_m, self._error_terms_m
-        if not all(np.isfinite(part).all() for part in (*parts, cell.errors.motion_share, cell.errors.damping_share)):
+        if not all(
+            np.isfinite(part).all()
+            for part in (*parts, cell.errors.motion_relative_std, cell.errors.damping_relative_std)
+        ):
             raise ValueError("the roll model was given a figure that is not finite")
 
     def at_rest(self, normals: Singles) -> Runs:
         terms_m = (self._gz_terms_m + self._error_terms_m @ normals[1:3]).astype(np.float32)
         zeros = (np.zeros(normals.shape[1], dtype=np.float32) for _ in range(4))
-        return Runs(terms_m, np.exp(self.errors.damping_share * normals[3]), *zeros)
+        return Runs(terms_m, np.exp(self.errors.damping_relative_std * normals[3]), *zeros)
 
     def start(self, normals: Singles) -> tuple[Runs, Singles]:
         """Runs at rest, and the signals that drive them."""
         return self.at_rest(normals), self.seaway.signals(
-            normals[ERRORS:], np.exp(self.errors.motion_share * normals[0])
+            normals[ERRORS:], np.exp(self.errors.motion_relative_std * normals[0])
         )
 
     def score(self, normals: Singles) -> Singles:

@@ -7,13 +7,13 @@ import numpy as np
 
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.roll import PORT_WAVE, STARBOARD_WAVE, simulate
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.uncertainty import Uncertainty
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.response import MIRRORED_HEADING
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import Floats
+from keelwatch.models.waves.dispersion import encounter_frequency, wave_number
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 PERIOD_S, EXCEEDANCE = 3 * 3600.0, 0.01
 RUNS, LEAST_SHIPPINGS = 64, 10
@@ -25,7 +25,7 @@ class GreenWater:
 
     side_wetness_1_s: float
     bow_wetness_1_s: float
-    capsized_share: float
+    capsized_fraction: float
     roll_rad: float | None
     over_deck_m: float | None
     """The sea above the deck edge midships; negative if it stays below."""
@@ -71,11 +71,11 @@ def _bow_wetness_1_s(ship: Ship, cell: Cell) -> float:
     power = np.abs(wave - resample(rise, response.omega_rad_s, sea.omega_rad_s, -1)) ** 2 * sea.variance_met_m2(
         cell.heading
     )
-    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, response.speeds_m_s[[cell.speed]], headings_rad)[
-        0
-    ]
+    encounter_rad_s = encounter_frequency(
+        sea.omega_rad_s, response.depth_m, response.speeds_m_s[[cell.speed]], headings_rad
+    )[0]
     m0, freeboard_m = max(float(power.sum()), 1e-24), ship.freeboard_m + hull.draught_m - hull.draught_fore_m
-    return math.sqrt((power * met_rad_s**2).sum() / m0) / math.tau * math.exp(-(freeboard_m**2) / (2 * m0))
+    return math.sqrt((power * encounter_rad_s**2).sum() / m0) / math.tau * math.exp(-(freeboard_m**2) / (2 * m0))
 
 
 def green_water(ship: Ship, cell: Cell, seed: int = 0) -> GreenWater:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.units import Floats, Singles
+from keelwatch.models.numerics.units import Floats, Singles
 
 CHAIN_LENGTH = 8
 WANTED_ACCEPTANCE = 0.4

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from keelwatch.models.capsize.risk import CapsizeRisk, Situation
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
-from keelwatch.models.units import wrap_rad
+from keelwatch.models.numerics.units import wrap_rad
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD
 
 POLAR_STEP_RAD = 3 * DIRECTION_STEP_RAD
 WORSE_FACTOR = 2.0
@@ -34,7 +34,7 @@ def nearest_refuge(
     fastest_m_s, tried = max((speed_m_s for _, speed_m_s in options), default=1.0), []
     changes = [abs(wrap_rad(h - now.heading_rad)) + abs(speed - now.speed_m_s) / fastest_m_s for h, speed in options]
     for index in np.argsort(changes, kind="stable"):
-        if (probability := risk.glance(now, *options[index])) is None:
+        if (probability := risk.coarse_estimate(now, *options[index])) is None:
             return None
         tried.append((probability, *options[index]))
         if probability <= comfortable:
@@ -45,7 +45,7 @@ def nearest_refuge(
     turn_rad, passed = wrap_rad(heading_rad - now.heading_rad), [(0.0, 0.0)]
     for between_rad in polar_headings_rad(now):
         if 1e-6 < wrap_rad(between_rad - now.heading_rad) * math.copysign(1, turn_rad) < abs(turn_rad) - 1e-6:
-            if (there := risk.glance(now, between_rad, speed_m_s)) is None:
+            if (there := risk.coarse_estimate(now, between_rad, speed_m_s)) is None:
                 return None
             passed.append((there, between_rad))
     worst, worst_rad = max(passed)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.units import Floats
 
 Margin = Callable[[Floats], Floats]
 """From [variable, sample] to a margin for each sample."""

@@ -14,11 +14,11 @@ from scipy.special import ndtr
 from keelwatch.models.capsize.ensemble import ERRORS, Cell, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate, subset_probability
 from keelwatch.models.capsize.screen import screen
-from keelwatch.models.sea.spectrum import Sea, WaveSystem
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.numerics.uncertainty import Uncertainty
+from keelwatch.models.numerics.units import Singles
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import Singles
+from keelwatch.models.waves.spectrum import Sea, WaveSystem
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 EXPOSURE_S = 1800.0
 FLOOR = 1e-12
@@ -30,12 +30,12 @@ HEIGHT_STEP, PERIOD_STEP = 0.15, 0.08
 
 LOWEST_HS_M = 0.1
 _REMEMBERED_CELLS = 1024
-_RUNS_FOR_SHARE, _SHARE_ERROR = 768, 0.1
-_PILOT_CHAINS, REMOTE_SHARE = 16, 1e-6
+_RUNS_FOR_FRACTION, _SHARE_ERROR = 768, 0.1
+_PILOT_CHAINS, REMOTE_FRACTION = 16, 1e-6
 """A risk this far under the limit is not worth refining."""
 
 SCREENED = 1e-5, 1e-9, FLOOR
-_SCREENED_SHARE = 1e-3
+_SCREENED_FRACTION = 1e-3
 """In a cycle a bound will do, if capsize is under this share of the limit and passing the set angle is rare."""
 
 _SHORTFALL = (-1.0, 0.0, 0.6), (2.6, 2.1, 1.2)
@@ -53,7 +53,7 @@ def _chains(probability_reached: float) -> int:
 def _share_apart(ensemble: Ensemble, failures: Singles, records: int, seed: int) -> float:
     """Exposures that fail, over records that fail: the mean of 1 / (1 + other failures with the same errors)."""
     random = np.random.default_rng(seed)
-    trials = max(_RUNS_FOR_SHARE // records, 16)
+    trials = max(_RUNS_FOR_FRACTION // records, 16)
     errors = failures[:ERRORS, random.integers(failures.shape[1], size=trials)]
     normals = random.standard_normal((ensemble.dimensions, trials * (records - 1)), dtype=np.float32)
     normals[:ERRORS] = np.tile(errors, records - 1)
@@ -187,13 +187,13 @@ class CapsizeRisk:
     """`budget` bounds the work: it is spent in levels of subset simulation, and set afresh by the caller."""
 
     def __init__(self, ship: Ship, passing_rad: float = math.inf, limit: float = 0.0) -> None:
-        self._limit, self._remote = limit, REMOTE_SHARE * limit
+        self._limit, self._remote = limit, REMOTE_FRACTION * limit
         self._ship, self._passing_score = ship, min(passing_rad / max(ship.failure_rad, 1e-3), 1)
         self._cells: dict[Cell, Estimate] = {}
         self.budget = math.inf
 
     def _is_calm(self, estimate: Estimate) -> bool:
-        is_remote = estimate.probability <= max(min(_SCREENED_SHARE * self._limit, SCREENED[1]), FLOOR)
+        is_remote = estimate.probability <= max(min(_SCREENED_FRACTION * self._limit, SCREENED[1]), FLOOR)
         rare = SCREENED[0] if self.budget < math.inf else FLOOR
         return estimate.is_upper_bound and is_remote and estimate.chance_of(self._passing_score) < 1.001 * rare
 
@@ -254,14 +254,14 @@ class CapsizeRisk:
             return FLOOR if own else None
         factor = float(np.interp(math.cos(now.heading_rad - now.sea.from_rad), *_SHORTFALL))
         # Her sea's own error makes it that much higher this often, and each other error is adverse half the time.
-        as_high = ndtr(-math.log(factor) / max(now.errors.motion_share, 1e-9)) / 2 ** (ERRORS - 1)
+        as_high = ndtr(-math.log(factor) / max(now.errors.motion_relative_std, 1e-9)) / 2 ** (ERRORS - 1)
         if self._is_calm(own) and own.probability < as_high * self._limit / 3:
             return FLOOR
         higher = replace(now, sea=now.sea.scaled(factor), errors=Uncertainty())
         found = self._corner(nearest_corner(self._ship, higher), at_any_cost)
         return found[0] if found else None
 
-    def glance(self, now: Situation, heading_rad: float, speed_m_s: float) -> float | None:
+    def coarse_estimate(self, now: Situation, heading_rad: float, speed_m_s: float) -> float | None:
         """On another heading and speed, from the nearest corner alone, or at worst if that is more.
 
         None until the budget allows it.

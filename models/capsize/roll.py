@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keelwatch.models.jit import vector_kernel
-from keelwatch.models.units import GRAVITY_M_S2, Single, Singles
+from keelwatch.models.numerics.jit import vector_kernel
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Single, Singles
 
 GZ_TERMS = 7
 FORCING, GM_CHANGE, PORT_WAVE, STARBOARD_WAVE, HEAVE = range(5)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.dispersion import encounter_frequency
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.response import MIRRORED_HEADING, Response
-from keelwatch.models.units import Floats
+from keelwatch.models.waves.dispersion import encounter_frequency
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 MET_RAD_S = (np.arange(768) + 0.5) * math.pi / 768
 """Up to the Nyquist frequency of one sample a second."""
@@ -42,8 +42,8 @@ def forcing_spectrum(response: Response, sea: Sea, heading_rad: float, speed_m_s
     power = resample(forcing, response.omega_rad_s, sea.omega_rad_s, -1) ** 2
     power *= sea.variance_met_m2(round(heading_rad / DIRECTION_STEP_RAD))
     headings_rad = np.arange(DIRECTIONS) * DIRECTION_STEP_RAD
-    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, np.array([speed_m_s]), headings_rad)[0]
-    return np.histogram(np.abs(met_rad_s), len(MET_RAD_S), (0, math.pi), weights=power)[0].astype(float)
+    encounter_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, np.array([speed_m_s]), headings_rad)[0]
+    return np.histogram(np.abs(encounter_rad_s), len(MET_RAD_S), (0, math.pi), weights=power)[0].astype(float)
 
 
 def _smoothing(at_rad_s: Floats, width_rad_s: Floats | float) -> Floats:

@@ -14,7 +14,7 @@ from keelwatch.models.capsize.ensemble import ERRORS, Ensemble
 from keelwatch.models.capsize.rare_events import Estimate
 
 _RUNS_PER_SPHERE = 32
-_COVERED_SHARE = 0.85
+_COVERED_FRACTION = 0.85
 """Of the radius, as the worst direction falls between two runs."""
 
 _USUAL_PEAK = 1.5
@@ -26,10 +26,10 @@ def screen(ensemble: Ensemble, rolls: float, chances: tuple[float, ...], seed: i
     random = np.random.Generator(np.random.SFC64(seed))
     normals = random.standard_normal((ensemble.dimensions, _RUNS_PER_SPHERE), dtype=np.float32)
     directions = normals[:ERRORS] / np.linalg.norm(normals[:ERRORS], axis=0)
-    radii = -ndtri(np.array(chances) / rolls) / _COVERED_SHARE
+    radii = -ndtri(np.array(chances) / rolls) / _COVERED_FRACTION
     waves, gm, gz, damping = (directions[:, None] * radii[:, None]).reshape(ERRORS, -1)
     # The split between the error of the sea and its greatest group that gives the highest waves.
-    share = ensemble.errors.motion_share
+    share = ensemble.errors.motion_relative_std
     sea = 2 * share * waves**2 / (1 + np.sqrt(1 + (2 * share * waves) ** 2))
     scales = np.exp(share * sea) * np.maximum(np.sqrt(waves**2 - sea**2) / _USUAL_PEAK, 1)
     records = ensemble.seaway.signals(normals[ERRORS:], np.ones(_RUNS_PER_SPHERE, dtype=np.float32))

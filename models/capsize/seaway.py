@@ -8,15 +8,15 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from keelwatch.models.capsize.roll import FORCING
-from keelwatch.models.interpolation import resample
-from keelwatch.models.jit import kernel, vector_kernel
-from keelwatch.models.sea.dispersion import encounter_frequency, wave_number
-from keelwatch.models.sea.gusts import gust_variance
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.jit import kernel, vector_kernel
+from keelwatch.models.numerics.units import Complexes, Floats, Singles
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN, Response
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import Complexes, Floats, Singles
+from keelwatch.models.waves.dispersion import encounter_frequency, wave_number
+from keelwatch.models.waves.gusts import gust_variance
+from keelwatch.models.waves.spectrum import Sea
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD
 
 STEPS_PER_ROLL = 36
 STEPS_PER_WAVE = 24
@@ -104,22 +104,22 @@ def seaway(
     waves = np.flatnonzero(variance_m2.any(axis=1) | (sea.hs_m == 0))
     variance_m2 = variance_m2[waves]
     speed_m_s = response.speeds_m_s[speed : speed + 1]
-    met_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, speed_m_s, waves * DIRECTION_STEP_RAD)[0]
+    encounter_rad_s = encounter_frequency(sea.omega_rad_s, response.depth_m, speed_m_s, waves * DIRECTION_STEP_RAD)[0]
     transfers = _transfers(ship, response, speed, sea.omega_rad_s, waves, at_edges)
     # The inverse FFT has the time factor e^(+iωt), with ω positive.
-    transfers = np.where(met_rad_s < 0, transfers, transfers.conj())
+    transfers = np.where(encounter_rad_s < 0, transfers, transfers.conj())
 
     step_s = quickest_roll_s / STEPS_PER_ROLL
     highest_rad_s = 3.5 * math.tau / quickest_roll_s
     if at_edges and sea.hs_m > 0:
-        mean_rad_s = float((variance_m2 * np.abs(met_rad_s)).sum() / variance_m2.sum())
+        mean_rad_s = float((variance_m2 * np.abs(encounter_rad_s)).sum() / variance_m2.sum())
         step_s, highest_rad_s = min(step_s, math.tau / mean_rad_s / STEPS_PER_WAVE), max(highest_rad_s, 3 * mean_rad_s)
     least_s = LEAST_ROLLS * math.tau / response.roll_frequency_rad_s
     steps = min(256 * math.ceil(least_s / step_s / 256), MOST_STEPS)
     spacing_rad_s = math.tau / (steps * step_s)
     bins = math.ceil(highest_rad_s / spacing_rad_s)
 
-    places = np.abs(met_rad_s) / spacing_rad_s
+    places = np.abs(encounter_rad_s) / spacing_rad_s
     covariance = _covariance(np.ascontiguousarray(transfers), np.ascontiguousarray(variance_m2), places, bins)
     if beam_wind_m_s:
         wind_rad_s2 = ship.wind_lever_m(beam_wind_m_s) * response.roll_frequency_rad_s**2 / ship.gm_m

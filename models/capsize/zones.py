@@ -2,8 +2,8 @@
 
 import math
 
-from keelwatch.models.sea.spectrum import Sea
-from keelwatch.models.units import KNOT_M_S
+from keelwatch.models.numerics.units import KNOT_M_S
+from keelwatch.models.waves.spectrum import Sea
 
 NEAR = 0.2
 """The circular does not say how near a period must be."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from keelwatch.models.grounding.motion_table import DIRECTION_BEND, DIRECTION_SLOPE, M0, PERIOD_SLOPE
 from keelwatch.models.grounding.squat import Flags, Squat
-from keelwatch.models.jit import inlined_kernel, kernel
-from keelwatch.models.uncertainty import WIDENING, Uncertainty
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.jit import inlined_kernel, kernel
+from keelwatch.models.numerics.uncertainty import WIDENING, Uncertainty
+from keelwatch.models.numerics.units import Floats
 
 LEVEL_ERRORS, MOTION_ERRORS = ("tide", "survey", "draught", "squat"), ("hs", "period", "direction", "response")
 Four = tuple[float, float, float, float]
@@ -21,12 +21,12 @@ class Sizes(NamedTuple):
     tide_m: float
     survey_m: float
     draught_m: float
-    squat_share: float
+    squat_relative_std: float
     speed_m_s: float
-    hs_share: float
-    period_share: float
+    hs_relative_std: float
+    period_relative_std: float
     direction_rad: float
-    response_share: float
+    response_relative_std: float
 
     @classmethod
     def of(cls, errors: Uncertainty) -> "Sizes":
@@ -38,7 +38,7 @@ class Sources(NamedTuple):
 
     errors: Sizes
     squat_m: Floats
-    tide_share: Floats
+    tide_error_fraction: Floats
     """What a gauge leaves of the error."""
     sea_growth: Floats
     is_outside: Flags
@@ -48,7 +48,7 @@ class Sources(NamedTuple):
 
 def squat_error_m(errors: Uncertainty, squat: Squat, speeds_m_s: Floats) -> Floats:
     """[case, node, end]"""
-    spread_m = np.maximum(squat.spread_m, errors.squat_share * squat.mean_m) * (errors.squat_share > 0)
+    spread_m = np.maximum(squat.spread_m, errors.squat_relative_std * squat.mean_m) * (errors.squat_relative_std > 0)
     if not errors.speed_m_s:
         return np.asarray(spread_m)
     return np.asarray(np.sqrt(spread_m**2 + (2 * squat.mean_m * errors.speed_m_s / speeds_m_s[..., None]) ** 2))
@@ -58,11 +58,11 @@ def squat_error_m(errors: Uncertainty, squat: Squat, speeds_m_s: Floats) -> Floa
 def errors_at(of: Sources, case: int, node: int, point: int) -> tuple[Four, Four]:
     """`LEVEL_ERRORS` in m, and `MOTION_ERRORS` as lognormal errors of the motion."""
     errors, growth, squat_m = of.errors, of.sea_growth[case, node], of.squat_m[case, node, point]
-    return (errors.tide_m * of.tide_share[case, node], errors.survey_m, errors.draught_m, squat_m), (
-        errors.hs_share * growth,
-        errors.period_share * growth * of.motion[case, node, PERIOD_SLOPE, point],
+    return (errors.tide_m * of.tide_error_fraction[case, node], errors.survey_m, errors.draught_m, squat_m), (
+        errors.hs_relative_std * growth,
+        errors.period_relative_std * growth * of.motion[case, node, PERIOD_SLOPE, point],
         errors.direction_rad * growth * of.motion[case, node, DIRECTION_SLOPE, point],
-        errors.response_share * (WIDENING if of.is_outside[case, node] else 1.0),
+        errors.response_relative_std * (WIDENING if of.is_outside[case, node] else 1.0),
     )
 
 

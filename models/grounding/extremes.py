@@ -8,11 +8,11 @@ import math
 import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri
 
-from keelwatch.models.jit import kernel
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.jit import kernel
+from keelwatch.models.numerics.units import Floats
 
 
-def equal_share(probability: float, segments: int) -> float:
+def equal_part(probability: float, segments: int) -> float:
     """What each of several independent segments may have: 1 − (1 − α)^(1/n), from equation 15."""
     return -math.expm1(math.log1p(-probability) / segments)
 

@@ -21,9 +21,9 @@ from keelwatch.models.grounding.touches import (
     rice_touches,
     work_out_shares,
 )
-from keelwatch.models.jit import inlined_kernel, kernel, vector_kernel
-from keelwatch.models.spare_core import NOT_FOUND, shared_out
-from keelwatch.models.units import Floats, Single, Singles
+from keelwatch.models.numerics.jit import inlined_kernel, kernel, vector_kernel
+from keelwatch.models.numerics.spare_core import NOT_FOUND, shared_out
+from keelwatch.models.numerics.units import Floats, Single, Singles
 
 RESOLUTION = 1e-16
 """Probabilities below this are not told apart from zero."""
@@ -176,11 +176,14 @@ def _steps(packed: Singles) -> tuple[float, float]:
         whole_m2 = smoothing_m2 + reached_m2 * packed[SHARE, index] ** 2
         margins[index] = (clearance_m - likely_m) / np.sqrt(whole_m2)
         level_shares[index], motion_shares[index] = waves_m2 / smoothing_m2, smoothing_m2 / whole_m2
-    least, level_share, motion_share = margins.min(), Single(1), Single(1)
+    least, level_share, motion_relative_std = margins.min(), Single(1), Single(1)
     for index in range(len(margins)):
         if margins[index] < least + 0.3 * abs(least) + 1:
-            level_share, motion_share = min(level_share, level_shares[index]), min(motion_share, motion_shares[index])
-    level_step, motion_step = 1.3 * math.sqrt(level_share), min(max(1.5 * math.sqrt(motion_share), 0.3), 1.2)
+            level_share, motion_relative_std = (
+                min(level_share, level_shares[index]),
+                min(motion_relative_std, motion_shares[index]),
+            )
+    level_step, motion_step = 1.3 * math.sqrt(level_share), min(max(1.5 * math.sqrt(motion_relative_std), 0.3), 1.2)
     return level_step if packed[LEVEL_STD].any() else 0.0, motion_step if packed[SHARE].any() else 0.0
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Floats
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import GRAVITY_M_S2, Floats
 
 TURN_OVERSHOOT = 1.5
 

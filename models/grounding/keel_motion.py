@@ -11,20 +11,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models import spare_core
 from keelwatch.models.grounding import motion_table
-from keelwatch.models.grounding.motion_table import PERIOD_PROBE, Surfaces, Table, add_figures, fill_cells
-from keelwatch.models.interpolation import clip, resample
-from keelwatch.models.sea.dispersion import encounter_frequency, group_speed_m_s
-from keelwatch.models.sea.outlook import Blend
-from keelwatch.models.sea.spectrum import OMEGA_RAD_S, Sea
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.grounding.motion_table import PERIOD_PROBE, MotionTable, Surfaces, add_figures, fill_cells
+from keelwatch.models.numerics import spare_core
+from keelwatch.models.numerics.interpolation import clip, resample
+from keelwatch.models.numerics.units import Complexes, Floats, Singles
 from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordinate
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.units import Complexes, Floats, Singles
+from keelwatch.models.waves.dispersion import encounter_frequency, group_speed_m_s
+from keelwatch.models.waves.outlook import Blend
+from keelwatch.models.waves.spectrum import OMEGA_RAD_S, Sea
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 _REMEMBERED_SEAS, _REMEMBERED_FOR_OTHER_POINTS = 64, 16
-_NEGLIGIBLE_SHARE = 1e-12
+_NEGLIGIBLE_FRACTION = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +59,9 @@ def _modes(response: Response, sea_depth_m: float | None) -> Singles:
     modes = resample(np.stack([response.heave, rolling, response.pitch]), response.omega_rad_s, OMEGA_RAD_S, -1)
     if sea_depth_m is not None:  # linear shoaling
         modes *= np.sqrt(group_speed_m_s(OMEGA_RAD_S, sea_depth_m) / group_speed_m_s(OMEGA_RAD_S, response.depth_m))
-    met_rad_s = encounter_frequency(OMEGA_RAD_S, response.depth_m, response.speeds_m_s, HEADINGS_RAD)
+    encounter_rad_s = encounter_frequency(OMEGA_RAD_S, response.depth_m, response.speeds_m_s, HEADINGS_RAD)
     parts = [part for mode in modes for part in (mode.real, mode.imag)]
-    return np.stack([*parts, met_rad_s], axis=2, dtype=np.float32)
+    return np.stack([*parts, encounter_rad_s], axis=2, dtype=np.float32)
 
 
 def _rolling(response: Response) -> Floats:
@@ -110,17 +110,17 @@ class KeelMotion:
         )
         return other
 
-    def _new_table(self, sea: Sea) -> Table | None:
+    def _new_table(self, sea: Sea) -> MotionTable | None:
         shares = sea.shares()
         if not (self._is_finite and np.isfinite(shares.sum() + sea.hs_m)):
             return None
-        with_waves = np.flatnonzero(shares.sum(axis=0) > _NEGLIGIBLE_SHARE)
+        with_waves = np.flatnonzero(shares.sum(axis=0) > _NEGLIGIBLE_FRACTION)
         low = max(with_waves[0] - PERIOD_PROBE, 0)
         high = max(min(with_waves[-1] + PERIOD_PROBE, np.flatnonzero(self._felt).max(initial=0)), low) + 1
         variance_m2 = np.zeros((DIRECTIONS, shares.shape[1] + 2 * PERIOD_PROBE))
         variance_m2[:, PERIOD_PROBE:-PERIOD_PROBE] = shares * (sea.hs_m / 4) ** 2
         depths, speeds, points = *self._surfaces.modes.shape[:2], len(self._surfaces.levers)
-        return Table(
+        return MotionTable(
             variance_m2[:, low : high + 2 * PERIOD_PROBE].astype(np.float32),
             int(low - PERIOD_PROBE),
             np.asarray(variance_m2.any(axis=1)),

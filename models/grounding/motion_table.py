@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.jit import inlined_kernel, kernel, vector_kernel
-from keelwatch.models.sea.spectrum import FREQUENCY_STEP
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
+from keelwatch.models.numerics.jit import inlined_kernel, kernel, vector_kernel
+from keelwatch.models.numerics.units import Complexes, Floats, Singles
 from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC
-from keelwatch.models.units import Complexes, Floats, Singles
+from keelwatch.models.waves.spectrum import FREQUENCY_STEP
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 RESOLVED_DAMPING_RATIO = 0.015
 # The sea is also tried this many bins longer, shorter and to either side: about two usual errors.
@@ -36,7 +36,7 @@ class Surfaces(NamedTuple):
     """[point, mode]"""
 
 
-class Table(NamedTuple):
+class MotionTable(NamedTuple):
     variance_m2: Singles
     """[direction from, ω], from the grid's index `first`, with a margin of `PERIOD_PROBE` at both ends."""
     first: int
@@ -49,7 +49,7 @@ class Table(NamedTuple):
 
 
 @vector_kernel
-def _gather(modes: Singles, table: Table, heading: int, waves: Singles, weights: Singles) -> int:
+def _gather(modes: Singles, table: MotionTable, heading: int, waves: Singles, weights: Singles) -> int:
     """Lays the waves that she meets end to end, and returns their count."""
     variance_m2, count = table.variance_m2, 0
     size = variance_m2.shape[1] - 2 * PERIOD_PROBE
@@ -173,7 +173,7 @@ def _at_points(moments: Complexes, levers: Floats, cell: Singles) -> None:
 
 
 @kernel
-def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int, scratch: Singles) -> None:
+def _fill(surfaces: Surfaces, table: MotionTable, depth: int, heading: int, speed: int, scratch: Singles) -> None:
     waves, weights = scratch[:7], scratch[7:]
     count = _gather(surfaces.modes[depth, speed], table, heading, waves, weights)
     if surfaces.rolling[depth, speed, 0] > 0:
@@ -183,12 +183,12 @@ def _fill(surfaces: Surfaces, table: Table, depth: int, heading: int, speed: int
 
 
 @kernel
-def _scratch(table: Table) -> Singles:
+def _scratch(table: MotionTable) -> Singles:
     return np.empty((7 + _PROBED + 2, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
 
 
 @kernel
-def fill_cells(surfaces: Surfaces, table: Table, wanted: NDArray[np.bool_]) -> None:
+def fill_cells(surfaces: Surfaces, table: MotionTable, wanted: NDArray[np.bool_]) -> None:
     """Another thread may be filling the same: each figure is written once, and comes out the same."""
     scratch = _scratch(table)
     for depth, heading, speed in np.ndindex(wanted.shape):
@@ -204,7 +204,7 @@ def _add(total: Singles, weight: np.float32, cell: Singles) -> None:
 
 @kernel
 def add_figures(
-    surfaces: Surfaces, table: Table, places: Floats, rows: NDArray[np.intp], shares: Floats, out: Singles
+    surfaces: Surfaces, table: MotionTable, places: Floats, rows: NDArray[np.intp], shares: Floats, out: Singles
 ) -> None:
     """Adds a share of the first figures at some rows of `places`, filling the cells that this needs.
 

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from keelwatch.models.grounding.channel import Leg, Reach
 from keelwatch.models.grounding.keel_motion import KeelMotion
-from keelwatch.models.grounding.track import Handling, Track
-from keelwatch.models.sea.outlook import Outlook
-from keelwatch.models.sea.tide import Current, Tide
+from keelwatch.models.numerics.uncertainty import Uncertainty
+from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats
+from keelwatch.models.route.channel import Leg, Reach
+from keelwatch.models.route.track import Handling, Track
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.uncertainty import Uncertainty
-from keelwatch.models.units import KNOT_M_S, Complexes, Floats
+from keelwatch.models.water.tide import Current, Tide
+from keelwatch.models.waves.outlook import Outlook
 
 STOPPED_M_S = 1 * KNOT_M_S
 STOPPED_EXPOSURE_S = 1800.0

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keelwatch.models.grounding.channel import Reach
 from keelwatch.models.grounding.errors import LEVEL_ERRORS, MOTION_ERRORS, errors_at
 from keelwatch.models.grounding.extremes import (
     crossing_level_m,
@@ -18,7 +17,8 @@ from keelwatch.models.grounding.extremes import (
 )
 from keelwatch.models.grounding.first_passage import begin_leg_probabilities
 from keelwatch.models.grounding.transit import Chances, Transit
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.units import Floats
+from keelwatch.models.route.channel import Reach
 
 _DRAWS = np.linspace(-12, 12, 481)
 
@@ -58,7 +58,7 @@ def segments(transit: Transit, case: int = 0, begun: Callable[[], Floats] | None
     node = np.lexsort((np.fmax(index.min(axis=1), -np.inf), track.leg))[starts]
     at = node, (point := index[node].argmin(axis=1))
     known, std_m = np.logical_and.reduceat(transit.known[case], starts), exposure.motion_std_m[at]
-    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.share_of_limit)
+    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.limit_per_segment)
     likely = std_m.tolist(), cycles[at].tolist(), transit.motion.spectral_width[case][at].tolist(), repeat(0.5)
     figures = {
         "distance_m": track.distance_m[starts],
@@ -73,7 +73,7 @@ def segments(transit: Transit, case: int = 0, begun: Callable[[], Floats] | None
         "heel_m": transit.heel_m[case][at],
         "motion_std_m": std_m,
         "likely_motion_m": list(map(greatest_maximum_m, *likely)),
-        "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.share_of_limit),
+        "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.limit_per_segment),
         "spare_m": np.minimum.reduceat(spare_m.min(axis=1), starts),
         "penetration_m": mean_penetration_m(std_m, exposure.clearance_m[at]),
         "touch_probability": np.where(known, leg_probabilities(), np.nan),
@@ -125,7 +125,7 @@ def error_shares(transit: Transit, case: int = 0) -> dict[str, float]:
     exposure = transit.exposure
     peak = math.sqrt(2 * math.log(max(transit.cycles_in_leg[at], 3)))
     # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.
-    share = math.hypot(exposure.motion_share[at], math.pi / math.sqrt(6) / peak**2)
+    share = math.hypot(exposure.motion_relative_std[at], math.pi / math.sqrt(6) / peak**2)
     reached_m = peak * exposure.motion_std_m[at] * np.exp(share * _DRAWS)
     distances = _DRAWS**2 + ((exposure.clearance_m[at] - reached_m) / max(exposure.level_std_m[at], 0.01)) ** 2
     errors_m = level | {name: error * float(reached_m[np.argmin(distances)]) for name, error in motion.items()}

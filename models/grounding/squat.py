@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.jit import inlined_kernel, kernel
+from keelwatch.models.numerics.jit import inlined_kernel, kernel
+from keelwatch.models.numerics.units import GRAVITY_M_S2, KNOT_M_S, Floats
 from keelwatch.models.ship.hull import Particulars
-from keelwatch.models.units import GRAVITY_M_S2, KNOT_M_S, Floats
 
 HIGHEST_DEPTH_FROUDE = 0.7
 HIGHEST_SHARE_OF_CRITICAL = 0.9
@@ -36,7 +36,7 @@ Ends = tuple[float, float]
 """Bow and stern, in m."""
 
 
-class Form(NamedTuple):
+class SquatHull(NamedTuple):
     length_m: float
     beam_m: float
     fullness: float
@@ -44,7 +44,7 @@ class Form(NamedTuple):
     """By the stern."""
 
     @classmethod
-    def of(cls, ship: Particulars) -> "Form":
+    def of(cls, ship: Particulars) -> "SquatHull":
         return cls(
             *map(float, (ship.length_m, ship.beam_m, ship.block_coefficient, ship.draught_aft_m - ship.draught_fore_m))
         )
@@ -53,7 +53,7 @@ class Form(NamedTuple):
 class Flow(NamedTuple):
     """A ship at one place in a waterway. Speed is through the water, and depth includes the tide."""
 
-    ship: Form
+    ship: SquatHull
     draught_m: float
     speed_m_s: float
     depth_m: float
@@ -64,13 +64,19 @@ class Flow(NamedTuple):
     froude: float
     blockage: float
     """Zero in open water."""
-    share_of_critical: float
+    fraction_of_critical: float
     """Of Römisch's critical speed, which banks never raise."""
 
 
 @inlined_kernel
 def flow_at(
-    ship: Form, draught_m: float, speed_m_s: float, depth_m: float, width_m: float, bank_slope: float, trench_m: float
+    ship: SquatHull,
+    draught_m: float,
+    speed_m_s: float,
+    depth_m: float,
+    width_m: float,
+    bank_slope: float,
+    trench_m: float,
 ) -> Flow:
     """Open water has an infinite width, and a canal an infinite trench."""
     waterway = OPEN if math.isinf(width_m) else CANAL if math.isinf(trench_m) else TRENCH
@@ -88,14 +94,14 @@ def flow_at(
 
 
 @inlined_kernel
-def _shared(ship: Form, greatest_m: float, bow_over_stern: float) -> Ends:
+def _shared(ship: SquatHull, greatest_m: float, bow_over_stern: float) -> Ends:
     """A ship trimmed at rest may sink most by her deeper end."""
     trim = ship.trim_m / (ship.length_m / 500)
     return greatest_m * min(max(bow_over_stern, -trim), 1.0), greatest_m * min(max(1 / bow_over_stern, trim), 1.0)
 
 
 @inlined_kernel
-def _ends(ship: Form, greatest_m: float) -> Ends:
+def _ends(ship: SquatHull, greatest_m: float) -> Ends:
     """Barrass: a full ship sinks most by the bow and a fine one by the stern, and the other end by
     1 − 40 (0.7 − Cb)² of that, here never under half.
     """
@@ -139,15 +145,15 @@ def huuska(flow: Flow) -> Ends:
 @inlined_kernel
 def eryuzlu(flow: Flow) -> Ends:
     """Eryuzlu 1994."""
-    pace = flow.speed_m_s / math.sqrt(GRAVITY_M_S2 * flow.draught_m)
+    critical_speed_ratio = flow.speed_m_s / math.sqrt(GRAVITY_M_S2 * flow.draught_m)
     narrow = max(3.1 / math.sqrt(flow.width_m / flow.ship.beam_m), 1.0)
-    return _ends(flow.ship, 0.298 * flow.draught_m * pace**2.289 * flow.depth_ratio**-0.972 * narrow)
+    return _ends(flow.ship, 0.298 * flow.draught_m * critical_speed_ratio**2.289 * flow.depth_ratio**-0.972 * narrow)
 
 
 @inlined_kernel
 def roemisch(flow: Flow) -> Ends:
     """Römisch 1989. His bow factor was fitted to merchant hulls, and would double the squat of a beamy one."""
-    ship, ratio = flow.ship, flow.share_of_critical
+    ship, ratio = flow.ship, flow.fraction_of_critical
     stern_m = 8 * ratio**2 * ((min(ratio, 1.0) - 0.5) ** 4 + 0.0625) * 0.155 * math.sqrt(flow.depth_m * flow.draught_m)
     bow = (10 * ship.fullness * ship.beam_m / ship.length_m) ** 2
     bow = bow if ship.length_m / ship.beam_m >= 5 else min(bow, 1.0)
@@ -209,19 +215,19 @@ class Squat(NamedTuple):
     in_range: Flags
     """True where at least one of the methods used is within its range of ship, waterway and depth."""
     froude: Floats
-    share_of_critical: Floats
+    fraction_of_critical: Floats
 
     @property
-    def pace(self) -> Floats:
+    def critical_speed_ratio(self) -> Floats:
         """Over 1, she is too near the critical speed for any of the formulas."""
         return np.asarray(
-            np.maximum(self.froude / HIGHEST_DEPTH_FROUDE, self.share_of_critical / HIGHEST_SHARE_OF_CRITICAL)
+            np.maximum(self.froude / HIGHEST_DEPTH_FROUDE, self.fraction_of_critical / HIGHEST_SHARE_OF_CRITICAL)
         )
 
 
 @kernel
-def _fill(ship: Form, choice: Floats, places: Floats, found: Squat) -> None:
-    mean_m, spread_m, in_range, froude, share_of_critical = found
+def _fill(ship: SquatHull, choice: Floats, places: Floats, found: Squat) -> None:
+    mean_m, spread_m, in_range, froude, fraction_of_critical = found
     draught_m, speed_m_s, depth_m, width_m, bank_slope, trench_m = places
     for case, node in np.ndindex(in_range.shape):
         at = case, node
@@ -233,7 +239,7 @@ def _fill(ship: Form, choice: Floats, places: Floats, found: Squat) -> None:
                 ends_m = _formula(method, flow)
                 count, bow_m, stern_m = count + 1, bow_m + ends_m[0], stern_m + ends_m[1]
                 bow_m2, stern_m2 = bow_m2 + ends_m[0] ** 2, stern_m2 + ends_m[1] ** 2
-        froude[at], share_of_critical[at], in_range[at] = flow.froude, flow.share_of_critical, is_in_range
+        froude[at], fraction_of_critical[at], in_range[at] = flow.froude, flow.fraction_of_critical, is_in_range
         for end, sum_m, sum_m2 in ((0, bow_m, bow_m2), (1, stern_m, stern_m2)):
             mean_m[case, node, end] = sum_m / max(count, 1)
             spread_m[case, node, end] = math.sqrt(abs(sum_m2 - sum_m * mean_m[case, node, end]) / max(count - 1, 1))
@@ -246,5 +252,5 @@ def squat(ship: Particulars, places: Sequence[Floats | float], chosen: tuple[str
     for index, values in enumerate(places):
         stacked[index] = values
     found = Squat(mean_m, spread_m, np.zeros(shape, dtype=bool), np.empty(shape), np.empty(shape))
-    _fill(Form.of(ship), _choice(ship.block_coefficient, chosen), stacked, found)
+    _fill(SquatHull.of(ship), _choice(ship.block_coefficient, chosen), stacked, found)
     return found

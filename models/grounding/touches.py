@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.jit import kernel, vector_kernel
-from keelwatch.models.units import Floats, Single, Singles
+from keelwatch.models.numerics.jit import kernel, vector_kernel
+from keelwatch.models.numerics.units import Floats, Single, Singles
 
 CLEARANCE, LEVEL_STD, PER_STD, SHARE, _CYCLES, _BANDWIDTH, _SEPARATE, _LEVELS = range(8)
 _MARGINS, _SLOPES, _PAIRS = range(_LEVELS + 2, _LEVELS + 5)
@@ -32,7 +32,7 @@ class Exposure(NamedTuple):
     level_std_m: Floats
     """The error of the clearance. One standard normal draw scales it at every node."""
     motion_std_m: Floats
-    motion_share: Floats
+    motion_relative_std: Floats
     """The lognormal error of the motion. Another such draw scales it at every node."""
     cycles: Floats
     """The expected number of zero crossings, t √(m2/m0) / 2π."""
@@ -143,7 +143,7 @@ def _spread_pairs(packed: Singles) -> None:
 @kernel
 def pack(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> Singles:
     """[figure, point × node], padded to fill the vector lanes. It is empty if any figure is not finite."""
-    clearance_m, level_std_m, motion_std_m, motion_share, cycles, bandwidth, coherence = exposure
+    clearance_m, level_std_m, motion_std_m, motion_relative_std, cycles, bandwidth, coherence = exposure
     points, width, check = clearance_m.shape[1], -(-len(nodes) // _LANES) * _LANES, 0.0
     packed = np.empty((_PAIRS + 2 * (points - 1), points * width), dtype=np.float32)
     for point in range(points):
@@ -152,11 +152,11 @@ def pack(exposure: Exposure, nodes: NDArray[np.intp], into_bed_m: float) -> Sing
             packed[CLEARANCE, index] = clearance_m[node, point] + into_bed_m
             packed[LEVEL_STD, index] = level_std_m[node, point]
             packed[PER_STD, index] = _ONE / max(Single(motion_std_m[node, point]), _LEAST_STD_M)
-            packed[SHARE, index] = motion_share[node, point]
+            packed[SHARE, index] = motion_relative_std[node, point]
             packed[_CYCLES, index] = packed[_SEPARATE, index] = cycles[node, point] * (place < len(nodes))
             packed[_BANDWIDTH, index] = min(bandwidth[node, point], 1e4)
             own = clearance_m[node, point] + level_std_m[node, point] + motion_std_m[node, point]
-            own += motion_share[node, point] + cycles[node, point] + bandwidth[node, point]
+            own += motion_relative_std[node, point] + cycles[node, point] + bandwidth[node, point]
             for shift in range(1, points):
                 other = point + shift - points * (point + shift >= points)
                 packed[_PAIRS + 2 * shift - 2, index] = coherence[node, point, other]

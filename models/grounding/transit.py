@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from keelwatch.models.grounding.errors import Sizes, Sources, spreads, squat_error_m
-from keelwatch.models.grounding.extremes import crossing_level_m, equal_share
+from keelwatch.models.grounding.extremes import crossing_level_m, equal_part
 from keelwatch.models.grounding.first_passage import RESOLUTION, touch_probabilities, touch_probability
 from keelwatch.models.grounding.heel import turn_heel_rad, wind_heel_rad
 from keelwatch.models.grounding.keel_motion import Motion
@@ -15,10 +15,10 @@ from keelwatch.models.grounding.motion_table import crossings
 from keelwatch.models.grounding.passage import LOG_NOISE_M_S, STOPPED_M_S, Passage
 from keelwatch.models.grounding.squat import Flags, squat
 from keelwatch.models.grounding.touches import Exposure
-from keelwatch.models.interpolation import clip
-from keelwatch.models.jit import kernel
-from keelwatch.models.sea.tide import GaugedTide
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.interpolation import clip
+from keelwatch.models.numerics.jit import kernel
+from keelwatch.models.numerics.units import Floats
+from keelwatch.models.water.tide import GaugedTide
 
 TOUCH, PENETRATION = "touch_probability", "penetration_probability"
 GROSS, MARGIN, NET = "gross_clearance", "manoeuvring_margin", "net_clearance"
@@ -27,7 +27,7 @@ HEADWAY = "headway"
 SPEED_RULES = (CRITICAL, SPEED_LIMIT, LEAST_SPEED, HEADWAY)
 
 PRESENT_TURN_LENGTHS = 3
-_NEGLIGIBLE_SHARE = 1e-4
+_NEGLIGIBLE_FRACTION = 1e-4
 _ROUGH_PERIOD_S, _ROUGH_RULE_M, _ROUGH_INDEX = 10.0, 0.25, 4.0
 
 Chances = dict[str, tuple[float, float]]
@@ -126,7 +126,9 @@ class Transit:
             errors=Sizes.of(errors),
             squat_m=squat_error_m(errors, self.squat, np.maximum(self.speeds_m_s, STOPPED_M_S))
             @ passage.ship.keel_from_ends,
-            tide_share=tide.error_share(self._tide_times_s) if isinstance(tide, GaugedTide) else np.ones(outside.shape),
+            tide_error_fraction=tide.error_fraction(self._tide_times_s)
+            if isinstance(tide, GaugedTide)
+            else np.ones(outside.shape),
             sea_growth=np.sqrt(1 + self.blend.age_s / ageing_s),
             is_outside=outside | (self._response_depth_m < passage.covered_depth_m),
             motion=motion.figures,
@@ -159,13 +161,13 @@ class Transit:
         return np.asarray(np.add.reduceat(values, track.leg_starts, axis=1)[:, track.leg])
 
     @cached_property
-    def share_of_limit(self) -> float:
+    def limit_per_segment(self) -> float:
         """What each segment has if the limit is shared equally."""
-        return equal_share(self.passage.limits.touch_probability, sum(not leg.is_approach for leg in self.passage.legs))
+        return equal_part(self.passage.limits.touch_probability, sum(not leg.is_approach for leg in self.passage.legs))
 
     @cached_property
     def wave_allowance_m(self) -> Floats:
-        return crossing_level_m(self.exposure.motion_std_m, self.cycles_in_leg, self.share_of_limit)
+        return crossing_level_m(self.exposure.motion_std_m, self.cycles_in_leg, self.limit_per_segment)
 
     @cached_property
     def spare(self) -> dict[str, Floats]:
@@ -177,7 +179,7 @@ class Transit:
             spare[GROSS] = least_of_points(self.static_m) - limits.gross.at(self.draught_m)
         if limits.net:
             spare[NET] = least_of_points(self.clearance_m - self.wave_allowance_m) - limits.net.at(self.draught_m)
-        spare[CRITICAL] = np.where(self.known, 1 - self.squat.pace, np.nan)
+        spare[CRITICAL] = np.where(self.known, 1 - self.squat.critical_speed_ratio, np.nan)
         if self.passage.current:
             spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
         if self.passage.track.has_speed_limit:
@@ -198,7 +200,7 @@ class Transit:
         if not chosen.any():
             return 0.0
         return touch_probability(
-            self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else _NEGLIGIBLE_SHARE * limit
+            self.exposure_of(case), chosen, into_bed_m, RESOLUTION if limit is None else _NEGLIGIBLE_FRACTION * limit
         )
 
     @cached_property
@@ -221,24 +223,24 @@ class Transit:
         """On ground of either kind."""
         return self.probability(case) if PENETRATION in exact else exact[TOUCH][0]
 
-    def load(self, case: int, chances: Chances | None = None) -> float:
+    def risk_ratio(self, case: int, chances: Chances | None = None) -> float:
         """The greater probability over its limit. Infinite if a rule is broken or anything is unknown."""
         if not self.keeps_rules[case]:
             return math.inf
-        loads = [probability / limit for probability, limit in (chances or self.chances(case)).values()]
-        return math.inf if any(map(math.isnan, loads)) else max(loads)
+        risk_ratios = [probability / limit for probability, limit in (chances or self.chances(case)).values()]
+        return math.inf if any(map(math.isnan, risk_ratios)) else max(risk_ratios)
 
-    def loads(self) -> Floats:
+    def risk_ratios(self) -> Floats:
         cases = np.flatnonzero(self.keeps_rules)
-        loads = np.max(
+        risk_ratios = np.max(
             [
-                touch_probabilities(self.exposure, cases, nodes.nonzero()[0], into_bed_m, _NEGLIGIBLE_SHARE * limit)
+                touch_probabilities(self.exposure, cases, nodes.nonzero()[0], into_bed_m, _NEGLIGIBLE_FRACTION * limit)
                 / limit
                 for _, nodes, into_bed_m, limit in self._grounds
             ],
             axis=0,
         )
-        return np.where(np.isnan(loads), np.inf, loads)
+        return np.where(np.isnan(risk_ratios), np.inf, risk_ratios)
 
     @cached_property
     def rough_margins(self) -> tuple[Floats, Floats]:
@@ -252,7 +254,7 @@ class Transit:
         reached_m2 = likely_m * clip(clearance_m, likely_m, 3 * likely_m)
         return clearance_m - likely_m, np.sqrt(level_m**2 + reached_m2 * (share**2 + (1.6 / peak**2) ** 2) + 1e-4)
 
-    def rough_log_loads(self, with_clearance_rules: bool = True) -> Floats:
+    def rough_log_risk_ratios(self, with_clearance_rules: bool = True) -> Floats:
         """A quick, smooth stand-in for the logarithm of the load, only for ranking. Infinite where it is unknown."""
         limits = self.passage.limits
         index = least_of_points(np.divide(*self.rough_margins))

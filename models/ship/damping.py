@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.hull import Particulars
-from keelwatch.models.units import Floats
 
 KINEMATIC_VISCOSITY_M2_S = 1.19e-6
 _FIT_AMPLITUDES_RAD = np.radians([3.0, 20.0])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.units import Floats
 
 LEAST_PEAKS = 6
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.hull import Hull, Particulars
-from keelwatch.models.units import Floats
 
 STATIONS = 65
 WETTED_LEVELS = 33

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.units import Floats
+from keelwatch.models.numerics.units import Floats
 
 
 @dataclass(frozen=True)

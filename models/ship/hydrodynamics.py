@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from keelwatch.models.sea.dispersion import wave_frequency, wave_number
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Complexes, Floats
 from keelwatch.models.ship.panels import Panels
-from keelwatch.models.units import GRAVITY_M_S2, Complexes, Floats
+from keelwatch.models.waves.dispersion import wave_frequency, wave_number
 
 SURGE, SWAY, HEAVE, ROLL, PITCH, YAW = range(6)
 PARITY = np.array([1, -1, 1, -1, 1, -1])  # of each mode's potential between port and starboard

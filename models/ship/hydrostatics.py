@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.jit import kernel
+from keelwatch.models.numerics.jit import kernel
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.hull import Hull
-from keelwatch.models.units import Floats
 
 
 @dataclass(frozen=True)

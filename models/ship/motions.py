@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.dispersion import encounter_frequency, wave_frequency, wave_number
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import GRAVITY_M_S2, Complexes, Floats
 from keelwatch.models.ship.damping import Ikeda
 from keelwatch.models.ship.decay import Decay
 from keelwatch.models.ship.hull import Hull
 from keelwatch.models.ship.hydrodynamics import HEAVE, PARITY, PITCH, ROLL, SURGE, SWAY, YAW, Radiation, incident_wave
 from keelwatch.models.ship.panels import Panels
 from keelwatch.models.ship.response import HEADINGS_RAD, Raos, Response
-from keelwatch.models.units import GRAVITY_M_S2, Complexes, Floats
+from keelwatch.models.waves.dispersion import encounter_frequency, wave_frequency, wave_number
 
 TABLE_FREQUENCIES = 72
 LOWEST_FREQUENCY_RAD_S = 0.05
@@ -25,7 +25,7 @@ LEAST_DAMPING_RATIO = 0.001
 # The roll forcing reproduces the coupled solution exactly at this viscous damping, and closely at any other.
 MATCHED_DAMPING_RATIO = 0.05
 # Added inertia in roll, where there is no panel solution to give it (Long et al., equation 9).
-USUAL_ADDED_INERTIA_SHARE = 0.2
+USUAL_ADDED_INERTIA_FRACTION = 0.2
 # Linear theory with a uniform stream fails as the critical speed nears; such speeds are flagged elsewhere.
 HIGHEST_DEPTH_FROUDE = 0.8
 
@@ -98,7 +98,7 @@ def with_roll_period(body: Body, deep: Radiation | None, period_s: float) -> Bod
     """The body with the gyradius that gives her this natural period in deep water."""
     omega_rad_s = math.tau / period_s
     if deep is None:
-        squared_m2 = GRAVITY_M_S2 * body.gm_m / omega_rad_s**2 / (1 + USUAL_ADDED_INERTIA_SHARE)
+        squared_m2 = GRAVITY_M_S2 * body.gm_m / omega_rad_s**2 / (1 + USUAL_ADDED_INERTIA_FRACTION)
     else:
         spare = _roll_impedance(body, deep, omega_rad_s).real
         squared_m2 = body.roll_gyradius_m**2 + spare / (omega_rad_s**2 * body.volume_m3)
@@ -190,7 +190,7 @@ def given_response(body: Body, raos: Raos, depth_index: int, speeds_m_s: Floats)
         return result
 
     heave, roll, pitch = on_grid(raos.heave), on_grid(raos.roll), on_grid(raos.pitch)
-    inertia = body.volume_m3 * body.roll_gyradius_m**2 * (1 + USUAL_ADDED_INERTIA_SHARE)
+    inertia = body.volume_m3 * body.roll_gyradius_m**2 * (1 + USUAL_ADDED_INERTIA_FRACTION)
     natural_rad_s = math.sqrt(body.roll_stiffness / inertia)
     force, _ = incident_wave(body.panels, depth_m, HEADINGS_RAD, omega_rad_s)
     moment = (force[..., ROLL] + body.gravity_z_m * force[..., SWAY]) * (omega_rad_s < own_rad_s[-1])

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.hull import Hull, Particulars
-from keelwatch.models.units import Floats
 
 STATIONS = 97
 LEVELS = 64
 UNITS_M = {"metres": 1.0, "millimetres": 0.001, "centimetres": 0.01, "feet": 0.3048, "inches": 0.0254}
-MOST_MISSING_SHARE = 0.05
+MOST_MISSING_FRACTION = 0.05
 _LENGTH_OVER_LPP = (0.95, 1.25)
 
 
@@ -158,7 +158,7 @@ def hull_from_mesh(
 
     holes = np.isnan(found_m) & (raw.half_breadth_m > 0.01 * ship.beam_m)
     cell_m2 = np.gradient(raw.z_m, axis=1) * raw.station_length_m[:, None]
-    if (missing := float(cell_m2[holes].sum() / cell_m2.sum())) > MOST_MISSING_SHARE:
+    if (missing := float(cell_m2[holes].sum() / cell_m2.sum())) > MOST_MISSING_FRACTION:
         raise ValueError(f"holes take up {missing:.0%} of the side of the mesh. Close them and export it again")
     if missing > 0:
         mended.append(f"holes in {missing:.1%} of the side were bridged")

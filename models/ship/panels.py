@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from keelwatch.models.interpolation import resample
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.ship.hull import Hull
-from keelwatch.models.units import Floats
 
 PANELS_ALONG = 32
 PANELS_AROUND = 8

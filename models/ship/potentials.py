@@ -8,9 +8,9 @@ from typing import Any
 import capytaine
 import numpy as np
 
+from keelwatch.models.numerics.units import Complexes, Floats
 from keelwatch.models.ship.hydrodynamics import PARITY
 from keelwatch.models.ship.panels import Panels
-from keelwatch.models.units import Complexes, Floats
 
 logging.getLogger("capytaine").setLevel(logging.ERROR)  # it writes its warnings to standard output
 

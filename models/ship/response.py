@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from keelwatch.models.interpolation import resample
-from keelwatch.models.sea.dispersion import encounter_frequency
-from keelwatch.models.sea.spreading import DIRECTION_STEP_RAD, DIRECTIONS
-from keelwatch.models.units import Complexes, Floats
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import Complexes, Floats
+from keelwatch.models.waves.dispersion import encounter_frequency
+from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS
 
 HEADINGS_RAD = np.arange(DIRECTIONS // 2 + 1) * DIRECTION_STEP_RAD
 """Waves travelling forward (0), from starboard (π/2) and from ahead (π). Those from port are their mirror image."""

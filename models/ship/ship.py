@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from keelwatch.models.interpolation import resample
+from keelwatch.models.numerics.interpolation import resample
+from keelwatch.models.numerics.units import AIR_DENSITY_KG_M3, GRAVITY_M_S2, WATER_DENSITY_KG_M3, Floats
 from keelwatch.models.ship.hull import Particulars
 from keelwatch.models.ship.response import EQUIVALENT_QUADRATIC, HEADINGS_RAD, Raos, Response, depth_coordinate
-from keelwatch.models.units import AIR_DENSITY_KG_M3, GRAVITY_M_S2, WATER_DENSITY_KG_M3, Floats
 
 BEAM_WIND_COEFFICIENT = 1.14
 

@@ -8,26 +8,27 @@ from datetime import UTC, datetime
 import numpy as np
 from pydantic import Field, ValidationError
 
-from keelwatch.drivers.bus import Message
 from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.json_text import Message
 from keelwatch.models.grounding.passage import Passage
-from keelwatch.models.grounding.speed_plan import whole_knots
 from keelwatch.models.grounding.transit import Transit
-from keelwatch.models.grounding.windows import deeper_range_m
-from keelwatch.models.units import KNOT_M_S
-from keelwatch.onboard import messages, planning
-from keelwatch.onboard.advisor import View
-from keelwatch.onboard.appraisal import appraise, steady_scan, with_bands
-from keelwatch.onboard.assumptions import assumptions
-from keelwatch.onboard.capsize_advice import Capsize
-from keelwatch.onboard.capsize_messages import capsize_message
-from keelwatch.onboard.config_file import explain
-from keelwatch.onboard.config_types import Table
-from keelwatch.onboard.passages import passage_of
-from keelwatch.onboard.setup import Setup
+from keelwatch.models.numerics.units import KNOT_M_S
+from keelwatch.models.planning.speed_plan import whole_knots
+from keelwatch.models.planning.windows import deeper_range_m
+from keelwatch.onboard.advice.capsize.advisor import Capsize
+from keelwatch.onboard.advice.grounding.assessment import assess_transit, steady_scan, with_bands
+from keelwatch.onboard.advice.grounding.passages import passage_of
+from keelwatch.onboard.config.field_types import StrictModel
+from keelwatch.onboard.config.loader import explain
+from keelwatch.onboard.engine.advisor import View
+from keelwatch.onboard.messages import state as messages
+from keelwatch.onboard.messages.capsize import capsize_message
+from keelwatch.onboard.planning import transits as planning
+from keelwatch.onboard.setup.assumptions import assumptions
+from keelwatch.onboard.setup.setup import Setup
 
 
-class WhatIf(Table):
+class WhatIf(StrictModel):
     speed_kn: float = Field(ge=0, le=60)
     draught_m: float | None = Field(default=None, ge=0.1, le=40)
     in_min: float | None = Field(default=None, ge=0, le=7 * 1440)
@@ -41,7 +42,7 @@ def facts(view: View) -> Message:
             {"name": point, "lat": math.degrees(lat), "lon": math.degrees(lon)}
             for point, lat, lon in zip(route.names, route.latitudes_rad, route.longitudes_rad, strict=True)
         ]
-        for name, route in setup.waters.routes.items()
+        for name, route in setup.environment.routes.items()
     }
     return {
         "vessel": setup.config.vessel.name,
@@ -50,7 +51,7 @@ def facts(view: View) -> Message:
         "failure_angle_deg": messages.degrees(ship.failure_rad),
         "limits": setup.config.limits.model_dump(include={"touch_probability", "capsize_probability", "roll_deg"}),
         "routes": [{"name": name, "waypoints": points} for name, points in routes.items()],
-        "assumptions": assumptions(setup.config, setup.findings, setup.waters.channel),
+        "assumptions": assumptions(setup.config, setup.findings, setup.environment.channel),
         "warnings": setup.findings.warnings,
     }
 
@@ -65,15 +66,15 @@ class Answerer:
     def _setup(self, view: View) -> Setup:
         if self._own is None or self._own.ship is not view.setup.ship:
             self._own, self._capsize = replace(view.setup), None
-        waters = replace(view.setup.waters, sea=view.picture.sea_ahead, tide=view.picture.tide_ahead)
-        return self._own.with_waters(waters)
+        environment = replace(view.setup.environment, sea=view.picture.sea_ahead, tide=view.picture.tide_ahead)
+        return self._own.with_environment(environment)
 
     def _passage(self, view: View, in_min: float | None = None) -> Passage:
         """The rest of this transit, or else the whole route from a time."""
         setup, sea = self._setup(view), view.picture.sea.value
         if view.passage and in_min is None:
             return replace(view.passage, motion=setup.keel_motion)
-        channel, tide, outlook = setup.waters.channel, setup.waters.tide, setup.waters.sea
+        channel, tide, outlook = setup.environment.channel, setup.environment.tide, setup.environment.sea
         if channel is None or tide is None or outlook is None or sea is None:
             raise ValueError("there is no route" if channel is None else "the tide or the sea state is not known")
         return passage_of(
@@ -105,7 +106,7 @@ class Answerer:
             raise ValueError(f"give a draught from {draught_m + least_m:.1f} to {draught_m + most_m:.1f} m")
         assert view.picture.sea.value
         transit = Transit(passage, passage.steady_m_s(np.array([speed_m_s])), deeper_m=deeper_m)
-        advice = appraise(setup, transit, view.picture.sea.value)
+        advice = assess_transit(setup, transit, view.picture.sea.value)
         if advice.probability is not None and abs(deeper_m) < 1e-3:
             advice = with_bands(advice, passage, steady_scan(passage), speed_m_s)
         return {"ukc": messages.ukc_message(advice), "is_whole_route": view.passage is None or asked.in_min is not None}

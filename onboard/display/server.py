@@ -15,14 +15,14 @@ from typing import TYPE_CHECKING
 
 from aiohttp import web
 
-from keelwatch.drivers.addresses import is_loopback
-from keelwatch.drivers.bus import Message, to_json
-from keelwatch.drivers.command_socket import LONGEST_COMMAND, MOST_COMMANDS_1_S
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.text_files import read_text
-from keelwatch.onboard.advisor import View
-from keelwatch.onboard.config_links import Display
+from keelwatch.drivers.files.text_files import read_text
+from keelwatch.drivers.json_text import Message, to_json
+from keelwatch.drivers.transport.addresses import is_loopback
+from keelwatch.drivers.zeromq.command_socket import LONGEST_COMMAND, MOST_COMMANDS_1_S
+from keelwatch.onboard.config.link_tables import DisplayTable
 from keelwatch.onboard.display.answers import Answerer, facts
+from keelwatch.onboard.engine.advisor import View
 
 if TYPE_CHECKING:
     from aiohttp.typedefs import Handler
@@ -46,7 +46,7 @@ def read_token(path: Path) -> str:
     return token
 
 
-def _tls(table: Display) -> ssl.SSLContext | None:
+def _tls(table: DisplayTable) -> ssl.SSLContext | None:
     if table.certificate is None:
         return None
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
@@ -64,7 +64,7 @@ def _refusal(status: int, error: str) -> web.Response:
 class DisplayServer(threading.Thread):
     """Raises InputError."""
 
-    def __init__(self, table: Display, obey: Callable[[str, object], Message]) -> None:
+    def __init__(self, table: DisplayTable, obey: Callable[[str, object], Message]) -> None:
         super().__init__(name="display", daemon=True)
         self._obey, self._token, tls = obey, table.token_file and read_token(table.token_file), _tls(table)
         self._page = {

@@ -9,11 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.files import Contents
-from keelwatch.onboard.core import Built
-from keelwatch.onboard.prepare import build
-from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.warm_up import warm_up
+from keelwatch.drivers.files.access import Contents
+from keelwatch.onboard.engine.core import Built
+from keelwatch.onboard.service.warm_up import warm_up
+from keelwatch.onboard.setup.prepare import build
+from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
 

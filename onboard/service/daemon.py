@@ -10,25 +10,25 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from pathlib import Path
 
-from keelwatch.drivers.bus import Message, to_json
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.nmea import Decoder
-from keelwatch.drivers.notify import notify
+from keelwatch.drivers.json_text import Message, to_json
+from keelwatch.drivers.nmea0183.decoder import Decoder
 from keelwatch.drivers.times import SentenceClock
-from keelwatch.drivers.transports import POLL_S
-from keelwatch.onboard import records
-from keelwatch.onboard.advisor import Moment
-from keelwatch.onboard.config import Config
-from keelwatch.onboard.core import Built, Command, Core, Lines
-from keelwatch.onboard.feed_time import FeedTime
+from keelwatch.drivers.transport.links import POLL_S
+from keelwatch.drivers.transport.notify import notify
+from keelwatch.onboard.config.tables import Config
+from keelwatch.onboard.engine import journal
+from keelwatch.onboard.engine.advisor import Moment
+from keelwatch.onboard.engine.core import Built, Command, Core, Lines
+from keelwatch.onboard.engine.feed_time import FeedTime
 from keelwatch.onboard.service.builder import Builder
 from keelwatch.onboard.service.file_watch import FileWatch
 from keelwatch.onboard.service.health import Health
 from keelwatch.onboard.service.links import TABLES, Links
 from keelwatch.onboard.service.storage import Recorder, StateKeeper, state_path
-from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.warm_up import ready_process
-from keelwatch.onboard.waters import Update
+from keelwatch.onboard.service.warm_up import ready_process
+from keelwatch.onboard.setup.environment import Update
+from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ class Daemon:
             self._recorder = None
         if setup.config.record and self._recorder is None:
             self._recorder = Recorder(setup.config.record)
-            self._recorder.put(records.start_record(self._core, *self._now()))
+            self._recorder.put(journal.start_record(self._core, *self._now()))
 
     def _now(self) -> tuple[float, float]:
         return self._feed.now if self._feed and self._feed.utc_s is not None else (time.monotonic(), time.time())
@@ -123,7 +123,7 @@ class Daemon:
 
     def _record(self, event: Lines | Command | Built | Update) -> None:
         if self._recorder:
-            self._recorder.put(records.event_record(event))
+            self._recorder.put(journal.event_record(event))
 
     def _hear(self, event: Lines, received_s: float) -> None:
         self._record(event := event._replace(received_s=received_s))
@@ -192,9 +192,9 @@ class Daemon:
         for alert in cycle.alerts:
             LOG.info("%s %s: %s", alert["priority"], alert["state"], alert["text"])
         if recorder:
-            recorder.put(records.cycle_record(moment, cycle))
+            recorder.put(journal.cycle_record(moment, cycle))
             if recorder.wants_start:
-                recorder.put(records.start_record(self._core, moment.steady_s, moment.utc_s))
+                recorder.put(journal.start_record(self._core, moment.steady_s, moment.utc_s))
         if self._keeper:
             self._keeper.keep(advisor, has_changed=bool(cycle.alerts))
         if self._builder is None and self.reload.is_set():

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.files import GZIP, ZIP, Contents, noting
-from keelwatch.drivers.text_files import decode_text
-from keelwatch.onboard.setup import Setup
-from keelwatch.onboard.waters import PARTS, Update, Waters
+from keelwatch.drivers.files.access import GZIP, ZIP, Contents, noting
+from keelwatch.drivers.files.text_files import decode_text
+from keelwatch.onboard.setup.environment import PARTS, Environment, Update
+from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
 POLL_S = 1.0
@@ -38,11 +38,11 @@ def _require_whole(old: Contents, new: Contents) -> None:
             raise InputError(f"{path}: does not end with a line break, so it may be half written. End it with one")
 
 
-def _require_all_legs(waters: Waters, fields: dict[str, object]) -> None:
+def _require_all_legs(environment: Environment, fields: dict[str, object]) -> None:
     """One cut at the end of a line would hide the legs that follow."""
     routes = fields.get("routes")
     for name, new in routes.items() if isinstance(routes, dict) else ():
-        old, count = waters.routes[name], len(new.names)
+        old, count = environment.routes[name], len(new.names)
         if count < len(old.names) and np.array_equal(new.latitudes_rad, old.latitudes_rad[:count]):
             raise InputError(
                 f"Route file: {name} now ends at {new.names[-1]}, so it may be half written. Reload if that is meant"
@@ -55,10 +55,10 @@ class FileWatch(threading.Thread):
     def __init__(self, setup: Setup, deliver: Callable[[Update], None]) -> None:
         super().__init__(name="files", daemon=True)
         self._setup, self._deliver, self.stopping = setup, deliver, threading.Event()
-        self._waters = setup.waters
+        self._waters = setup.environment
         # Unknown at first, since a file may have changed while the surfaces were built.
         self._read: dict[str, dict[Path, object]] = {
-            part: dict.fromkeys(read, "?") for part, read in setup.waters.contents.items()
+            part: dict.fromkeys(read, "?") for part, read in setup.environment.contents.items()
         }
         self._seen, self._faulty = {part: _signatures(read) for part, read in self._read.items()}, set[str]()
         self.start()

@@ -5,9 +5,9 @@ import time
 from collections import deque
 from collections.abc import Mapping
 
-from keelwatch.drivers.bus import Message
-from keelwatch.drivers.nmea import Decoder
-from keelwatch.drivers.transports import Link
+from keelwatch.drivers.json_text import Message
+from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.transport.links import Link
 
 LOG = logging.getLogger(__name__)
 LATE_S, MOST_LOGGED_A_MINUTE = 0.5, 20

@@ -9,18 +9,19 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from keelwatch.drivers import signalk
-from keelwatch.drivers.alert_sentences import AlertTalker
-from keelwatch.drivers.bus import Message, Publisher, to_json
-from keelwatch.drivers.command_socket import CommandServer
 from keelwatch.drivers.errors import InputError
+from keelwatch.drivers.json_text import Message, to_json
+from keelwatch.drivers.nmea0183.alert_sentences import AlertTalker
 from keelwatch.drivers.readings import AlertCommand
-from keelwatch.drivers.transports import POLL_S, Batch, Link
-from keelwatch.onboard.advisor import Cycle
-from keelwatch.onboard.config import Config
-from keelwatch.onboard.config_file import reading_key
-from keelwatch.onboard.core import Lines
+from keelwatch.drivers.signalk import deltas
+from keelwatch.drivers.transport.links import POLL_S, Batch, Link
+from keelwatch.drivers.zeromq.bus import Publisher
+from keelwatch.drivers.zeromq.command_socket import CommandServer
+from keelwatch.onboard.config.loader import reading_key
+from keelwatch.onboard.config.tables import Config
 from keelwatch.onboard.display.server import DisplayServer
+from keelwatch.onboard.engine.advisor import Cycle
+from keelwatch.onboard.engine.core import Lines
 
 LOG = logging.getLogger(__name__)
 TABLES = "input", "output", "alerts", "publish", "commands", "display"
@@ -93,7 +94,7 @@ class Links:
             lines = (
                 talker.sentences(cycle.state, cycle.alerts, asked)
                 if talker
-                else [to_json(signalk.delta(cycle.state, cycle.alerts))]
+                else [to_json(deltas.delta(cycle.state, cycle.alerts))]
             )
             link.send([f"{line}\r\n".encode() for line in lines])
 

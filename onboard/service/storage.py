@@ -14,11 +14,11 @@ from pathlib import Path
 
 import platformdirs
 
-from keelwatch.drivers.bus import Message, to_json
-from keelwatch.drivers.recordings import PartWriter, prune, write_durably
-from keelwatch.onboard.advisor import Advisor
-from keelwatch.onboard.config_links import Record
-from keelwatch.onboard.entries import GOOD_FOR_S
+from keelwatch.drivers.json_text import Message, to_json
+from keelwatch.drivers.storage.recordings import PartWriter, prune, write_durably
+from keelwatch.onboard.config.link_tables import RecordTable
+from keelwatch.onboard.engine.advisor import Advisor
+from keelwatch.onboard.fusion.entries import GOOD_FOR_S
 
 LOG = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ _QUEUED = 20_000
 class Recorder(threading.Thread):
     """While `wants_start`, records are dropped until a start record begins a new part."""
 
-    def __init__(self, table: Record) -> None:
+    def __init__(self, table: RecordTable) -> None:
         super().__init__(name="recorder", daemon=True)
         self.table, self._most_bytes = table, round(table.most_mb * 1e6)
         self._records: queue.Queue[Message | None] = queue.Queue(_QUEUED)

@@ -3,9 +3,9 @@
 import pytest
 
 import keelwatch
-from keelwatch.onboard.messages import is_raised
+from keelwatch.onboard.messages.state import is_raised
 from keelwatch.replay.player import Player
-from tests.support import nmea, shared, write_tables
+from tests.support.common import nmea, shared, write_tables
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 

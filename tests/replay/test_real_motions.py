@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import keelwatch
-from tests.support import NASTY, START, command, file, write_tables
+from tests.support.common import NASTY, START, command, file, write_tables
 
 
 def trawler(folder, **tables):
@@ -66,5 +66,7 @@ def test_a_capsize_voyage_raises_the_alarm_before_the_capsize(tmp_path):
     states = list(keelwatch.states(keelwatch.load(config), log))
     roll_deg = np.abs([state["inputs"]["roll_deg"]["value"] or 0 for state in states])
     alarmed = [any(alert["id"] == "capsize_risk" for alert in state["alerts"]) for state in states]
-    assert (states[20]["capsize"]["status"], alarmed[20], roll_deg.max() > 25) == ("ok", False, True)
+    assert states[20]["capsize"]["status"] == "ok"
+    assert alarmed[20] is False
+    assert roll_deg.max() > 25
     assert all(alarmed[np.argmax(roll_deg > 25) - 10 :])

@@ -1,0 +1,1 @@
+"""Readers of users' files, with a folder for each subject."""

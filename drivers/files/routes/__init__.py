@@ -1,0 +1,1 @@
+"""Route and channel files."""

@@ -1,0 +1,1 @@
+"""Hull, RAO and stability files."""

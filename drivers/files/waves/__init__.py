@@ -1,0 +1,1 @@
+"""Wave buoy and wave model files."""

@@ -1,0 +1,1 @@
+"""NMEA 0183 and AIS: sentences to readings, and alerts to sentences."""

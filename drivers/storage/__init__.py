@@ -1,0 +1,1 @@
+"""What Keelwatch stores for itself: recordings and panel solutions."""

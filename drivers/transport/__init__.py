@@ -1,0 +1,1 @@
+"""Serial ports and sockets, which carry bytes whatever they mean."""

@@ -1,0 +1,1 @@
+"""Units, errors, interpolation and the way that kernels are compiled."""

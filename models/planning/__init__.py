@@ -1,0 +1,1 @@
+"""Searches over many transits: safe speeds, speed plans, waits and tidal windows."""

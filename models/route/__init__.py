@@ -1,0 +1,1 @@
+"""The channel, where she is on it, and the track ahead."""

@@ -1,1 +1,0 @@
-"""Spectra, dispersion and tide."""

@@ -1,0 +1,1 @@
+"""Depth, water level and current."""

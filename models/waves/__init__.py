@@ -1,0 +1,1 @@
+"""Sea states, their spectra, and the sea at the time of passing."""

@@ -1,0 +1,1 @@
+"""From the picture to the two risks, their status, and what to do about them."""

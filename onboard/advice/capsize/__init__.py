@@ -1,0 +1,1 @@
+"""The risk of capsize, and a safer heading and speed."""

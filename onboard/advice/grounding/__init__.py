@@ -1,0 +1,1 @@
+"""The risk of touching bottom, and the speeds to take."""

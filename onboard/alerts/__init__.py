@@ -1,0 +1,1 @@
+"""From the advice to alerts: the catalogue, the rules and the board."""

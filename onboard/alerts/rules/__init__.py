@@ -1,0 +1,1 @@
+"""When each alert has cause, with a file for each subject."""

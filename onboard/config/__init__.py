@@ -1,0 +1,1 @@
+"""The configuration's tables, and how its file is read."""

@@ -1,0 +1,1 @@
+"""Assessments ahead of time: plans, tidal windows and stability studies."""

@@ -1,0 +1,45 @@
+"""Every default that stands in for a fact, in words."""
+
+from keelwatch.models.route.channel import Channel
+from keelwatch.models.route.track import USUAL_TURN_RADIUS_LENGTHS
+from keelwatch.onboard.config.tables import Config
+from keelwatch.onboard.setup.findings import Findings
+
+_LEG_ASSUMPTIONS = {
+    "width_m": "squat is for open water",
+    "bottom": "hard",
+    "water_density_kg_m3": "sea water, 1025",
+    "wave_factor": "the sea is the same in every leg",
+    "tide_delay_min": "the tide comes at the same time in every leg",
+}
+
+
+def _channel_assumptions(config: Config, channel: Channel) -> list[str]:
+    assert config.channel and config.tide
+    datum = f" ({config.tide.datum})" if config.tide.datum else ""
+    assumed = [f"tide: levels are above the datum of the channel's depths{datum}"]
+    given = {*channel.columns, *config.channel.model_fields_set}
+    assumed += [f"channel.{key}: {text}" for key, text in _LEG_ASSUMPTIONS.items() if key not in given]
+    if "half_width_m" not in given:
+        assumed.append(f"channel.half_width_m = {config.channel.half_width_m:g}")
+    if None in channel.turn_radii_m[1:]:
+        assumed.append(f"channel.turn_radius_m: {USUAL_TURN_RADIUS_LENGTHS:g} ship lengths where none is given")
+    if "water_density_kg_m3" not in config.loading.model_fields_set:
+        assumed.append("loading.water_density_kg_m3: her draughts were read in sea water, 1025")
+    if any(reach.is_soft for reach in channel.reaches) and "penetration_m" not in config.limits.model_fields_set:
+        assumed.append(f"limits.penetration_m = {config.limits.penetration_m:g}: allowed on a soft bed")
+    return assumed + [
+        f"{table}: none, unless it is measured" for table in ("current", "wind") if not getattr(config, table)
+    ]
+
+
+def assumptions(config: Config, findings: Findings, channel: Channel | None) -> list[str]:
+    assumed = findings.assumptions + (_channel_assumptions(config, channel) if channel else [])
+    if config.sea.spread_deg is None:
+        assumed.append("sea.spread_deg: cos² spreading, and JONSWAP where no spectrum is given")
+    for key in ("touch_probability", "capsize_probability", "roll_deg", "list_deg"):
+        if key not in config.limits.model_fields_set:
+            assumed.append(f"limits.{key} = {getattr(config.limits, key):g}")
+    if config.limits.least_clearance_m is None:
+        assumed.append("limits.least_clearance_m: only a measured clearance under 0.5 m alarms")
+    return assumed
