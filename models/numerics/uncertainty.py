@@ -4,12 +4,19 @@ import math
 from dataclasses import dataclass
 
 WIDENING = 2.0
-"""Of the response's error, outside the range of its surfaces."""
+"""The factor on the response's error outside the range of its surfaces.
+
+A design choice: the nearest value is held there, and nothing measures how wrong that is.
+"""
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """A share is relative to the value. Those of Hs, period, response and damping are lognormal; the rest normal."""
+    """The standard deviation of each input's error.
+
+    A `relative_std` is a fraction of the value. The errors of Hs, period, response and damping are lognormal, and the
+    rest are normal.
+    """
 
     tide_m: float = 0.0
     survey_m: float = 0.0
@@ -22,16 +29,19 @@ class Uncertainty:
     response_relative_std: float = 0.0
     gm_m: float = 0.0
     gz_m: float = 0.0
-    """Of GZ at 40° of heel, beyond what GM explains."""
+    """The error of GZ at 40° of heel, beyond what the error of GM explains."""
     damping_relative_std: float = 0.0
     measured_sea_ageing_s: float = math.inf
-    """The variances of Hs, period and direction grow by their own size in this time."""
+    """The time in which the variances of a measured Hs, period and direction grow by their own size."""
     forecast_ageing_s: float = math.inf
+    """The same for a forecast."""
 
     @property
     def level_m(self) -> float:
+        """Return the error of the static clearance, from those of the tide, the survey and the draught."""
         return math.hypot(self.tide_m, self.survey_m, self.draught_m)
 
     @property
     def motion_relative_std(self) -> float:
+        """Return the relative error of the size of her motion, from those of Hs and of the response."""
         return math.hypot(self.hs_relative_std, self.response_relative_std)

@@ -13,11 +13,13 @@ Complexes = NDArray[np.inexact[Any]]
 
 GRAVITY_M_S2 = 9.81
 WATER_DENSITY_KG_M3 = 1025.0
+"""The conventional density of sea water."""
 AIR_DENSITY_KG_M3 = 1.225
+"""The standard atmosphere at sea level."""
 NAUTICAL_MILE_M = 1852.0
 KNOT_M_S = NAUTICAL_MILE_M / 3600
 
 
 def wrap_rad(angle_rad: float) -> float:
-    """The same angle within [−π, π)."""
+    """Return the same angle within [−π, π)."""
     return (angle_rad + math.pi) % math.tau - math.pi
