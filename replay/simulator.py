@@ -11,7 +11,8 @@ from keelwatch.drivers.readings import Position
 from keelwatch.models.grounding.squat import squat
 from keelwatch.models.numerics.interpolation import resample
 from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats, wrap_rad
-from keelwatch.models.route.channel import Reach, sail
+from keelwatch.models.route.channel import Reach
+from keelwatch.models.route.geodesy import sail
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.waves.dispersion import wave_number

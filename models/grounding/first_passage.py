@@ -4,8 +4,6 @@ The errors that the whole transit shares are integrated outside 1 − exp(−Σ 
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +20,6 @@ from keelwatch.models.grounding.touches import (
     work_out_shares,
 )
 from keelwatch.models.numerics.jit import inlined_kernel, kernel, vector_kernel
-from keelwatch.models.numerics.spare_core import NOT_FOUND, shared_out
 from keelwatch.models.numerics.units import Floats, Single, Singles
 
 RESOLUTION = 1e-16
@@ -34,7 +31,6 @@ _LIKELY_LEVEL, _PEAK_SCATTER = Single(3.5), Single(0.1)
 """The greatest motion of a transit in standard deviations, and its relative scatter: only to choose steps."""
 
 _LEAST_EVEN_STEP = 0.5
-_NODES_WORTH_SHARING, _LEGS_WORTH_SHARING = 600, 25
 
 
 @kernel
@@ -204,39 +200,17 @@ def touch_probability(
     return _probability(exposure, nodes, float(into_bed_m), negligible)
 
 
-@kernel
-def _fill_cases(
-    exposure: Exposure,
-    nodes: NDArray[np.intp],
-    into_bed_m: float,
-    negligible: float,
-    cases: NDArray[np.intp],
-    found: Floats,
-) -> None:
-    a, b, c, d, e, f, g = exposure
-    for at in cases:
-        if found[at] == NOT_FOUND:
-            one = Exposure(a[at], b[at], c[at], d[at], e[at], f[at], g[at])
-            found[at] = _probability(one, nodes, into_bed_m, negligible)
-
-
 def touch_probabilities(
     exposure: Exposure, cases: NDArray[np.intp], nodes: NDArray[np.intp], into_bed_m: float, negligible: float
 ) -> Floats:
     """The same where the exposure has the case as a first axis; NaN for the other cases."""
-    fill = partial(_fill_cases, exposure, nodes, into_bed_m, negligible)
-    return shared_out(fill, cases, len(exposure.cycles), len(cases) * len(nodes) > _NODES_WORTH_SHARING)()
+    found = np.full(len(exposure.cycles), np.nan)
+    for case in cases:
+        found[case] = _probability(Exposure._make([part[case] for part in exposure]), nodes, into_bed_m, negligible)
+    return found
 
 
-@kernel
-def _fill_legs(exposure: Exposure, starts: NDArray[np.intp], legs: NDArray[np.intp], found: Floats) -> None:
-    for leg in legs:
-        if found[leg] == NOT_FOUND:
-            end = starts[leg + 1] if leg + 1 < len(starts) else len(exposure.cycles)
-            found[leg] = _probability(exposure, np.arange(starts[leg], end), 0.0, RESOLUTION)
-
-
-def begin_leg_probabilities(exposure: Exposure, starts: NDArray[np.intp]) -> Callable[[], Floats]:
-    """Of a touch in each run of nodes alone. The call that is returned gives them."""
-    legs = len(starts)
-    return shared_out(partial(_fill_legs, exposure, starts), np.arange(legs), legs, legs > _LEGS_WORTH_SHARING)
+def leg_probabilities(exposure: Exposure, starts: NDArray[np.intp]) -> Floats:
+    """Of a touch in each run of nodes alone."""
+    runs = np.split(np.arange(len(exposure.cycles)), starts[1:])
+    return np.array([_probability(exposure, nodes, 0.0, RESOLUTION) for nodes in runs])

@@ -4,7 +4,6 @@ import copy
 import math
 import mmap
 from collections.abc import Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -12,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from keelwatch.models.grounding import motion_table
-from keelwatch.models.grounding.motion_table import PERIOD_PROBE, MotionTable, Surfaces, add_figures, fill_cells
-from keelwatch.models.numerics import spare_core
+from keelwatch.models.grounding.motion_table import PERIOD_PROBE, MotionTable, Surfaces, add_figures
 from keelwatch.models.numerics.interpolation import clip, resample
 from keelwatch.models.numerics.units import Complexes, Floats, Singles
 from keelwatch.models.ship.response import HEADINGS_RAD, Response, depth_coordinate
@@ -125,16 +123,11 @@ class KeelMotion:
             int(low - PERIOD_PROBE),
             np.asarray(variance_m2.any(axis=1)),
             _sparse_zeros(depths, DIRECTIONS, speeds, (motion_table.COHERENCE + points) * points),
-            *np.zeros((2, depths, DIRECTIONS, speeds), dtype=bool),
+            np.zeros((depths, DIRECTIONS, speeds), dtype=bool),
         )
 
     def forget(self) -> None:
         self._table.cache_clear()
-
-    def foresee(self, sea: Sea, before: Sea) -> Future[None] | None:
-        """Begins to fill, on another core, the cells that the sea before it needed."""
-        table, old = self._table(sea), self._table(before)
-        return spare_core.begin(fill_cells, self._surfaces, table, old.used) if table and old else None
 
     def in_sea(self, sea: Sea, depth_m: Floats, heading_rad: Floats, speed_m_s: Floats) -> Motion:
         only = np.zeros((), dtype=np.intp)

@@ -45,7 +45,6 @@ class MotionTable(NamedTuple):
     cells: Singles
     """[depth, true heading, speed, figure]"""
     filled: NDArray[np.bool_]
-    used: NDArray[np.bool_]
 
 
 @vector_kernel
@@ -187,15 +186,6 @@ def _scratch(table: MotionTable) -> Singles:
     return np.empty((7 + _PROBED + 2, DIRECTIONS * table.variance_m2.shape[1]), dtype=np.float32)
 
 
-@kernel
-def fill_cells(surfaces: Surfaces, table: MotionTable, wanted: NDArray[np.bool_]) -> None:
-    """Another thread may be filling the same: each figure is written once, and comes out the same."""
-    scratch = _scratch(table)
-    for depth, heading, speed in np.ndindex(wanted.shape):
-        if wanted[depth, heading, speed] and not table.filled[depth, heading, speed]:
-            _fill(surfaces, table, depth, heading, speed, scratch)
-
-
 @inlined_kernel
 def _add(total: Singles, weight: np.float32, cell: Singles) -> None:
     for figure in range(len(total)):
@@ -210,7 +200,7 @@ def add_figures(
 
     A place is a fractional index of depth, true heading and speed.
     """
-    scratch, cells, filled, used = _scratch(table), table.cells, table.filled, table.used
+    scratch, cells, filled = _scratch(table), table.cells, table.filled
     for index in range(len(rows)):
         row = rows[index]
         for corner in range(8):
@@ -227,7 +217,6 @@ def add_figures(
                 )
                 if not filled[depth, heading, speed]:
                     _fill(surfaces, table, depth, heading, speed, scratch)
-                used[depth, heading, speed] = True
                 _add(out[row], np.float32(weight), cells[depth, heading, speed])
 
 

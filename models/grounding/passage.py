@@ -9,16 +9,16 @@ from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats
 from keelwatch.models.route.channel import Leg, Reach
+from keelwatch.models.route.fields import CurrentField, DepthField, LegDepths, LevelField, SeaField
 from keelwatch.models.route.track import Handling, Track
 from keelwatch.models.ship.ship import Ship
-from keelwatch.models.water.tide import Current, Tide
-from keelwatch.models.waves.outlook import Outlook
 
 STOPPED_M_S = 1 * KNOT_M_S
 STOPPED_EXPOSURE_S = 1800.0
 LOG_NOISE_M_S = 0.3 * KNOT_M_S
 _TIDE_STEP_M, _SLOW_M_S = 0.02, 6 * KNOT_M_S
 _SHORTEST_STEP_M, _LONGEST_STEP_M, _MOST_STEPS = 100.0, 500.0, 300
+_LEG_DEPTHS = LegDepths()
 
 
 @dataclass(frozen=True)
@@ -64,13 +64,14 @@ class Observed:
 class Passage:
     motion: KeelMotion
     legs: tuple[Leg, ...]
-    tide: Tide
-    sea: Outlook
+    level: LevelField
+    sea: SeaField
     start_s: float
     errors: Uncertainty
     limits: Limits
     handling: Handling
-    current: Current | None = None
+    current: CurrentField | None = None
+    depth: DepthField = _LEG_DEPTHS
     wind_m_s: float = 0.0
     wind_from_rad: float = 0.0
     squat_methods: tuple[str, ...] = ()
@@ -85,13 +86,19 @@ class Passage:
     def ship(self) -> Ship:
         return self.motion.ship
 
+    @property
+    def is_steady(self) -> bool:
+        """Return whether depth, level, current and sea stay as they are, so that waiting cannot help."""
+        fields = self.depth, self.level, self.current, self.sea
+        return all(field.is_steady for field in fields if field is not None)
+
     @cached_property
     def track(self) -> Track:
         """With nodes so close that the tide hardly changes between them."""
         whole_m = sum(leg.length_m for leg in self.legs)
         if self.is_sketch:
             return Track(self.legs, None, max(whole_m / 8, _LONGEST_STEP_M))
-        for_tide_m = _TIDE_STEP_M * _SLOW_M_S / max(self.tide.greatest_rate_m_s, 1e-12)
+        for_tide_m = _TIDE_STEP_M * _SLOW_M_S / max(self.level.greatest_rate_m_s, 1e-12)
         step_m = min(max(for_tide_m, _SHORTEST_STEP_M), _LONGEST_STEP_M)
         return Track(self.legs, self.ship.particulars.length_m, max(step_m, whole_m / _MOST_STEPS))
 
@@ -109,14 +116,14 @@ class Passage:
     def steady_m_s(self, speeds_m_s: Floats) -> Floats:
         """[case, node] at each of these speeds. Under way she is taken to leave it for the legs' own limits."""
         if self.observed.speed_m_s is None or not (self.track.has_least_speed or self.track.has_speed_limit):
-            return np.repeat(speeds_m_s[:, None], len(self.track.leg), axis=1)
+            return self.track.steady_m_s(speeds_m_s)
         return self.track.speeds_m_s(np.repeat(speeds_m_s[:, None], len(self.legs), axis=1), self.handling, None)
 
     def _current_m_s(self, times_s: Floats) -> Complexes:
         """Along her heading, + i to starboard."""
         assert self.current
-        velocity_m_s = self.current.velocity_m_s(times_s - self.track.reach["tide_delay_s"])
-        return np.asarray(velocity_m_s * self.track.reach["current_factor"] * np.exp(-1j * self.track.heading_rad))
+        velocity_m_s = self.current.velocity_m_s(self.track, times_s)
+        return np.asarray(velocity_m_s * np.exp(-1j * self.track.heading_rad))
 
     def timetable(self, speeds_m_s: Floats, departures_s: Floats) -> tuple[Floats, Floats, Floats]:
         """For each [case, node]: the time since departure, the time that it stands for, and her speed over ground."""

@@ -1,7 +1,6 @@
 """One case of a transit as a pilot reads it: the figures of each leg, what binds, and which error matters."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import repeat
 from typing import NamedTuple
@@ -15,9 +14,8 @@ from keelwatch.models.grounding.extremes import (
     greatest_maximum_m,
     mean_penetration_m,
 )
-from keelwatch.models.grounding.first_passage import begin_leg_probabilities
+from keelwatch.models.grounding.first_passage import leg_probabilities
 from keelwatch.models.grounding.transit import Chances, Transit
-from keelwatch.models.numerics.units import Floats
 from keelwatch.models.route.channel import Reach
 
 _DRAWS = np.linspace(-12, 12, 481)
@@ -48,11 +46,9 @@ class Segment(NamedTuple):
     touch_probability: float
 
 
-def segments(transit: Transit, case: int = 0, begun: Callable[[], Floats] | None = None) -> list[Segment]:
-    """`begun` is from `begin_leg_probabilities`."""
+def segments(transit: Transit, case: int = 0) -> list[Segment]:
     passage, exposure = transit.passage, transit.exposure_of(case)
     track, starts = passage.track, passage.track.leg_starts
-    leg_probabilities = begun or begin_leg_probabilities(exposure, starts)
     index, cycles = np.divide(*transit.rough_margins)[case], transit.cycles_in_leg[case]
     # In each leg, the least index comes first, and one that is unknown before that.
     node = np.lexsort((np.fmax(index.min(axis=1), -np.inf), track.leg))[starts]
@@ -76,7 +72,7 @@ def segments(transit: Transit, case: int = 0, begun: Callable[[], Floats] | None
         "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.limit_per_segment),
         "spare_m": np.minimum.reduceat(spare_m.min(axis=1), starts),
         "penetration_m": mean_penetration_m(std_m, exposure.clearance_m[at]),
-        "touch_probability": np.where(known, leg_probabilities(), np.nan),
+        "touch_probability": np.where(known, leg_probabilities(exposure, starts), np.nan),
     }
     rows = np.array([figures[name] for name in Segment._fields[3:]]).T.tolist()
     return [

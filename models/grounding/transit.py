@@ -18,7 +18,6 @@ from keelwatch.models.grounding.touches import Exposure
 from keelwatch.models.numerics.interpolation import clip
 from keelwatch.models.numerics.jit import kernel
 from keelwatch.models.numerics.units import Floats
-from keelwatch.models.water.tide import GaugedTide
 
 TOUCH, PENETRATION = "touch_probability", "penetration_probability"
 GROSS, MARGIN, NET = "gross_clearance", "manoeuvring_margin", "net_clearance"
@@ -69,15 +68,16 @@ class Transit:
         self.passage, self.speeds_m_s = passage, speeds_m_s
         departures = np.asarray(passage.start_s if departures_s is None else departures_s).reshape(-1, 1)
         self.elapsed_s, self.exposure_s, self.over_ground_m_s = passage.timetable(speeds_m_s, departures)
-        self._tide_times_s = departures + self.elapsed_s - reach["tide_delay_s"]
-        self.tide_m: Floats = passage.tide.level_m(self._tide_times_s) * reach["tide_factor"] + reach["tide_offset_m"]
-        self.blend = passage.sea.blend(departures + self.elapsed_s, departures)
-        self.known: Flags = np.isfinite(self.tide_m + self.over_ground_m_s + self.blend.age_s + track.depth_m)
-        bed_m = track.depth_m - reach["allowance_m"] - observed.shortfall_m
+        self._times_s = departures + self.elapsed_s
+        self.charted_depth_m: Floats = passage.depth.depth_m(track, self._times_s)
+        self.tide_m: Floats = passage.level.level_m(track, self._times_s)
+        self.blend = passage.sea.blend(track, self._times_s, departures)
+        self.known: Flags = np.isfinite(self.tide_m + self.over_ground_m_s + self.blend.age_s + self.charted_depth_m)
+        bed_m = self.charted_depth_m - reach.allowance_m - observed.shortfall_m
         self.water_depth_m: Floats = np.where(self.known, bed_m + self.tide_m, np.nan)
 
         loaded_m = np.asarray(deeper_m).reshape(-1, 1)
-        self.density_sinkage_m: Floats = ship.sinkage_in_m(reach["density_kg_m3"])
+        self.density_sinkage_m: Floats = ship.sinkage_in_m(reach.density_kg_m3)
         self.draught_m: Floats = float(ship.keel_draughts_m.max()) + loaded_m + self.density_sinkage_m
         sunk_m = loaded_m + self.density_sinkage_m
         mean_m = ship.particulars.draught_m + sunk_m
@@ -86,7 +86,7 @@ class Transit:
             raise ValueError("each departure and each draught needs its own row of speeds")
         self.depth_ratio: Floats = self.afloat_depth_m / mean_m
         self._response_depth_m = self.depth_ratio * ship.particulars.draught_m
-        places = mean_m, speeds_m_s, self.afloat_depth_m, reach["width_m"], reach["bank_slope"], reach["trench_m"]
+        places = mean_m, speeds_m_s, self.afloat_depth_m, reach.width_m, reach.bank_slope, reach.trench_m
         self.squat = squat(ship.particulars, places, passage.squat_methods)
         self.squat_in_range: Flags = self.squat.in_range | ~self.known
 
@@ -108,7 +108,7 @@ class Transit:
 
     def _motion(self, size_only: bool) -> Motion:
         passage, track = self.passage, self.passage.track
-        waves = passage.sea.seas, self.blend, track.reach["wave_factor"]
+        waves = passage.sea.seas, self.blend, passage.sea.height_factor(track)
         return passage.motion.at(*waves, self._response_depth_m, track.heading_rad, self.speeds_m_s, size_only)
 
     @cached_property
@@ -117,7 +117,7 @@ class Transit:
 
     @cached_property
     def error_sources(self) -> Sources:
-        passage, errors, tide = self.passage, self.passage.errors, self.passage.tide
+        passage, errors = self.passage, self.passage.errors
         motion = self.__dict__.get("motion") or self._motion(size_only=True)
         ageing_s = errors.forecast_ageing_s if passage.sea.is_forecast else errors.measured_sea_ageing_s
         slowest_m_s, fastest_m_s = passage.covered_speeds_m_s
@@ -126,9 +126,7 @@ class Transit:
             errors=Sizes.of(errors),
             squat_m=squat_error_m(errors, self.squat, np.maximum(self.speeds_m_s, STOPPED_M_S))
             @ passage.ship.keel_from_ends,
-            tide_error_fraction=tide.error_fraction(self._tide_times_s)
-            if isinstance(tide, GaugedTide)
-            else np.ones(outside.shape),
+            tide_error_fraction=passage.level.error_fraction(passage.track, self._times_s),
             sea_growth=np.sqrt(1 + self.blend.age_s / ageing_s),
             is_outside=outside | (self._response_depth_m < passage.covered_depth_m),
             motion=motion.figures,
@@ -183,9 +181,9 @@ class Transit:
         if self.passage.current:
             spare[HEADWAY] = self.over_ground_m_s - STOPPED_M_S
         if self.passage.track.has_speed_limit:
-            spare[SPEED_LIMIT] = reach["speed_limit_m_s"] + slack_m_s - self.speeds_m_s
+            spare[SPEED_LIMIT] = reach.speed_limit_m_s + slack_m_s - self.speeds_m_s
         if self.passage.track.has_least_speed:
-            spare[LEAST_SPEED] = self.speeds_m_s + slack_m_s - reach["least_speed_m_s"]
+            spare[LEAST_SPEED] = self.speeds_m_s + slack_m_s - reach.least_speed_m_s
         return spare
 
     @cached_property
@@ -205,7 +203,7 @@ class Transit:
 
     @cached_property
     def _grounds(self) -> list[tuple[str, Flags, float, float]]:
-        limits, soft = self.passage.limits, self.passage.track.reach["is_soft"] > 0
+        limits, soft = self.passage.limits, self.passage.track.reach.is_soft > 0
         grounds = (
             (TOUCH, ~soft, 0.0, limits.touch_probability),
             (PENETRATION, soft, float(limits.penetration_m), limits.penetration_probability),
@@ -247,9 +245,7 @@ class Transit:
         """Clearance less a leg's likely greatest motion, and the error of that difference."""
         level_m, std_m, share = self._spreads
         peak = np.sqrt(2 * np.log(np.maximum(self.in_each_leg(self.exposure_s) / _ROUGH_PERIOD_S, 3)))[..., None]
-        clearance_m = (
-            self.clearance_m + (self.passage.track.reach["is_soft"] * self.passage.limits.penetration_m)[:, None]
-        )
+        clearance_m = self.clearance_m + (self.passage.track.reach.is_soft * self.passage.limits.penetration_m)[:, None]
         likely_m = std_m * peak
         reached_m2 = likely_m * clip(clearance_m, likely_m, 3 * likely_m)
         return clearance_m - likely_m, np.sqrt(level_m**2 + reached_m2 * (share**2 + (1.6 / peak**2) ** 2) + 1e-4)
@@ -258,7 +254,7 @@ class Transit:
         """A quick, smooth stand-in for the logarithm of the load, only for ranking. Infinite where it is unknown."""
         limits = self.passage.limits
         index = least_of_points(np.divide(*self.rough_margins))
-        limit = np.where(self.passage.track.reach["is_soft"], limits.penetration_probability, limits.touch_probability)
+        limit = np.where(self.passage.track.reach.is_soft, limits.penetration_probability, limits.touch_probability)
         weights = self.exposure_s / self.in_each_leg(self.exposure_s) / (10 * limit)
         terms = [np.log(weights + 1e-300) - index * np.abs(index) / 2]
         for name, spare in self.spare.items():

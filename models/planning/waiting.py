@@ -7,8 +7,6 @@ import numpy as np
 from keelwatch.models.grounding.passage import Passage
 from keelwatch.models.planning.speed_plan import usual_orders
 from keelwatch.models.planning.windows import departures
-from keelwatch.models.water.tide import FixedTide
-from keelwatch.models.waves.outlook import HeldSea
 
 STEP_S, LONGEST_WAIT_S = 600, 24 * 3600
 _WORK_AT_ONCE = 100_000
@@ -20,7 +18,7 @@ class WaitSearch:
         at_rest = replace(passage.observed, speed_m_s=None, current_m_s=None, turn_rate_rad_s=0)
         self._later = replace(passage, observed=at_rest)
         self._times_s = (passage.start_s // STEP_S + 1) * STEP_S + np.arange(0, LONGEST_WAIT_S, STEP_S)
-        if isinstance(passage.tide, FixedTide) and isinstance(passage.sea, HeldSea) and passage.current is None:
+        if passage.is_steady:
             self._times_s = self._times_s[:1]  # nothing will change
         self.opens_s: float | None = None
 

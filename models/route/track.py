@@ -2,135 +2,287 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from operator import attrgetter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from keelwatch.models.numerics.interpolation import clip
 from keelwatch.models.numerics.jit import kernel
 from keelwatch.models.numerics.units import Floats
-from keelwatch.models.route.channel import Leg, Reach
+from keelwatch.models.route.channel import Leg
+from keelwatch.models.route.geodesy import along_rhumb_line
 
 USUAL_TURN_RADIUS_LENGTHS = 5.0
-_LEAST_TURN_RAD, _TURN_STEP_RAD = math.radians(0.5), math.radians(15)
+"""The radius of a turn that the route gives none for, in ship lengths. A design choice, listed with the assumptions."""
+
+# Design choices: a smaller change of course is no turn, and in a turn her heading changes by no more than this between
+# two nodes, which is near the 10° between the headings of her response.
+_LEAST_TURN_RAD = math.radians(0.5)
+_TURN_STEP_RAD = math.radians(15)
+
+# The columns of the table of legs. The fields of `Reach` follow the depth.
 _LENGTH, _COURSE, _RADIUS, _DEPTH = range(4)
-_NAMES = [field.name for field in fields(Reach)]
-_figures = attrgetter(*_NAMES)
+# The rows of the table of nodes.
+_DISTANCE, _CURVATURE, _HEADING, _LEG = range(4)
 
 
 @dataclass(frozen=True)
 class Handling:
+    """The speeds that she can be ordered to keep, and how fast she changes between them."""
+
     least_m_s: float
     most_m_s: float
     speeding_up_m_s2: float
     slowing_m_s2: float
 
 
+class NodeReaches(NamedTuple):
+    """Each field of `Reach`, in the same order, at every node."""
+
+    width_m: Floats
+    bank_slope: Floats
+    trench_m: Floats
+    allowance_m: Floats
+    is_soft: Floats
+    """1 or 0."""
+    density_kg_m3: Floats
+    wave_factor: Floats
+    tide_delay_s: Floats
+    tide_factor: Floats
+    tide_offset_m: Floats
+    current_factor: Floats
+    speed_limit_m_s: Floats
+    least_speed_m_s: Floats
+
+
+class _Turns(NamedTuple):
+    """Where each turn begins and ends along the track, and its angle to starboard."""
+
+    begins_m: Floats
+    ends_m: Floats
+    angles_rad: Floats
+
+
 @kernel
-def _turns(legs: Floats, ship_length_m: float) -> Floats:
-    """Where each begins and ends, and its angle. It is an arc that leaves room for the next, and two lengths long."""
-    turns, count, at_m = np.empty((len(legs), 3)), 0, 0.0
-    for leg in range(1, len(legs) * (ship_length_m > 0)):
-        at_m += legs[leg - 1, _LENGTH]
+def _turns(legs: Floats, ship_length_m: float) -> _Turns:
+    """Return the turns. Each is an arc that leaves room for its neighbours, and is at least two ship lengths long."""
+    waypoints_m = np.empty(len(legs))
+    arcs_m = np.empty(len(legs))
+    angles_rad = np.empty(len(legs))
+    count = 0
+    sailed_m = 0.0
+    for leg in range(1, len(legs)):
+        sailed_m += legs[leg - 1, _LENGTH]
         angle_rad = (legs[leg, _COURSE] - legs[leg - 1, _COURSE] + math.pi) % math.tau - math.pi
-        if abs(angle_rad) > _LEAST_TURN_RAD:
-            arc_m = (legs[leg, _RADIUS] or USUAL_TURN_RADIUS_LENGTHS * ship_length_m) * abs(angle_rad)
-            turns[count, 0], turns[count, 1], turns[count, 2] = at_m, arc_m, angle_rad
+        if ship_length_m > 0 and abs(angle_rad) > _LEAST_TURN_RAD:
+            radius_m = legs[leg, _RADIUS] or USUAL_TURN_RADIUS_LENGTHS * ship_length_m
+            waypoints_m[count] = sailed_m
+            arcs_m[count] = radius_m * abs(angle_rad)
+            angles_rad[count] = angle_rad
             count += 1
-    before_m = -np.inf
+
+    turns = _Turns(np.empty(count), np.empty(count), angles_rad[:count])
     for turn in range(count):
-        at_m, after_m = turns[turn, 0], turns[turn + 1, 0] if turn + 1 < count else np.inf
-        half_m = max(min(turns[turn, 1], at_m - before_m, after_m - at_m) / 2, ship_length_m)
-        turns[turn, 0], turns[turn, 1], before_m = at_m - half_m, at_m + half_m, at_m
-    return turns[:count]
+        arc_m = arcs_m[turn]
+        if turn > 0:
+            arc_m = min(arc_m, waypoints_m[turn] - waypoints_m[turn - 1])
+        if turn + 1 < count:
+            arc_m = min(arc_m, waypoints_m[turn + 1] - waypoints_m[turn])
+        half_m = max(arc_m / 2, ship_length_m)
+        turns.begins_m[turn] = waypoints_m[turn] - half_m
+        turns.ends_m[turn] = waypoints_m[turn] + half_m
+    return turns
+
+
+@kernel
+def _stretch(
+    turns: _Turns, first_turn: int, from_m: float, leg_end_m: float, course_rad: float
+) -> tuple[float, float, float]:
+    """Return where the stretch of steady turning from `from_m` ends, its turn per metre, and her heading at its start.
+
+    Her heading is the leg's course, but for what she has turned too early or has still to turn.
+    """
+    to_m = leg_end_m
+    turn_rad_m = 0.0
+    heading_rad = course_rad
+    for turn in range(first_turn, len(turns.begins_m)):
+        begins_m = turns.begins_m[turn]
+        ends_m = turns.ends_m[turn]
+        if begins_m > from_m:
+            to_m = min(to_m, begins_m)
+            break
+        to_m = min(to_m, ends_m)
+        turn_rad_m += turns.angles_rad[turn] / (ends_m - begins_m)
+        fraction_turned = (from_m - begins_m) / (ends_m - begins_m)
+        if from_m > (begins_m + ends_m) / 2 - 1e-6:  # past the waypoint, the leg's course holds the whole turn
+            fraction_turned -= 1
+        heading_rad += turns.angles_rad[turn] * fraction_turned
+    return to_m, turn_rad_m, heading_rad
 
 
 @kernel
 def _nodes(legs: Floats, ship_length_m: float, longest_step_m: float) -> Floats:
-    """Rows of distance, curvature, heading and leg."""
-    turns, from_m, leg_end_m, first, count = _turns(legs, ship_length_m), 0.0, 0.0, 0, 0
-    most = legs[:, _LENGTH].sum() / longest_step_m + len(turns) * math.pi / _TURN_STEP_RAD + 6 * len(legs)
-    nodes = np.empty((4, math.ceil(most)))
+    """Return the table of nodes, as [row, node]."""
+    turns = _turns(legs, ship_length_m)
+    turn_count = len(turns.begins_m)
+    most_nodes = legs[:, _LENGTH].sum() / longest_step_m + turn_count * math.pi / _TURN_STEP_RAD + 6 * len(legs)
+    nodes = np.empty((4, math.ceil(most_nodes)))
+    count = 0
+    first_turn = 0
+    from_m = 0.0
+    leg_end_m = 0.0
     for leg in range(len(legs)):
         leg_end_m += legs[leg, _LENGTH]
         while from_m < leg_end_m:
-            while first < len(turns) and turns[first, 1] <= from_m:
-                first += 1
-            # Her heading is the leg's, but for what she has turned too early or has still to turn.
-            to_m, rate_1_m, heading_rad = leg_end_m, 0.0, legs[leg, _COURSE]
-            for turn in range(first, len(turns)):
-                begins_m, ends_m, angle_rad = turns[turn, 0], turns[turn, 1], turns[turn, 2]
-                if begins_m > from_m:
-                    to_m = min(to_m, begins_m)
-                    break
-                to_m, rate_1_m = min(to_m, ends_m), rate_1_m + angle_rad / (ends_m - begins_m)
-                heading_rad += angle_rad * (
-                    (from_m - begins_m) / (ends_m - begins_m) - (from_m > (begins_m + ends_m) / 2 - 1e-6)
-                )
-            steps = max(math.ceil((to_m - from_m) * max(1 / longest_step_m, abs(rate_1_m) / _TURN_STEP_RAD)), 1)
-            if steps == 1 and count and nodes[3, count - 1] == leg:
+            while first_turn < turn_count and turns.ends_m[first_turn] <= from_m:
+                first_turn += 1
+            to_m, turn_rad_m, heading_rad = _stretch(turns, first_turn, from_m, leg_end_m, legs[leg, _COURSE])
+            steps_per_m = max(1 / longest_step_m, abs(turn_rad_m) / _TURN_STEP_RAD)
+            steps = max(math.ceil((to_m - from_m) * steps_per_m), 1)
+
+            if steps == 1 and count > 0 and nodes[_LEG, count - 1] == leg:
                 # Turns that overlap cut a leg into scraps. Within her length they are one, with the sharpest turn.
-                end_rad = heading_rad + rate_1_m * (to_m - from_m)
-                is_near = to_m - nodes[0, count - 2] <= min(ship_length_m, longest_step_m)
-                if is_near and abs(end_rad - nodes[2, count - 2]) < _TURN_STEP_RAD / 3:
-                    nodes[1, count - 2 : count] = max(nodes[1, count - 1], abs(rate_1_m))
-                    nodes[0, count - 1], nodes[2, count - 1], from_m = to_m, end_rad, to_m
+                end_heading_rad = heading_rad + turn_rad_m * (to_m - from_m)
+                is_near = to_m - nodes[_DISTANCE, count - 2] <= min(ship_length_m, longest_step_m)
+                if is_near and abs(end_heading_rad - nodes[_HEADING, count - 2]) < _TURN_STEP_RAD / 3:
+                    nodes[_CURVATURE, count - 2 : count] = max(nodes[_CURVATURE, count - 1], abs(turn_rad_m))
+                    nodes[_DISTANCE, count - 1] = to_m
+                    nodes[_HEADING, count - 1] = end_heading_rad
+                    from_m = to_m
                     continue
+
             for step in range(steps + 1):
                 at_m = from_m * (1 - step / steps) + to_m * (step / steps)
-                nodes[0, count], nodes[1, count] = at_m, abs(rate_1_m)
-                nodes[2, count], nodes[3, count] = heading_rad + rate_1_m * (at_m - from_m), leg
+                nodes[_DISTANCE, count] = at_m
+                nodes[_CURVATURE, count] = abs(turn_rad_m)
+                nodes[_HEADING, count] = heading_rad + turn_rad_m * (at_m - from_m)
+                nodes[_LEG, count] = leg
                 count += 1
             from_m = to_m
     return nodes[:, :count]
 
 
-class Track:
-    """Arrays have one value for each node. Where something changes abruptly two nodes share a place.
+@kernel
+def _reachable(squares: Floats, distance_m: Floats, rising_m_s2: float, falling_m_s2: float) -> Floats:
+    """Return the greatest squared speeds, none over the given ones, that change no faster than the two rates."""
+    reachable = np.empty(len(squares))
+    least_behind = np.inf
+    for node in range(len(squares)):
+        gain = 2 * rising_m_s2 * distance_m[node]
+        least_behind = np.minimum(least_behind, squares[node] - gain)
+        reachable[node] = least_behind + gain
+    least_ahead = np.inf
+    for node in range(len(squares) - 1, -1, -1):
+        loss = 2 * falling_m_s2 * distance_m[node]
+        least_ahead = np.minimum(least_ahead, squares[node] + loss)
+        reachable[node] = np.minimum(reachable[node], least_ahead - loss)
+    return reachable
 
-    A sum over the nodes is then the trapezoidal rule, and the least clearance is at one of them.
+
+@kernel
+def _speed_profiles_m_s(
+    wanted_m_s: Floats,
+    distance_m: Floats,
+    least_m_s: Floats,
+    limit_m_s: Floats,
+    speeding_up_m_s2: float,
+    slowing_m_s2: float,
+    start_range_m_s: tuple[float, float],
+) -> Floats:
+    """Return the speeds nearest to those wanted at each [case, node] that she can keep. It works in squared speeds."""
+    floor = -_reachable(-(least_m_s**2), distance_m, slowing_m_s2, speeding_up_m_s2)
+    ceiling = _reachable(limit_m_s**2, distance_m, speeding_up_m_s2, slowing_m_s2)
+    slowest_start_m_s, fastest_start_m_s = start_range_m_s
+    speeds_m_s = np.empty(wanted_m_s.shape)
+    for case in range(len(wanted_m_s)):
+        squares = _reachable(wanted_m_s[case] ** 2, distance_m, speeding_up_m_s2, slowing_m_s2)
+        for node in range(len(squares)):
+            square = np.minimum(np.maximum(squares[node], floor[node]), ceiling[node])
+            square = np.maximum(square, slowest_start_m_s**2 - 2 * slowing_m_s2 * distance_m[node])
+            square = np.minimum(square, fastest_start_m_s**2 + 2 * speeding_up_m_s2 * distance_m[node])
+            speeds_m_s[case, node] = math.sqrt(np.maximum(square, 0.0))
+    return speeds_m_s
+
+
+class Track:
+    """The nodes at which a passage is assessed. Arrays have one value for each node.
+
+    Where something changes abruptly, two nodes share a place. A sum over the nodes is then the trapezoidal rule, and
+    the least clearance is at one of them.
     """
 
     def __init__(self, legs: Sequence[Leg], ship_length_m: float | None, longest_step_m: float) -> None:
-        """Without the ship's length she turns on the spot."""
-        rows = [
-            (leg.length_m, leg.course_rad, leg.turn_radius_m or 0, leg.depth_m, *_figures(leg.reach)) for leg in legs
-        ]
-        table = _nodes(figures := np.array(rows, dtype=float), float(ship_length_m or 0), float(longest_step_m))
-        self.distance_m: Floats = table[0]
-        self.curvature_1_m: Floats = table[1]
-        self.heading_rad: Floats = table[2]
-        self.leg = table[3].astype(np.intp)
-        self.leg_starts = self.leg.searchsorted(np.arange(len(legs)))
-        at_nodes = figures.T[_DEPTH:, self.leg]
+        """Lay nodes along the legs. Without the ship's length she turns on the spot."""
+        rows = [(leg.length_m, leg.course_rad, leg.turn_radius_m or 0, leg.depth_m, *leg.reach.figures) for leg in legs]
+        leg_table = np.array(rows, dtype=float)
+        nodes = _nodes(leg_table, float(ship_length_m or 0), float(longest_step_m))
+        self._legs = legs
+        self.distance_m: Floats = nodes[_DISTANCE]
+        self.curvature_1_m: Floats = nodes[_CURVATURE]
+        self.heading_rad: Floats = nodes[_HEADING]
+        self.leg: NDArray[np.intp] = nodes[_LEG].astype(np.intp)
+        self.leg_starts: NDArray[np.intp] = self.leg.searchsorted(np.arange(len(legs)))
+        """The first node of each leg."""
+        at_nodes = leg_table.T[_DEPTH:].take(self.leg, axis=1)
         self.depth_m: Floats = at_nodes[0]
-        self.reach: dict[str, Floats] = dict(zip(_NAMES, at_nodes[1:], strict=True))
-        """Each field of `Reach`."""
+        """The charted depth of the node's leg."""
+        self.reach = NodeReaches(*at_nodes[1:])
         self.has_least_speed = any(leg.reach.least_speed_m_s for leg in legs)
         self.has_speed_limit = any(leg.reach.speed_limit_m_s < math.inf for leg in legs)
 
     def nodes_of(self, leg: int) -> slice:
-        return slice(self.leg_starts[leg], np.searchsorted(self.leg, leg, side="right"))
+        """Return the nodes that belong to a leg."""
+        return slice(self.leg_starts[leg], self.leg.searchsorted(leg, side="right"))
 
-    def _under(self, squares: Floats, rising_m_s2: float, falling_m_s2: float) -> Floats:
-        """The greatest squared speeds, none over these, that change no faster than the two rates."""
-        gain, loss = 2 * rising_m_s2 * self.distance_m, 2 * falling_m_s2 * self.distance_m
-        from_behind = np.minimum.accumulate(squares - gain, axis=-1) + gain
-        from_ahead = np.minimum.accumulate((squares + loss)[..., ::-1], axis=-1)[..., ::-1] - loss
-        return np.asarray(np.minimum(from_behind, from_ahead))
+    @property
+    def latitude_rad(self) -> Floats:
+        """Return the latitude of each node, which is worked out only if asked for. NaN on legs with no position."""
+        return self._positions_rad[0]
+
+    @property
+    def longitude_rad(self) -> Floats:
+        """Return the longitude of each node, likewise."""
+        return self._positions_rad[1]
+
+    @cached_property
+    def _positions_rad(self) -> tuple[Floats, Floats]:
+        """Place the nodes on the centreline, counting back from each leg's end, since she may be partway along it."""
+        latitudes_rad = np.full(len(self.leg), np.nan)
+        longitudes_rad = np.full(len(self.leg), np.nan)
+        next_start = None
+        for index, leg in reversed(list(enumerate(self._legs))):
+            end = leg.end_rad or next_start
+            if end is None:
+                continue
+            nodes = self.nodes_of(index)
+            from_end_m = self.distance_m[nodes] - self.distance_m[nodes][-1]
+            latitudes_rad[nodes], longitudes_rad[nodes] = along_rhumb_line(end, leg.course_rad, from_end_m)
+            next_start = float(latitudes_rad[nodes.start]), float(longitudes_rad[nodes.start])
+        return latitudes_rad, longitudes_rad
 
     def speeds_m_s(self, orders_m_s: Floats, handling: Handling, start_m_s: float | None) -> Floats:
-        """[case, node] from an order for each [case, leg], held within the legs' limits.
+        """Return her speeds as [case, node], from an order for each [case, leg], held within the legs' limits.
 
         She changes speed in the faster of two legs, unless the next one's least speed needs it sooner.
         """
-        up, down = handling.speeding_up_m_s2, handling.slowing_m_s2
-        squares = self._under(orders_m_s[:, self.leg] ** 2, up, down)
-        if self.has_least_speed:
-            squares = np.maximum(squares, -self._under(-(self.reach["least_speed_m_s"] ** 2), down, up))
-        if self.has_speed_limit:
-            squares = np.minimum(squares, self._under(self.reach["speed_limit_m_s"] ** 2, up, down))
-        if start_m_s is not None:
-            squares = clip(squares, start_m_s**2 - 2 * down * self.distance_m, start_m_s**2 + 2 * up * self.distance_m)
-        return np.sqrt(np.maximum(squares, 0))
+        start_range_m_s = (0.0, math.inf) if start_m_s is None else (float(start_m_s), float(start_m_s))
+        return _speed_profiles_m_s(
+            np.asarray(orders_m_s, dtype=float).take(self.leg, axis=1),
+            self.distance_m,
+            self.reach.least_speed_m_s,
+            self.reach.speed_limit_m_s,
+            float(handling.speeding_up_m_s2),
+            float(handling.slowing_m_s2),
+            start_range_m_s,
+        )
+
+    def steady_m_s(self, speeds_m_s: Floats) -> Floats:
+        """Return each of the speeds at every node, as [case, node], whatever the legs' limits."""
+        nodes = len(self.leg)
+        wanted_m_s = np.asarray(speeds_m_s, dtype=float)[:, None].repeat(nodes, axis=1)
+        # The kernel leaves them as they are. It is called so that any first transit compiles it.
+        return _speed_profiles_m_s(
+            wanted_m_s, self.distance_m, np.zeros(nodes), np.full(nodes, np.inf), 0.0, 0.0, (0.0, math.inf)
+        )

@@ -10,7 +10,7 @@ import numpy as np
 
 from keelwatch.drivers.readings import CurrentReport, Position, Quantity, Reading, SeaReport, Wind
 from keelwatch.models.numerics.units import KNOT_M_S
-from keelwatch.models.route.channel import sail
+from keelwatch.models.route.geodesy import sail
 from keelwatch.models.water.tide import Tide
 from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea

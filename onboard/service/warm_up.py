@@ -23,8 +23,6 @@ def warm_up(setup: Setup) -> None:
         transit = Transit(passage, passage.steady_m_s(np.ones(1)))
         transit.probability(0)
         transit.risk_ratios()
-        if filling := setup.keel_motion.foresee(sea, sea):
-            filling.result()
         segments(transit)
         error_shares(transit)
     Measurer(setup).measure(Situation(sea, 0.0, 0.0, setup.errors))

@@ -11,6 +11,7 @@ from keelwatch.models.grounding.keel_motion import KeelMotion
 from keelwatch.models.grounding.passage import Limits, Passage
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.numerics.uncertainty import Uncertainty
+from keelwatch.models.route.fields import StationCurrent, StationLevel, StationSea
 from keelwatch.models.route.track import Handling
 from keelwatch.models.ship.ship import Well
 from keelwatch.models.water.tide import FixedTide
@@ -57,11 +58,21 @@ def _keel_motion(ship):
     return KeelMotion(ship)
 
 
-def passage(ship, legs, sea, tide=None, errors=None, limits=None, **more):
+def passage(ship, legs, sea, tide=None, errors=None, limits=None, current=None, **more):
     handling = Handling(4 * KNOT, 14 * KNOT, 0.5 * KNOT / 60, 1 * KNOT / 60)
     outlook = HeldSea(sea) if isinstance(sea, Sea) else sea
-    settings = tide or FixedTide(0.0), outlook, 0.0, errors or Uncertainty(), limits or Limits(), handling
-    return Passage(_keel_motion(ship), tuple(legs), *settings, **more)
+    return Passage(
+        motion=_keel_motion(ship),
+        legs=tuple(legs),
+        level=StationLevel(tide or FixedTide(0.0)),
+        sea=StationSea(outlook),
+        start_s=0.0,
+        errors=errors or Uncertainty(),
+        limits=limits or Limits(),
+        handling=handling,
+        current=StationCurrent(current) if current else None,
+        **more,
+    )
 
 
 def transit(ship, legs, speed_m_s, sea, deeper_m=0.0, **more):

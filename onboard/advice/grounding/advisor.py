@@ -61,8 +61,6 @@ class Grounding:
             missing = "speed" if speed_m_s is None else "tide" if sea else "sea state"
             return GroundingAdvice(Verdict.UNKNOWN, f"no {missing}")
 
-        if self._last_sea and sea != self._last_sea:
-            self._setup.keel_motion.foresee(sea, self._last_sea)
         self._last_sea = sea
         passage = self._passage(channel, picture, place, (tide, outlook, sea), utc_s)
         if deeper_m:  # until her new loading is prepared, the bed is that much nearer

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from keelwatch.models.grounding.first_passage import begin_leg_probabilities
 from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
 from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
@@ -14,7 +13,6 @@ from keelwatch.models.grounding.transit import CRITICAL, HEADWAY, Chances, Trans
 from keelwatch.models.numerics.units import Floats
 from keelwatch.models.planning.speed_bands import Bands, SpeedScan, scan_speeds
 from keelwatch.models.planning.speed_plan import SpeedPlan, whole_knots
-from keelwatch.models.water.tide import GaugedTide
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.advice.coverage import outside_coverage
@@ -92,7 +90,7 @@ class GroundingAdvice:
 
 def _missing_ahead(transit: Transit) -> str | None:
     parts = {
-        "depth": transit.passage.track.depth_m,
+        "depth": transit.charted_depth_m,
         "tide": transit.tide_m,
         "current": transit.over_ground_m_s,
         "sea state": transit.blend.age_s,
@@ -122,12 +120,9 @@ def _caveats(transit: Transit) -> Iterator[str]:
         yield "Stopped: she is taken to lie here for 30 minutes, and then to go on at 1 kn"
     if slow := [leg.name for leg in passage.legs if leg.reach.speed_limit_m_s < passage.handling.least_m_s]:
         yield f"The speed limit at {slow[0]} is under her least speed with steerage"
-    if isinstance(passage.tide, GaugedTide):
-        age_s = float(passage.tide.last_reading(np.array(passage.start_s))[1])
-        if age_s > OLD_GAUGE_S:
-            yield (
-                f"The last gauge reading is {words.duration(age_s)} old" if age_s < math.inf else "No gauge reading yet"
-            )
+    age_s = passage.level.gauge_age_s(passage.start_s)
+    if age_s is not None and age_s > OLD_GAUGE_S:
+        yield f"The last gauge reading is {words.duration(age_s)} old" if age_s < math.inf else "No gauge reading yet"
 
 
 def assess_transit(
@@ -135,7 +130,7 @@ def assess_transit(
 ) -> GroundingAdvice:
     """What is known can alarm even where the rest is unknown.
 
-    `add_speeds` is given advice that has a probability, while a spare core works on its segments.
+    `add_speeds` is given advice that has a probability.
     """
     chances, missing = transit.chances(0, exact=True), _missing_ahead(transit)
     near = breaches(transit, within=NEARLY_BROKEN)
@@ -153,7 +148,6 @@ def assess_transit(
         reason = f"no {missing} for {where}" if missing else "the model gave no result"
         return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
 
-    begun = begin_leg_probabilities(transit.exposure_of(0), transit.passage.track.leg_starts)
     speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_model(transit)
     notes = outside_coverage(setup, sea, float(np.nanmin(transit.water_depth_m)), float(speeds_m_s.max()))
     if beyond is None and speeds_m_s.max() > setup.ship.speeds_m_s[-1]:
@@ -170,7 +164,7 @@ def assess_transit(
         beyond_model=beyond,
     )
     advice = add_speeds(advice) if add_speeds else advice
-    return replace(advice, segments=tuple(segments(transit, 0, begun)))
+    return replace(advice, segments=tuple(segments(transit)))
 
 
 def steady_scan(passage: Passage, likely: Bands = ()) -> SpeedScan:

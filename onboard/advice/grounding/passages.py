@@ -9,6 +9,7 @@ import numpy as np
 from keelwatch.models.grounding.passage import Least, Limits, Passage
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.channel import Leg
+from keelwatch.models.route.fields import StationCurrent, StationLevel, StationSea
 from keelwatch.models.water.tide import GaugedTide, Tide, TideSeries
 from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea
@@ -47,13 +48,13 @@ def passage_of(
     return Passage(
         motion=setup.keel_motion,
         legs=legs,
-        tide=tide,
-        sea=outlook,
+        level=StationLevel(tide),
+        sea=StationSea(outlook),
         start_s=start_s,
         errors=widened(errors) if unsuited else errors,
         limits=_limits(setup.config.limits),
         handling=setup.handling,
-        current=setup.environment.current,
+        current=StationCurrent(setup.environment.current) if setup.environment.current else None,
         wind_m_s=wind.speed_kn * KNOT_M_S if wind else 0.0,
         wind_from_rad=math.radians(wind.from_deg) if wind else 0.0,
         squat_methods=tuple(channel.squat_methods) if channel else (),

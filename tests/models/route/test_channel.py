@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
-from keelwatch.models.route.channel import Channel, Zone, locate, sail
+from keelwatch.models.route.channel import Channel, Zone, locate
 
 
 def channel(*waypoints_deg):
@@ -15,14 +15,10 @@ def channel(*waypoints_deg):
 @pytest.mark.parametrize(
     "ends", [((54, 8), (54.05, 8.1)), ((-17, 179.98), (-17.02, -179.95)), ((78, 15), (77.98, 14.8))]
 )
-def test_legs_and_dead_reckoning_match_geographiclib(ends):
+def test_legs_match_geographiclib(ends):
     leg, geodesic = channel(*ends).legs[0], Geodesic.WGS84.Inverse(*ends[0], *ends[1])
     assert leg.length_m == pytest.approx(geodesic["s12"], rel=1e-5)
     assert math.degrees(leg.course_rad) == pytest.approx((geodesic["azi1"] + geodesic["azi2"]) / 2 % 360, abs=0.01)
-    step = Geodesic.WGS84.Direct(*ends[0], 40, 100)
-    assert np.degrees(sail(*np.radians(ends[0]), math.radians(40), 100)) == pytest.approx(
-        [step["lat2"], step["lon2"]], abs=1e-6
-    )
 
 
 NORTH = channel((54, 8), (54.01, 8), (54.02, 8))

@@ -3,13 +3,11 @@
 import json
 import subprocess
 import sys
-from threading import Event
 
 import numba
 import pytest
 
 from keelwatch.drivers.json_text import to_json
-from keelwatch.models.numerics import spare_core
 from keelwatch.onboard.advice.grounding import standing_plan
 from keelwatch.onboard.engine import checkpoint
 from keelwatch.onboard.engine.core import Core
@@ -69,20 +67,6 @@ def test_a_search_that_fails_is_begun_again(tmp_path, monkeypatch):
         patch.setattr(standing_plan, "what_binds", lambda *_: 1 / 0)
         assert bridge.run(1, LOG, HEADING)["ukc"]["status"] == "unknown"
     assert bridge.run(12, LOG, HEADING)["ukc"]["plan"]["safe"]
-
-
-def test_the_advice_is_the_same_and_does_not_wait_when_the_spare_core_is_busy(tmp_path):
-    def states(bridge):
-        return [to_json(bridge.run(1, LOG, HEADING, waves(hs_m))) for hs_m in (0.6, 0.9, 1.3)]
-
-    helped, bridge, released = states(long_route(tmp_path)), long_route(tmp_path), Event()
-    busy = spare_core.begin(released.wait, 100)
-    try:
-        alone = states(bridge)
-        assert not busy.done()
-    finally:
-        released.set()
-    assert alone == helped
 
 
 def compiled_under_way(folder):
