@@ -26,8 +26,8 @@ with atheris.instrument_imports(include=["keelwatch"], exclude=["keelwatch.model
     from keelwatch.drivers.nmea0183.framing import Framer
     from keelwatch.onboard.config.loader import load_config
 
-from tests.drivers.files.waves.test_wave_files import SWAN
 from tests.support.common import ROOT, SHARED, fix
+from tests.support.wave_samples import SWAN
 
 MAY_BE_NAN = "moments", "from_rad", "swell", "depths_m"  # a direction that is not known; deep water
 

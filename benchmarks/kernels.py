@@ -13,8 +13,8 @@ import numpy as np
 from keelwatch.models.capsize import roll
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.waves.spectrum import Sea
-from tests.models.capsize.test_measures import safe_points
 from tests.references import brute_force
+from tests.references.safe_basin import safe_points
 from tests.support import ships
 
 

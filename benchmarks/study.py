@@ -14,13 +14,12 @@ from keelwatch.models.capsize.ensemble import Cell, Ensemble
 from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exposure
 from keelwatch.models.ship.hydrostatics import upright
 from keelwatch.models.waves.spectrum import Sea
-from tests.drivers.files.tides.test_tide_files import cosine_errors
-from tests.models.grounding.test_transit import finnish_errors_m, kcs_ratios
-from tests.models.waves.test_sea import honolulu_rms_m, san_francisco_errors_m
 from tests.references import brute_force, calibration, exposures, screening
+from tests.references.noaa_tides import cosine_errors, honolulu_rms_m, san_francisco_errors_m
+from tests.references.published_squat import finnish_errors_m, kcs_ratios
 from tests.support import roll_voyages, ships
+from tests.support.cases import follower_ratio, san_francisco_week, trawler_advice
 from tests.support.common import shared
-from tests.system.test_cases import follower_ratio, san_francisco_week, trawler_advice
 
 MOST_RUNS = 2_500_000
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import shutil
 import subprocess
 import sys
@@ -13,14 +12,15 @@ import numpy as np
 import pytest
 
 import keelwatch
-from keelwatch.models.capsize.risk import CapsizeRisk, Situation
+from keelwatch.models.capsize.ensemble import Cell, Ensemble
+from keelwatch.models.capsize.risk import Situation
+from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice.capsize.advisor import Capsize
-from keelwatch.onboard.advice.capsize.measures import Measurer
 from keelwatch.onboard.alerts.board import Presence
 from keelwatch.onboard.alerts.rules.capsize import capsize_conditions
-from tests.references import brute_force
-from tests.support.common import KNOT, START, command, shared
+from tests.support.cases import follower_ratio, san_francisco_week, trawler_advice, trawler_setup
+from tests.support.common import KNOT, command, shared
 
 
 @pytest.mark.long
@@ -50,14 +50,6 @@ def test_markermeer_alarms_with_two_metres_of_water(tmp_path):
     assert [(alert["id"], alert["priority"]) for alert in states[-1]["alerts"]] == [("grounding_risk", "alarm")]
 
 
-def san_francisco_week(setup, month, day):
-    """The state, tide and wave height at each departure."""
-    steps = keelwatch.windows(setup, datetime(1996, month, day, tzinfo=UTC), 168)["steps"]
-    times_s = np.array([datetime.fromisoformat(step["time"]).timestamp() for step in steps])
-    heights_m = np.interp(times_s, setup.environment.sea.times_s, [sea.hs_m for sea in setup.environment.sea.seas])
-    return np.array([step["state"] for step in steps]), setup.environment.tide.level_m(times_s), heights_m
-
-
 @pytest.mark.long
 def test_san_francisco_closes_as_the_swell_grows_low_water_first_and_a_gap_is_unknown():
     setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
@@ -71,32 +63,8 @@ def test_san_francisco_closes_as_the_swell_grows_low_water_first_and_a_gap_is_un
     assert tides_m[bands[1] & (states == "closed")].mean() < tides_m[bands[1] & (states == "open")].mean() - 0.2
 
 
-def follower_ratio():
-    """The stated probability over Rice's formula for one point, with moments integrated here."""
-    ukc = json.loads(
-        command("plan", shared("cases/follower/keelwatch.toml"), "--depart", START, "--speed", 10, "--json").stdout
-    )["ukc"]
-    omega, off_beam = np.linspace(0.2, 4, 4000), np.linspace(-math.pi / 2, math.pi / 2, 181)[:, None]
-    density = brute_force.jonswap(omega, 2.4, 10) * 2 / math.pi * np.cos(off_beam) ** 2
-    met = omega + brute_force.wave_number(omega, 11.4) * 10 * KNOT * np.sin(off_beam)
-    m2 = np.trapezoid(np.trapezoid(density * met**2, omega), off_beam[:, 0])
-    rate = math.sqrt(m2 / 0.36) / math.tau * math.exp(-((3.4 - ukc["segments"][0]["squat_m"]) ** 2) / (2 * 0.36))
-    return ukc["touch_probability"] / -math.expm1(-rate * 5561.5 / (10 * KNOT))
-
-
 def test_the_follower_matches_rices_formula_for_one_point():
     assert follower_ratio() == pytest.approx(1, abs=0.10)
-
-
-def trawler_advice(folder, heading_deg=0, **changes):
-    """At 6 kn; heading north she has the sea on her beam."""
-    text = shared("cases/trawler/keelwatch.toml").read_text()
-    for key, value in changes.items():
-        text = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", text)
-    (folder / "keelwatch.toml").write_text(text)
-    setup = keelwatch.load(folder / "keelwatch.toml")
-    now = Situation(setup.environment.sea.sea, math.radians(heading_deg), 6 * KNOT, setup.errors)
-    return CapsizeRisk(setup.ship).estimate(now).probability, Measurer(setup).measure(now).green_water
 
 
 def trawler_risks(folder, heights_m):
@@ -104,11 +72,30 @@ def trawler_risks(folder, heights_m):
 
 
 @pytest.mark.long
-def test_nearly_no_gm_raises_the_trawlers_risk_and_nearly_closed_ports_change_it(tmp_path):
+def test_nearly_no_gm_raises_the_trawlers_risk(tmp_path):
     assert trawler_advice(tmp_path, hs_m=1, gm_m=0.05)[0] > 3 * trawler_advice(tmp_path, hs_m=1)[0]
-    (usual, wet), (closed, dry) = (trawler_advice(tmp_path, hs_m=2, freeing_port_area_m2=m2) for m2 in (1.1, 0.01))
-    assert closed != usual
-    assert not 2 / 3 < dry.volume_m3 / wet.volume_m3 < 3 / 2
+
+
+def trawler_deck_water_m3(folder, freeing_port_area_m2):
+    """Return the mean water on deck at the end of 512 seeded runs in a 3 m beam sea, among those that do not fail."""
+    setup = trawler_setup(folder, hs_m=3, freeing_port_area_m2=freeing_port_area_m2)
+    cell = Cell(setup.environment.sea.sea, depth=-1, heading=0, speed=0, beam_wind_m_s=0.0, errors=Uncertainty())
+    ensemble = Ensemble(setup.ship, cell)
+    normals = np.random.default_rng(0).standard_normal((ensemble.dimensions, 512), dtype=np.float32)
+    runs, signals = ensemble.start(normals)
+    is_afloat = ensemble.score_in(runs, signals) < 1
+    return runs.water_m2[is_afloat].mean() * setup.ship.well.length_m
+
+
+def test_nearly_closed_freeing_ports_hold_more_water_on_deck_in_the_same_waves(tmp_path):
+    """The sea must come over the bulwark: in a lower one, open ports let in more than they let out.
+
+    The probability of capsize cannot show the effect, which is smaller than its sampling error.
+    """
+    open_m3 = trawler_deck_water_m3(tmp_path, freeing_port_area_m2=1.1)
+    closed_m3 = trawler_deck_water_m3(tmp_path, freeing_port_area_m2=0.01)
+    assert open_m3 > 1
+    assert closed_m3 > 2 * open_m3
 
 
 @pytest.mark.long

@@ -1,4 +1,3 @@
-import csv
 import math
 from dataclasses import replace
 
@@ -18,7 +17,8 @@ from keelwatch.models.water.tide import CurrentSeries, FixedCurrent, TideSeries
 from keelwatch.models.waves.outlook import SeaRecord
 from keelwatch.models.waves.spectrum import Sea
 from tests.references import brute_force, calibration
-from tests.support.common import KNOT, shared
+from tests.references.published_squat import finnish_errors_m, flow_of, kcs_ratios
+from tests.support.common import KNOT
 
 ERRORS = replace(calibration.ERRORS, squat_relative_std=0.2)
 SWELL, CALM = Sea(1.5, 12, math.radians(60)), Sea(0, 8, 0)
@@ -215,38 +215,6 @@ def test_a_soft_bed_allows_some_penetration_under_its_own_limit():
     assert chance == pytest.approx(transit([bar(15.3)], 1.5).probability(0), rel=0.01)
     assert limit == 0.02
     assert soft.touch_probability(0, soft.chances(0, exact=True)) == transit([bar(15)], 1.5).probability(0)
-
-
-def flow_of(ship, knots, depth_m, width_m=math.inf, bank_slope=0.0, trench_m=math.inf):
-    return squat.flow_at(
-        squat.SquatHull.of(ship), *map(float, (ship.draught_m, knots * KNOT, depth_m, width_m, bank_slope, trench_m))
-    )
-
-
-def finnish_errors_m():
-    for row in csv.DictReader(shared("data/squat/vayla_huuska_examples.csv").read_text().splitlines()):
-        value = {key: float(text or "inf") for key, text in row.items() if key != "case"}
-        ship = Particulars(value["Lpp_m"], value["B_m"], value["Cb"], value["T_m"], value["T_m"])
-        waterway = value["width_m"], 1 / value["bank_rise_over_run"], value["trench_m"]
-        flow = flow_of(ship, value["V_kn"], value["swept_depth_m"] + value["water_level_m"], *waterway)
-        blockage = flow_of(ship, 0, value["swept_depth_m"], *waterway).blockage  # theirs omits the tide
-        yield max(squat.huuska(flow._replace(blockage=blockage))) - value["squat_m"]
-
-
-def kcs_ratios():
-    """Each method's greatest squat over the measured sinkage plus the trim's share at the lower end."""
-    for row in csv.DictReader(shared("data/squat/kcs_measured.csv").read_text().splitlines()):
-        length_m, beam_m, draught_m, block = (float(row[key]) for key in ("L_m", "B_m", "T_m", "Cb"))
-        scale = float(row["scale"])
-        ship = Particulars(scale * length_m, scale * beam_m, block, scale * draught_m, scale * draught_m)
-        flow = flow_of(ship, float(row["U_m_s"]) * math.sqrt(scale) / KNOT, float(row["h_over_T"]) * ship.draught_m)
-        measured_m = scale * (
-            float(row["sinkage_mm"]) / 1000 + length_m / 2 * math.radians(abs(float(row["trim_deg"])))
-        )
-        place = flow.draught_m, flow.speed_m_s, flow.depth_m, math.inf, 0, math.inf
-        found = {name: squat.squat(ship, place, (name,)).mean_m for name in squat.METHODS}
-        found["default"] = squat.squat(ship, place).mean_m
-        yield measured_m, {name: float(np.max(ends) / measured_m) for name, ends in found.items()}
 
 
 def test_huuska_matches_the_finnish_fairway_authority_in_open_water_trench_and_canal():

@@ -1,6 +1,6 @@
 import json
 import math
-from datetime import UTC, timedelta, timezone
+from datetime import timedelta, timezone
 
 import numpy as np
 import pytest
@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from keelwatch.drivers.files.tides.tide_constituents import TideDefaults
 from keelwatch.drivers.files.tides.tide_files import read_tide
-from keelwatch.drivers.files.written_times import parse_time
 from keelwatch.models.water.harmonics import SPEEDS_DEG_H
 from keelwatch.models.water.tide import FixedTide, GaugedTide, TideSeries
 from keelwatch.models.waves.dispersion import wave_number
 from keelwatch.models.waves.outlook import SeaRecord
 from keelwatch.models.waves.spectrum import Sea, Spectrum, WaveSystem
+from tests.references.noaa_tides import honolulu_rms_m, san_francisco_errors_m
 from tests.support.common import shared
 
 
@@ -71,26 +71,6 @@ def test_a_gauges_residual_corrects_the_prediction_and_fades_the_faster_if_it_is
     assert low.level_m(times_s) == pytest.approx([1, 0.6, 1 - 0.4 / math.e, 1])
     assert high.level_m(times_s) == pytest.approx([1, 1.4, 1 + 0.4 / math.e**4, 1])
     assert low.error_fraction(times_s)[[0, 1, 3]] == pytest.approx([1, 0.5, 1])
-
-
-def honolulu_rms_m():
-    tide = read_tide(shared("data/tides-noaa/1612340_harmonics.tsv"), TideDefaults(UTC, "m", mean_level_m=0))
-    rows = [
-        line.split(",")
-        for line in shared("data/tides-noaa/1612340_predictions.csv").read_text().split("\n")[1:]
-        if line
-    ]
-    return np.std(tide.level_m(np.array([parse_time(time, UTC) for time, _ in rows])) - [float(m) for _, m in rows])
-
-
-def san_francisco_errors_m():
-    tide = read_tide(shared("data/tides-noaa/9414290_harmonics.json"), TideDefaults(datum="MLLW"))
-    official = json.loads(shared("data/tides-noaa/9414290_constituents_and_official_hilo.json").read_text())[
-        "expectedExtremes"
-    ]
-    return tide.level_m(np.array([parse_time(each["time"], None) for each in official])) - [
-        each["height"] for each in official
-    ]
 
 
 def test_the_harmonic_tide_matches_noaa():

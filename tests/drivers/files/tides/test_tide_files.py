@@ -9,7 +9,7 @@ from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.tides.tide_constituents import TideDefaults
 from keelwatch.drivers.files.tides.tide_files import read_levels, read_tide
 from keelwatch.drivers.files.written_times import parse_time
-from keelwatch.models.water.tide import TideSeries, between_extremes
+from tests.references.noaa_tides import cosine_errors
 from tests.support.common import START_S, file, shared
 
 
@@ -56,16 +56,6 @@ def test_a_series_begins_with_its_first_row(name, unit, time, level_m):
     tide = noaa(name, UTC, unit, "chart datum")
     assert tide.times_s[0] == parse_time(time, None)
     assert tide.levels_m[0] == pytest.approx(level_m)
-
-
-def cosine_errors():
-    """Between the highs and lows of San Francisco's predicted tide for a month: RMS, worst, and stated."""
-    times_s = START_S + 60.0 * np.arange(30 * 1440)
-    levels_m = noaa("9414290_harmonics.json", datum="MLLW").level_m(times_s)
-    turns = np.flatnonzero(np.diff(np.sign(np.diff(levels_m)))) + 1
-    filled = between_extremes(TideSeries(times_s[turns], levels_m[turns]))
-    errors_m = filled.level_m(times_s) - levels_m
-    return np.sqrt(np.nanmean(errors_m**2)), np.nanmax(np.abs(errors_m)), filled.error_m
 
 
 def test_the_stated_error_of_a_tide_table_covers_the_real_one():

@@ -12,6 +12,7 @@ from keelwatch.drivers.files.waves.sea_files import read_seas
 from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
 from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD, DIRECTIONS, spreading_from_moments
 from tests.support.common import START_S, file, shared
+from tests.support.wave_samples import SWAN
 
 COMPASS = np.exp(1j * np.arange(DIRECTIONS) * DIRECTION_STEP_RAD)
 SPECTRA = (
@@ -90,11 +91,6 @@ def test_historical_ndbc_fill_values_are_gaps(tmp_path):
     rows = "2024 06 01 10 00 99.00 99.00 99.00 999\n2024 06 01 11 00 1.20 99.00 5.00 99\n"
     ((time_s, sea),) = seas_of(file(tmp_path, f"#YY  MM DD hh mm WVHT DPD APD MWD\n{rows}")).items()
     assert (time_s - START_S, sea.hs_m, sea.tp_s, sea.from_rad) == pytest.approx((3600, 1.2, 6.43, math.radians(99)))
-
-
-SWAN = "SWAN 1\nTIME\n1\nLONLAT\n2\n8 54\n9 54\nAFREQ\n3\n0.1\n0.2\n0.3\nQUANT\n3\nEnDens\nJ/m2/Hz\n-99\n"
-SWAN += "CDIR\ndegr\n-999\nDSPRDEGR\ndegr\n-9\n20240601.100000\nNODATA\nLOCATION 2\n-99 -999 -9\n"
-SWAN += f"{1025 * 9.81 * 2.5} 90 20\n-99 -999 -9\n"
 
 
 def test_swan_in_one_dimension_with_energy_cartesian_directions_and_several_places(tmp_path):
