@@ -1,3 +1,5 @@
+"""`python -m keelwatch` runs the `keelwatch` command."""
+
 from keelwatch.onboard.cli.app import main
 
 main()

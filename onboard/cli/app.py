@@ -4,16 +4,17 @@ import io
 import logging
 import os
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
 from keelwatch.drivers.errors import InputError
-from keelwatch.onboard.cli import assess, climate, configure, demo, inspect, live, motions, voyages
+from keelwatch.onboard.cli.commands import assess, climate, configure, demo, inspect, live, motions, voyages
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
+BAD_INPUT_STATUS = 2
+
+# In the order in which `--help` lists them.
+COMMANDS = (
     demo.demo,
     configure.init,
     configure.check,
@@ -32,12 +33,17 @@ for command in (
     motions.motions,
     climate.climate,
     inspect.inspect,
-):
+)
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in COMMANDS:
     app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(version("keelwatch"))
         raise typer.Exit
 
@@ -50,6 +56,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command that the arguments name, and turn bad input into one message and exit status 2."""
     logging.basicConfig(level=logging.WARNING, format="%(message)s", stream=sys.stderr)
     logging.getLogger("keelwatch").setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -58,6 +65,7 @@ def main() -> None:
         app(prog_name="keelwatch")
     except InputError as error:
         print(f"keelwatch: {error}", file=sys.stderr)
-        sys.exit(2)
-    except BrokenPipeError:  # the reader has what it wants
+        sys.exit(BAD_INPUT_STATUS)
+    except BrokenPipeError:
+        # The reader has what it wants. Python flushes once more as it exits, and that must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -59,7 +59,7 @@ def _nearest_key(key: str) -> str:
     return max(all_keys(), key=likeness)
 
 
-def explain(errors: ValidationError) -> str:
+def explain(errors: ValidationError, in_file: bool = True) -> str:
     # A misspelt key is also reported as a missing one; the misspelling is the cause.
     error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
     names = [part for part in error["loc"] if isinstance(part, str)]
@@ -67,6 +67,8 @@ def explain(errors: ValidationError) -> str:
     context: dict[str, Any] = error.get("ctx", {})
     if kind == "extra_forbidden":
         return f"{key} is not a known key. Did you mean {_nearest_key(key)}?"
+    if kind == "missing" and not in_file and len(names) == 1:
+        return f"{key} is missing"
     if kind == "missing":
         return f"{key} is missing. Add " + (f"{names[-1]} under [{'.'.join(names[:-1])}]" if names[1:] else f"[{key}]")
     if kind == "value_error" and isinstance(error["input"], dict):

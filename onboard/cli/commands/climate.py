@@ -15,7 +15,7 @@ from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
 from keelwatch.drivers.json_text import Message, to_json
 from keelwatch.models.capsize.breaking import LAWS, fit_climate
 from keelwatch.onboard.cli.options import Json
-from keelwatch.onboard.cli.terminal import say
+from keelwatch.onboard.cli.render.terminal import say
 from keelwatch.onboard.messages.state import probability
 
 USUAL_LENGTHS_M = (3, 5, 8, 12, 16, 20, 25)

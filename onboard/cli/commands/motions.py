@@ -20,8 +20,11 @@ from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.simulator.run import Case, History, Model, Run, run_case
 from keelwatch.models.simulator.statistics import steepness, summarise
 from keelwatch.models.waves.spectrum import PEAK_OVER_MEAN_PERIOD, Sea
-from keelwatch.onboard.cli.options import ConfigPath, Force, Json, require_new, time_option, writing
-from keelwatch.onboard.cli.terminal import load_with_progress, progress_bar, remark, say
+from keelwatch.onboard.cli.options import ConfigPath, Force, Json, time_option
+from keelwatch.onboard.cli.output_files import require_new, writing
+from keelwatch.onboard.cli.render.progress import progress_bar
+from keelwatch.onboard.cli.render.terminal import remark, say
+from keelwatch.onboard.cli.work.loading import load_with_progress
 from keelwatch.onboard.fusion.sea_and_tide import configured_sea, wind_of
 from keelwatch.onboard.messages.state import SCHEMA, degrees, knots, rounded
 from keelwatch.onboard.planning.stability import checked_speed_m_s
@@ -139,7 +142,7 @@ def _write_history(path: Path, history: History) -> None:
 
 
 def _write_case(folder: Path, row: Message, name: str, model: Model, runs: list[Run], animate: bool) -> None:
-    from keelwatch.onboard.cli import motion_pictures  # matplotlib is slow to import
+    from keelwatch.onboard.cli.render import motion_pictures  # matplotlib is slow to import
 
     stem, worst = f"case-{row['case']:02d}", max(runs, key=lambda run: float(np.abs(run.history["roll_rad"]).max()))
     title = "{name}: KG {kg_m:g} m, Hs {hs_m:g} m, Tp {tp_s:g} s, wave heading {wave_heading_deg:g}°, {speed_kn:g} kn"

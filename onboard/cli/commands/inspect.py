@@ -32,9 +32,9 @@ from keelwatch.drivers.nmea0183.decoder import Decoder
 from keelwatch.drivers.times import format_time
 from keelwatch.drivers.transport.addresses import parse_url
 from keelwatch.models.numerics.units import KNOT_M_S
-from keelwatch.onboard.cli.inspect_feeds import describe_input, describe_log
 from keelwatch.onboard.cli.options import Json, NoChecksum
-from keelwatch.onboard.cli.terminal import remark, say
+from keelwatch.onboard.cli.render.terminal import remark, say
+from keelwatch.onboard.cli.work.inspect_feeds import describe_input, describe_log
 from keelwatch.onboard.config.field_types import zone_named
 
 _SNIFFED_BYTES = 200_000

@@ -5,33 +5,12 @@ from typing import Annotated
 
 import typer
 
-from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.json_text import to_json
-from keelwatch.onboard.cli.options import (
-    ConfigPath,
-    Force,
-    Json,
-    Reverse,
-    paper_paths,
-    require_picture,
-    time_option,
-    write_paper,
-    writing,
-)
-from keelwatch.onboard.cli.results import plan_lines, stability_lines, window_lines
-from keelwatch.onboard.cli.terminal import load_with_progress, remark, say
-from keelwatch.onboard.planning import stability as studies
-from keelwatch.onboard.planning import transits as planning
-from keelwatch.onboard.setup.setup import Setup
+from keelwatch.onboard.cli.options import ConfigPath, Force, Json, Reverse, time_option
+from keelwatch.onboard.cli.output_files import paper_paths, require_picture, write_paper, writing
+from keelwatch.onboard.cli.render.readers import has_safe_basin
+from keelwatch.onboard.cli.render.terminal import remark, say_json, say_lines
 
-Route = Annotated[str | None, typer.Option(metavar="NAME", help="One of [[channel.other]].")]
-
-
-def _on_route(config_path: Path, name: str | None) -> Setup:
-    setup = load_with_progress(config_path)
-    if name is not None and name not in setup.environment.routes:
-        raise InputError(f"{config_path}: has no route {name!r}. Give one of {', '.join(setup.environment.routes)}")
-    return setup.on_route(name or "")
+RouteName = Annotated[str | None, typer.Option(metavar="NAME", help="One of [[channel.other]].")]
 
 
 def plan(
@@ -42,22 +21,31 @@ def plan(
     ] = None,
     arrive: Annotated[str | None, typer.Option(metavar="TIME", help="Plan to reach the last waypoint then.")] = None,
     reverse: Reverse = False,
-    route: Route = None,
+    route: RouteName = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a passage plan to print.")] = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Assess one transit of the channel."""
-    paths = paper_paths(report, force) if report else None
-    time = time_option("--depart", depart)
-    arrival = None if arrive is None else time_option("--arrive", arrive)
-    setup = _on_route(config_path, route)
-    result = planning.plan(setup, time, speed_kn=speed, arrive=arrival, reverse=reverse)
-    say(to_json(result) if as_json else "\n".join(plan_lines(result)))
-    if paths:
-        from keelwatch.replay.passage_plan import passage_plan  # matplotlib is slow to import
+    from keelwatch.onboard.cli.render.transits import plan_lines
+    from keelwatch.onboard.cli.work.loading import load_on_route
+    from keelwatch.onboard.planning import transits
 
-        write_paper(paths, **vars(passage_plan(setup, result, reverse)))
+    report_paths = paper_paths(report, force) if report else None
+    departure = time_option("--depart", depart)
+    arrival = None if arrive is None else time_option("--arrive", arrive)
+    setup = load_on_route(config_path, route)
+
+    result = transits.plan(setup, departure, speed_kn=speed, arrive=arrival, reverse=reverse)
+    if as_json:
+        say_json(result)
+    else:
+        say_lines(plan_lines(result))
+    if report_paths:
+        from keelwatch.replay.passage_plan import passage_plan
+
+        paper = passage_plan(setup, result, reverse)
+        write_paper(report_paths, paper.html, paper.csv)
 
 
 def windows(
@@ -67,15 +55,23 @@ def windows(
     step: Annotated[float, typer.Option(metavar="MIN", help="Between departures.")] = 10,
     speed: Annotated[float | None, typer.Option(metavar="KN", help="Through water. [default: the safest]")] = None,
     reverse: Reverse = False,
-    route: Route = None,
+    route: RouteName = None,
     every_step: Annotated[bool, typer.Option("--steps", help="List every departure too.")] = False,
     as_json: Json = False,
 ) -> None:
     """Find when she may enter the channel, and the greatest draught."""
-    time = time_option("--from", start)
-    setup = _on_route(config_path, route)
-    result = planning.windows(setup, time, hours, step_min=step, speed_kn=speed, reverse=reverse)
-    say(to_json(result) if as_json else "\n".join(window_lines(result, every_step)))
+    from keelwatch.onboard.cli.render.transits import window_lines
+    from keelwatch.onboard.cli.work.loading import load_on_route
+    from keelwatch.onboard.planning import transits
+
+    first_departure = time_option("--from", start)
+    setup = load_on_route(config_path, route)
+
+    result = transits.windows(setup, first_departure, hours, step_min=step, speed_kn=speed, reverse=reverse)
+    if as_json:
+        say_json(result)
+    else:
+        say_lines(window_lines(result, every_step))
 
 
 def stability(
@@ -88,15 +84,24 @@ def stability(
     as_json: Json = False,
 ) -> None:
     """Assess the risk of capsize on one heading and speed."""
+    from keelwatch.onboard.cli.render.stability import stability_lines
+    from keelwatch.onboard.cli.work.loading import load_with_progress
+    from keelwatch.onboard.planning.stability import stability as study_stability
+
     time = time_option("--time", at)
     require_picture(report)
     setup = load_with_progress(config_path)
-    result = studies.stability(setup, speed_kn=speed, heading_deg=heading, time=time, polar=polar or bool(report))
-    say(to_json(result) if as_json else "\n".join(stability_lines(result)))
-    if report and "basin" not in result:
+
+    needs_polar = polar or report is not None
+    result = study_stability(setup, speed_kn=speed, heading_deg=heading, time=time, polar=needs_polar)
+    if as_json:
+        say_json(result)
+    else:
+        say_lines(stability_lines(result))
+    if report and not has_safe_basin(result):
         remark(f"{report} was not drawn: there is no sea state")
     elif report:
-        from keelwatch.onboard.cli.stability_report import draw_stability  # matplotlib is slow to import
+        from keelwatch.onboard.cli.render.stability_report import draw_stability
 
         with writing(report):
             draw_stability(setup, result, report)

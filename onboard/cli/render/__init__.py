@@ -1,0 +1,1 @@
+"""From messages and typed results to terminal lines, JSON and pictures."""

@@ -1,0 +1,1 @@
+"""What the larger commands do once their arguments are read. Most of it is slow to import."""
