@@ -10,12 +10,15 @@ import pytest
 import keelwatch
 from keelwatch.models.capsize.refuge import nearest_refuge, polar_headings_rad
 from keelwatch.models.capsize.risk import Situation
+from keelwatch.models.simulator.run import Case, run_case
+from keelwatch.models.simulator.statistics import summarise
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice.capsize.advisor import Capsize
 from keelwatch.onboard.advice.grounding.assessment import GroundingAdvice
 from keelwatch.onboard.advice.status import Verdict
 from keelwatch.onboard.alerts.board import Presence
 from keelwatch.onboard.alerts.rules.capsize import capsize_conditions
+from keelwatch.onboard.setup.prepare import six_dof_model
 from tests.support import roll_voyages
 from tests.support.bridge import HEADING, LOG, Bridge
 from tests.support.common import KNOT, command, nmea, shared, write_coaster, write_tables
@@ -59,7 +62,8 @@ def test_roll_well_above_the_prediction_raises_the_risk_and_stands_when_the_sens
     assert capsize["roll_limit_probability"] > 100 * calm["roll_limit_probability"]
 
 
-def test_a_sea_in_which_the_simulator_capsized_a_ship_that_the_fast_model_passes_is_flagged(tmp_path):
+def test_a_figure_in_doubt_gives_a_warning_an_alert_and_a_safer_heading(tmp_path):
+    """The factor on Hs for beam seas was fitted to this case, so this shows only what the advice does with it."""
     vessel = {"name": "Coaster", "length_m": 60, "beam_m": 10.5, "block_coefficient": 0.7, "moulded_depth_m": 5.2}
     tables = {"vessel": vessel, "loading": {"draught_fore_m": 4, "draught_aft_m": 4, "gm_m": 0.5}}
     setup = keelwatch.load(write_tables(tmp_path, tables | {"uncertainty": {"scale": 0}}))
@@ -70,6 +74,21 @@ def test_a_sea_in_which_the_simulator_capsized_a_ship_that_the_fast_model_passes
     assert rough.risk.probability < 1e-6
     assert dict(capsize_conditions(setup, rough))["capsize_doubt"].presence is Presence.PRESENT
     assert math.cos(rough.refuge.heading_rad) > 0.4
+
+
+def test_a_ship_that_the_factors_on_hs_were_not_fitted_to_is_flagged_where_the_simulator_capsizes_her(tmp_path):
+    vessel = {"name": "Coaster", "length_m": 85, "beam_m": 13.6, "block_coefficient": 0.8, "moulded_depth_m": 7.2}
+    tables = {"vessel": vessel, "loading": {"draught_fore_m": 5.65, "draught_aft_m": 5.65, "gm_m": 0.8}}
+    setup = keelwatch.load(write_tables(tmp_path, tables | {"uncertainty": {"scale": 0}}))
+    sea = Sea(6.0, 9.0, 0)
+    heading_rad = math.radians(160)
+    model = six_dof_model(setup)
+    case = Case(sea, heading_rad, 8 * KNOT, (sea.matching_wind_m_s, 0.0))
+    assert summarise(model, [run_case(model, case, 600, seed) for seed in range(3)]).failures > 0
+
+    advice = Capsize(setup).assess(Situation(sea, heading_rad, 8 * KNOT, setup.errors))
+    assert advice.risk.probability < 1e-6  # the fast model alone would pass her
+    assert dict(capsize_conditions(setup, advice))["capsize_doubt"].presence is Presence.PRESENT
 
 
 class Polar:
