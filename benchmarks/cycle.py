@@ -15,7 +15,7 @@ import numpy as np
 
 import keelwatch
 from keelwatch.drivers.json_text import to_json
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.times import format_time
 from keelwatch.drivers.zeromq.bus import Subscriber
 from keelwatch.models.waves.spectrum import Sea
@@ -51,7 +51,7 @@ def winding_channel(folder, cuts, least_depth_m):
 def cycle_times_ms(setup, seed, heights_m):
     """From the second's bytes to its JSON."""
     ready_process(setup)
-    voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), Decoder()
+    voyage, advisor, decoder = Voyage(setup, START_S, 9 * KNOT), Advisor(setup), NMEA_0183.make_decoder()
     random, times_ms = np.random.default_rng(seed), []
     for second in range(600):
         if second % NEW_SEA_EVERY_S == 0:

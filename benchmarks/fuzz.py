@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["keelwatch"], exclude=["keelwatch.model
     from keelwatch.drivers.files.waves import sea_files
     from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
     from keelwatch.drivers.nmea0183 import decoder
-    from keelwatch.drivers.nmea0183.framing import Framer
+    from keelwatch.drivers.nmea0183.framing import LineFramer
     from keelwatch.onboard.config.loader import load_config
 
 from tests.support.common import ROOT, SHARED, fix
@@ -45,7 +45,7 @@ def require_finite(value):
 
 def sentences(path):
     """With the checksums made right, or the fuzzer would never get past them."""
-    reader, lines = decoder.Decoder(), Framer().feed(path.read_bytes() + b"\n")
+    reader, lines = decoder.SentenceDecoder(), LineFramer().feed(path.read_bytes() + b"\n")
     bodies = [line[1:].partition(b"*")[0] for line in lines]
     return [
         reader.decode(line) for line in lines[:1] + [b"$%s*%02X" % (body, decoder.checksum(body)) for body in bodies]
@@ -130,7 +130,7 @@ ROUTES = (
 PARSERS = {
     "sentences": (sentences, one_of_each_sentence),
     "logs": (
-        lambda path: [list(log) for log in logs.open_logs(path, decoder.Decoder())],
+        lambda path: [list(log) for log in logs.open_logs(path, decoder.SentenceDecoder())],
         lambda: [*data("**/*.log", 4), f"2024+153:10:00:00 {fix(0)}".encode()],
     ),
     "ndbc": (seas, lambda: [*data("waves-ndbc/*", 3), HISTORICAL, CSV_SEA]),

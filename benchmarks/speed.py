@@ -18,8 +18,8 @@ import pynmea2
 
 import keelwatch
 from benchmarks import cycle, kernels, moments
-from keelwatch.drivers.nmea0183.decoder import Decoder
-from keelwatch.drivers.nmea0183.framing import Framer
+from keelwatch.drivers.nmea0183 import NMEA_0183
+from keelwatch.drivers.nmea0183.framing import LineFramer
 from keelwatch.models.ship.potentials import green_function
 from keelwatch.models.simulator.run import Case, run_case
 from keelwatch.models.waves.spectrum import Sea
@@ -89,7 +89,7 @@ def sentences():
     data = "\r\n".join(lines).encode("latin-1")
 
     def ours():
-        framer, decoder = Framer(), Decoder()
+        framer, decoder = LineFramer(), NMEA_0183.make_decoder()
         for start in range(0, len(data), 4096):
             for line in framer.feed(data[start : start + 4096]):
                 decoder.decode(line)

@@ -9,7 +9,7 @@ from typing import Any
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.logs import open_logs
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.readings import Reading
 from keelwatch.onboard.engine.advisor import Advisor, Cycle
 from keelwatch.onboard.engine.feed_time import FeedTime
@@ -25,7 +25,7 @@ class Player:
         config = setup.config
         allow_no_checksum |= any(each.allow_no_checksum for each in config.input)
         self._setup = setup
-        decoder = Decoder(config.sensors.ignore, allow_no_checksum)
+        decoder = NMEA_0183.make_decoder(config.sensors.ignore, allow_no_checksum)
         self._logs = [log for path in paths for log in open_logs(path, decoder, day_s)]
         needs_date = any(table and table.file for table in (config.sea, config.tide, config.current))
         for log in self._logs:

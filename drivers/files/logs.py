@@ -13,8 +13,9 @@ from typing import IO, cast
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.access import DAMAGE, GZIP, ZIP, members, unreadable
-from keelwatch.drivers.nmea0183.decoder import Decoder, is_sentence
-from keelwatch.drivers.nmea0183.framing import Framer
+from keelwatch.drivers.nmea0183.decoder import has_sentence
+from keelwatch.drivers.nmea0183.framing import LineFramer
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.drivers.times import DAY_S, SentenceClock
 
@@ -74,7 +75,7 @@ def _chunks(path: Path, member: str | None) -> Iterator[bytes]:
 
 
 def _lines(path: Path, member: str | None) -> Iterator[bytes]:
-    framer, barren = Framer(), 0
+    framer, barren = LineFramer(), 0
     for data in _chunks(path, member):
         barren = 0 if b"$" in data or b"!" in data else barren + len(data)
         if barren > MOST_BYTES_WITHOUT_SENTENCE:
@@ -172,7 +173,7 @@ def _names_in(path: Path) -> list[str | None]:
 
 
 def _has_sentences(path: Path, member: str | None) -> bool:
-    return any(map(is_sentence, b"".join(islice(_chunks(path, member), 4)).splitlines()))
+    return any(map(has_sentence, b"".join(islice(_chunks(path, member), 4)).splitlines()))
 
 
 def is_log(path: Path) -> bool:

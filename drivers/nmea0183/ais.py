@@ -2,79 +2,143 @@
 
 import math
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
-from keelwatch.drivers.nmea0183.fields import Decode, Fields, RefusedError, Values
-from keelwatch.drivers.readings import Broadcast, GaugeReport, Position, Quantity, SeaReport
+from keelwatch.drivers.nmea0183.fields import CUT_SHORT, Fields, RefusedError, SentenceFormat, Values
+from keelwatch.drivers.readings import Broadcast, GaugeReport, Position, Quantity, SeaReport, Stamp
 
+_MALFORMED = "an AIS message is malformed"
 _PAYLOAD = re.compile(r"[0-W`-w]{1,200}")
-_MET_HYDRO = re.compile(r"8.{5}.0[BG]")  # a cheap first sieve: most AIS traffic is ships' positions
-_LEAST_BITS, _MOST_WAITING = 350, 64
+_MAY_BE_MET_HYDRO = re.compile(r"8.{5}.0[BG]")  # a cheap first sieve: most AIS traffic is ships' positions
+_MET_HYDRO_DAC_AND_FI = ((1, 11), (1, 31))
+_BITS_PER_CHARACTER = 6
+_LEAST_BITS = 350
+_MOST_FRAGMENTS = 3
+_MOST_UNFINISHED_MESSAGES = 64
+
+# pyais gives "not available" as a level of 30.01 or 41.1 m, a height of 25.5 m, a period of 63 s and a direction of
+# 360° or more. A field that is filled with zeros comes out as a level of -10 m, or a height of 0.
+_LOWEST_LEVEL_M = -10
+_HIGHEST_LEVEL_M = 30
+_HIGHEST_WAVES_M = 25.1
+_LONGEST_PERIOD_S = 30
+_HIGHEST_SEA_M = 30  # as for a wave sensor
 
 
-def _decoded(payload: str) -> Any:
+class _ReportedWaves(NamedTuple):
+    """The wind waves or the swell of a message."""
+
+    height_m: float
+    period_s: float | None
+    from_rad: float | None
+
+
+def _reported_waves(height_m: float, period_s: int, from_deg: int) -> _ReportedWaves | None:
+    """Return the waves with None for what is not available, or None if their height is not."""
+    if not 0 < height_m <= _HIGHEST_WAVES_M:
+        return None
+    return _ReportedWaves(
+        height_m,
+        period_s=float(period_s) if 1 <= period_s <= _LONGEST_PERIOD_S else None,
+        from_rad=math.radians(from_deg) if from_deg < 360 else None,
+    )
+
+
+def _broadcast(message: Any) -> Broadcast:
+    """Return where and when the station says that it made its report."""
+    has_position = abs(message.lat) <= 90 and abs(message.lon) <= 180
+    has_time = message.day > 0 and message.hour < 24 and message.minute < 60
+    return Broadcast(
+        position=Position(math.radians(message.lat), math.radians(message.lon)) if has_position else None,
+        made=(message.day, message.hour, message.minute) if has_time else None,
+    )
+
+
+def _sea_report(message: Any, station: str, broadcast: Broadcast) -> SeaReport | None:
+    """Return the waves and swell of a message, or None if it has no waves."""
+    waves = _reported_waves(message.waveheight, message.waveperiod, message.wavedir)
+    if waves is None:
+        return None
+    report = SeaReport(waves.height_m, waves.period_s, waves.from_rad, station=station, broadcast=broadcast)
+    swell = _reported_waves(message.swellheight, message.swellperiod, message.swelldir)
+    if swell is None:
+        return report
+    if swell.period_s is None:  # it still counts, at the period of the waves
+        return report._replace(hs_m=min(math.hypot(waves.height_m, swell.height_m), _HIGHEST_SEA_M))
+    swell_from_rad = math.nan if swell.from_rad is None else swell.from_rad
+    return report._replace(swell=(swell.height_m, swell.period_s, swell_from_rad))
+
+
+def _read_met_hydro(fields: Fields, message: Any) -> Values:
+    """Return the water level and the sea of a message that pyais has unpacked, where they are available."""
+    station = f"{message.mmsi:09d}"
+    broadcast = _broadcast(message)
+    if broadcast.made is not None:
+        _, hour, minute = broadcast.made
+        fields.measured_at = Stamp(hour * 3600.0 + minute * 60.0, None)
+    values: Values = []
+    if _LOWEST_LEVEL_M < message.waterlevel < _HIGHEST_LEVEL_M:
+        values.append((Quantity.WATER_LEVEL, GaugeReport(message.waterlevel, station, broadcast=broadcast)))
+    sea = _sea_report(message, station, broadcast)
+    if sea is not None:
+        values.append((Quantity.SEA, sea))
+    return values
+
+
+def _unpack(payload: str) -> Any:
+    """Return pyais's message for a whole payload."""
     from pyais.exceptions import AISBaseException
     from pyais.messages import AISSentence  # slow to import, and most feeds never need it
 
+    if not _PAYLOAD.fullmatch(payload):
+        raise RefusedError(_MALFORMED)
     try:
         return AISSentence(f"!AIVDM,1,1,,A,{payload},0*00".encode()).decode()
     except AISBaseException:
-        raise RefusedError("an AIS message is malformed") from None
+        raise RefusedError(_MALFORMED) from None
 
 
-def _system(height_m: float, period_s: int, from_deg: int) -> tuple[float, float | None, float | None] | None:
-    """25.5 m, 63 s and 360° or more stand for "not available", and so do the zeros of an empty field."""
-    if not 0 < height_m <= 25.1:
+def _whole_payload(fields: Fields) -> str | None:
+    """Return the payload of the message that a sentence completes, if it does.
+
+    The fragments of a message are kept only while they come in order, and only if it may be one that is read.
+    """
+    fragment_count, fragment_number, sequence, channel, payload = fields.values[:5]
+    if fragment_count == "1":
+        return payload
+    unfinished = fields.state.ais_fragments
+    key = f"{sequence},{channel}"
+    earlier = unfinished.pop(key, [])
+    fragments = [payload] if fragment_number == "1" else [*earlier, payload]
+    is_in_order = fragment_number == str(len(fragments))
+    if not is_in_order or len(fragments) > _MOST_FRAGMENTS or not _MAY_BE_MET_HYDRO.match(fragments[0]):
         return None
-    return (
-        height_m,
-        float(period_s) if 1 <= period_s <= 30 else None,
-        math.radians(from_deg) if from_deg < 360 else None,
-    )
-
-
-def _met_hydro(message: Any) -> Values:
-    place = Position(math.radians(message.lat), math.radians(message.lon))
-    is_timed = message.day > 0 and message.hour < 24 and message.minute < 60
-    heard = Broadcast(
-        place if abs(message.lat) <= 90 and abs(message.lon) <= 180 else None,
-        (message.day, message.hour, message.minute) if is_timed else None,
-    )
-    if -10 < message.waterlevel < 30:
-        yield Quantity.WATER_LEVEL, GaugeReport(message.waterlevel, f"{message.mmsi:09d}", broadcast=heard)
-    waves = _system(message.waveheight, message.waveperiod, message.wavedir)
-    swell = _system(message.swellheight, message.swellperiod, message.swelldir)
-    if waves:
-        report = SeaReport(*waves, station=f"{message.mmsi:09d}", broadcast=heard)
-        if swell and swell[1]:
-            report = report._replace(swell=(swell[0], swell[1], math.nan if swell[2] is None else swell[2]))
-        elif swell:  # it counts, at the period of the waves
-            report = report._replace(hs_m=min(math.hypot(waves[0], swell[0]), 30))
-        yield Quantity.SEA, report
+    if fragment_number == fragment_count:
+        return "".join(fragments)
+    if len(unfinished) >= _MOST_UNFINISHED_MESSAGES:
+        unfinished.clear()
+    unfinished[key] = fragments
+    return None
 
 
 def _vdm(fields: Fields) -> Values:
-    total, part, sequence, channel, payload = fields.values[:5]
-    if total != "1":
-        waiting: dict[tuple[str, str], list[str]] = fields.memory.setdefault("AIS", {})
-        pieces = waiting.pop((sequence, channel), [])
-        pieces = [*pieces, payload] if part != "1" else [payload]
-        if part != str(len(pieces)) or not _MET_HYDRO.match(pieces[0]) or len(pieces) > 3:
-            return
-        if part != total:
-            if len(waiting) >= _MOST_WAITING:
-                waiting.clear()
-            waiting[sequence, channel] = pieces
-            return
-        payload = "".join(pieces)
-    if not _MET_HYDRO.match(payload):
-        return
-    if not _PAYLOAD.fullmatch(payload):
-        raise RefusedError("an AIS message is malformed")
-    if (getattr(message := _decoded(payload), "dac", 0), getattr(message, "fid", 0)) in ((1, 11), (1, 31)):
-        if 6 * len(payload) < _LEAST_BITS:
-            raise RefusedError("a sentence is cut short")
-        yield from _met_hydro(message)
+    """Read an AIS message, or a fragment of one. VDO is the same sentence for the ship's own transponder.
+
+    !AIVDM,1,1,,A,801ufoh0Gh5kUAN0VQj7gwvlFR06EuOwgrJOwnSwe7wvlO4R7mwwnSGmwvh0,0*45
+    """
+    payload = _whole_payload(fields)
+    if payload is None or not _MAY_BE_MET_HYDRO.match(payload):
+        return []
+    message = _unpack(payload)
+    dac_and_fi = (getattr(message, "dac", 0), getattr(message, "fid", 0))
+    if dac_and_fi not in _MET_HYDRO_DAC_AND_FI:
+        return []
+    if _BITS_PER_CHARACTER * len(payload) < _LEAST_BITS:
+        raise RefusedError(CUT_SHORT)
+    return _read_met_hydro(fields, message)
 
 
-DECODERS: dict[str, tuple[int, Decode]] = {"VDM": (6, _vdm), "VDO": (6, _vdm)}
+DECODERS = {
+    "VDM": SentenceFormat(_vdm, least_fields=6, layout={}, uses_state=True),
+    "VDO": SentenceFormat(_vdm, least_fields=6, layout={}, uses_state=True),
+}

@@ -14,8 +14,7 @@ from itertools import cycle
 
 import serial
 
-from keelwatch.drivers.nmea0183.decoder import has_checksum
-from keelwatch.drivers.nmea0183.framing import Framer
+from keelwatch.drivers.protocol import Framer, InputProtocol
 from keelwatch.drivers.transport.addresses import Address, is_loopback, parse_url
 
 LOG = logging.getLogger(__name__)
@@ -41,9 +40,9 @@ def _taken(outbox: Outbox) -> Iterator[bytes]:
         yield outbox.popleft()
 
 
-def _serial(address: Address, outbox: Outbox) -> Batches:
+def _serial(address: Address, protocol: InputProtocol, outbox: Outbox) -> Batches:
     """With no rate given, it moves to the next whenever it hears bytes but no good checksum for a while."""
-    rates, framer = cycle([address.number] if address.number else BAUD_RATES), Framer()
+    rates, framer = cycle([address.number] if address.number else BAUD_RATES), protocol.make_framer()
     patience_s, garbled_s = TRYING_BAUD_S, math.inf
     with serial.Serial(address.place, next(rates), timeout=POLL_S, write_timeout=LAST_RETRY_S) as port:
         while True:
@@ -52,17 +51,22 @@ def _serial(address: Address, outbox: Outbox) -> Batches:
             lines = framer.feed(data := port.read(port.in_waiting or 1))
             if address.number:
                 pass
-            elif any(map(has_checksum, lines)):
+            elif any(map(protocol.is_sound_frame, lines)):
                 if patience_s != GARBLED_S:
                     LOG.info("%s: %d baud", address.place, port.baudrate)
                 patience_s, garbled_s = GARBLED_S, math.inf
             elif data and time.monotonic() - (garbled_s := min(garbled_s, time.monotonic())) > patience_s:
-                port.baudrate, framer, patience_s, garbled_s = next(rates), Framer(), TRYING_BAUD_S, math.inf
+                port.baudrate, framer, patience_s, garbled_s = (
+                    next(rates),
+                    protocol.make_framer(),
+                    TRYING_BAUD_S,
+                    math.inf,
+                )
             yield "", lines
 
 
-def _tcp(address: Address, outbox: Outbox) -> Batches:
-    framer = Framer()
+def _tcp(address: Address, protocol: InputProtocol, outbox: Outbox) -> Batches:
+    framer = protocol.make_framer()
     with socket.create_connection((address.place, address.number), timeout=LAST_RETRY_S) as peer:
         peer.settimeout(POLL_S)
         heard_s = time.monotonic()
@@ -81,7 +85,7 @@ def _tcp(address: Address, outbox: Outbox) -> Batches:
     raise TimeoutError(f"silent for {SILENT_PEER_S:.0f} s")
 
 
-def _tcp_listener(address: Address, outbox: Outbox) -> Batches:
+def _tcp_listener(address: Address, protocol: InputProtocol, outbox: Outbox) -> Batches:
     """When it is full, the peer that has been silent longest makes room."""
     family = socket.getaddrinfo(address.place, address.number)[0][0]
     peers: dict[socket.socket, tuple[str, Framer]] = {}
@@ -110,7 +114,7 @@ def _tcp_listener(address: Address, outbox: Outbox) -> Batches:
                     if len(peers) >= MOST_PEERS:
                         drop(next(iter(peers)))
                     peer.setblocking(False)
-                    peers[peer] = host, Framer()
+                    peers[peer] = host, protocol.make_framer()
                     selector.register(peer, selectors.EVENT_READ, peer)
                 elif ready in peers:
                     try:
@@ -130,7 +134,7 @@ def _is_multicast(host: str) -> bool:
         return False
 
 
-def _udp(address: Address, outbox: Outbox) -> Batches:
+def _udp(address: Address, protocol: InputProtocol, outbox: Outbox) -> Batches:
     framers: dict[object, Framer] = {}
     family, kind, _, _, local = socket.getaddrinfo(address.place, address.number, type=socket.SOCK_DGRAM)[0]
     with socket.socket(family, kind) as port:
@@ -154,13 +158,13 @@ def _udp(address: Address, outbox: Outbox) -> Batches:
             except TimeoutError:
                 yield "", []
                 continue
-            framers[sender] = framer = framers.pop(sender, None) or Framer()
+            framers[sender] = framer = framers.pop(sender, None) or protocol.make_framer()
             if len(framers) > MOST_SENDERS:
                 del framers[next(iter(framers))]
             yield sender[0], framer.feed_datagram(data)
 
 
-_TRANSPORTS: dict[str, Callable[[Address, Outbox], Batches]] = {
+_TRANSPORTS: dict[str, Callable[[Address, InputProtocol, Outbox], Batches]] = {
     "serial": _serial,
     "tcp": _tcp,
     "tcp-listen": _tcp_listener,
@@ -175,11 +179,17 @@ class Link(threading.Thread):
     """
 
     def __init__(
-        self, url: str, deliver: Callable[[Batch], None], stop: threading.Event, is_output: bool = False
+        self,
+        url: str,
+        protocol: InputProtocol,
+        deliver: Callable[[Batch], None],
+        stop: threading.Event,
+        is_output: bool = False,
     ) -> None:
         super().__init__(name=url, daemon=True)
         self._address, self._deliver, self._stopping, self.is_limited = parse_url(url), deliver, stop, True
         self.fault: str | None = "not opened yet"
+        self._protocol = protocol
         self.dropped = 0
         self._spent_until_s = 0.0
         self._outbox: Outbox = deque(maxlen=MOST_WAITING_LINES) if is_output else None
@@ -217,7 +227,7 @@ class Link(threading.Thread):
         return lines
 
     def _batches(self) -> Iterator[Batch]:
-        with closing(_TRANSPORTS[self._address.scheme](self._address, self._outbox)) as batches:
+        with closing(_TRANSPORTS[self._address.scheme](self._address, self._protocol, self._outbox)) as batches:
             for batch in batches:
                 if self._stopping.is_set():
                     return

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import zmq
 import zmq.auth
-from zmq.auth.thread import ThreadAuthenticator
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import Message, to_json
@@ -35,6 +34,8 @@ def _key_pair(path: Path) -> tuple[bytes, bytes | None]:
 
 class CommandServer(threading.Thread):
     def __init__(self, endpoint: str, keys: Path | None, obey: Callable[[object], Message]) -> None:
+        from zmq.auth.thread import ThreadAuthenticator  # it brings in asyncio, which a client need not wait for
+
         super().__init__(name="commands", daemon=True)
         secret = keys and _key_pair(keys / SERVER_KEY)[1]
         self._context, self._obey, self._stopping = zmq.Context(), obey, threading.Event()

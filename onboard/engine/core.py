@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from keelwatch.drivers.json_text import Message
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.readings import AlertCommand, Quantity
 from keelwatch.onboard.alerts.board import RULES
 from keelwatch.onboard.engine.advisor import Advisor, Cycle, Moment
@@ -45,8 +46,10 @@ class Core:
     def _configure(self) -> None:
         config = self.advisor.setup.config
         inputs = zip(config.input_names, config.input, strict=True)
-        self.decoders = {name: Decoder(config.sensors.ignore, each.allow_no_checksum) for name, each in inputs}
-        self.decoders |= {name: Decoder() for name in config.output_names}
+        self.decoders = {
+            name: NMEA_0183.make_decoder(config.sensors.ignore, each.allow_no_checksum) for name, each in inputs
+        }
+        self.decoders |= {name: NMEA_0183.make_decoder() for name in config.output_names}
         self._inputs = config.input_names
         links = zip(self.decoders, (*config.input, *config.output), strict=True)
         self._trusted = [name for name, each in links if each.takes_commands]

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import Message, to_json
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.times import SentenceClock
 from keelwatch.drivers.transport.links import POLL_S
 from keelwatch.drivers.transport.notify import notify
@@ -130,7 +131,9 @@ class Daemon:
         self._core.hear(event)
 
     def _hear_on_feed_time(self, feed: FeedTime[None], event: Lines) -> None:
-        decoder = self._clock_decoders.setdefault(event.link, self._core.decoders.get(event.link, Decoder()).fresh())
+        decoder = self._clock_decoders.setdefault(
+            event.link, self._core.decoders.get(event.link, NMEA_0183.make_decoder()).fresh()
+        )
         for line in event.lines:
             before_s, told_s = self._clock.time_s, self._clock.hear(decoder.decode(line))
             if (utc_s := feed.utc_s if told_s == before_s else told_s) is not None:

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Mapping
 
 from keelwatch.drivers.json_text import Message
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.transport.links import Link
 
 LOG = logging.getLogger(__name__)

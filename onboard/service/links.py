@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import Message, to_json
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.nmea0183.alert_sentences import AlertTalker
 from keelwatch.drivers.readings import AlertCommand
 from keelwatch.drivers.signalk import deltas
@@ -47,7 +48,7 @@ class Links:
             def deliver(batch: Batch) -> None:
                 hear(Lines(time.monotonic(), name, *batch))
 
-            return Link(url, deliver, self._stop, is_output)
+            return Link(url, NMEA_0183, deliver, self._stop, is_output)
 
         self.inputs = {
             name: link(name, each.url, False) for name, each in zip(config.input_names, config.input, strict=True)

@@ -3,7 +3,7 @@
 import json
 
 import keelwatch
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.onboard.engine.advisor import Advisor, Moment
 from tests.support.common import START_S, check_message, fix, nmea, write_coaster
 
@@ -22,7 +22,7 @@ class Bridge:
         if legs:
             (folder / "channel.csv").write_text(legs)
         self.advisor = Advisor(keelwatch.load(path), alongside)
-        self.decoder, self.second = Decoder(), 0
+        self.decoder, self.second = NMEA_0183.make_decoder(), 0
 
     def run(self, seconds, *lines, typed_age_s=None, at=(), **place):
         """`at=None` leaves out the fix."""

@@ -14,7 +14,7 @@ from keelwatch.drivers.files.logs import prefix_time_s
 from keelwatch.drivers.files.text_files import Row, find_header, in_time_order, read_table, read_text
 from keelwatch.drivers.files.waves import wave_buoys, wave_models, wave_ndbc
 from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults, Seas, reported_sea
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.readings import Quantity, SeaReport
 from keelwatch.models.waves.outlook import SeaRecord
 from keelwatch.models.waves.spectrum import Sea, Spectrum, WaveSystem
@@ -47,7 +47,11 @@ def _csv(path: Path, text: str, defaults: SeaDefaults) -> Seas:
 
 def _sensor_log(path: Path, text: str, defaults: SeaDefaults) -> Seas:
     """The logger's time is taken before the sensor's own, which drifts."""
-    decoder, reports, spectra = Decoder(), dict[float, tuple[float, SeaReport]](), dict[float, Spectrum]()
+    decoder, reports, spectra = (
+        NMEA_0183.make_decoder(),
+        dict[float, tuple[float, SeaReport]](),
+        dict[float, Spectrum](),
+    )
     for line in text.encode().splitlines():
         for reading in decoder.decode(line):
             if reading.quantity is Quantity.SPECTRUM:

@@ -28,7 +28,8 @@ from keelwatch.drivers.files.tides.tide_files import is_tide, read_currents, rea
 from keelwatch.drivers.files.waves.sea_files import SENSOR_LOG, read_seas, sea_format
 from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
 from keelwatch.drivers.json_text import Message, to_json
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.times import format_time
 from keelwatch.drivers.transport.addresses import parse_url
 from keelwatch.models.numerics.units import KNOT_M_S
@@ -232,7 +233,7 @@ def inspect(
         raise InputError(f"{'an input' if 'serial:' in str(error) else '--time-zone'} {error}") from None
     faults = []
     for name in names:
-        decoder = Decoder(allow_no_checksum=allow_no_checksum)
+        decoder = NMEA_0183.make_decoder(allow_no_checksum=allow_no_checksum)
         try:
             if name in urls:
                 remark(f"Listening to {name} for {seconds:g} s")

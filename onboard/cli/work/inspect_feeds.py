@@ -10,7 +10,9 @@ from pathlib import Path
 
 from keelwatch.drivers.files.logs import open_logs
 from keelwatch.drivers.json_text import Message
-from keelwatch.drivers.nmea0183.decoder import DECODERS, Decoder, kind_of
+from keelwatch.drivers.nmea0183 import NMEA_0183
+from keelwatch.drivers.nmea0183.decoder import DECODERS, kind_of
+from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.drivers.times import format_time
 from keelwatch.drivers.transport.links import POLL_S, Batch, Link
@@ -88,7 +90,7 @@ def describe_log(path: Path, decoder: Decoder) -> Message:
 def describe_input(url: str, decoder: Decoder, seconds: float) -> Message:
     """Listens for a while, or until it is interrupted."""
     stop, batches, tally = threading.Event(), queue.Queue[Batch](), _Tally()
-    feed, began_s = Link(url, batches.put, stop), time.monotonic()
+    feed, began_s = Link(url, NMEA_0183, batches.put, stop), time.monotonic()
     feed.start()
     try:
         while time.monotonic() - began_s < seconds:

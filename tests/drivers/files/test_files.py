@@ -16,7 +16,7 @@ from keelwatch.drivers.files.tides.tide_constituents import TideDefaults
 from keelwatch.drivers.files.tides.tide_files import read_tide
 from keelwatch.drivers.files.waves.sea_files import read_seas
 from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from tests.references import brute_force
 from tests.support.common import START_S, file, fix, nmea, shared
 
@@ -95,7 +95,7 @@ def test_exported_raos_read_back_the_same(tmp_path):
 
 
 def times(path, **options):
-    return [time_s - START_S for time_s, _ in Log(path, Decoder(), **options)]
+    return [time_s - START_S for time_s, _ in Log(path, NMEA_0183.make_decoder(), **options)]
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def times(path, **options):
 def test_a_log_takes_its_time_from_any_usual_prefix(tmp_path, prefix):
     path = file(tmp_path, "\n".join(prefix.format(second, nmea("HEHDT,90,T")) for second in (1, 2, 5)))
     assert times(path) == [1, 2, 5]
-    assert all(readings for _, readings in Log(path, Decoder()))
+    assert all(readings for _, readings in Log(path, NMEA_0183.make_decoder()))
 
 
 def test_without_prefixes_time_comes_from_the_sentences_across_midnight(tmp_path):
@@ -157,7 +157,7 @@ def test_a_zip_holds_logs_plain_packed_or_in_utf_16_and_other_files(tmp_path):
         archive.writestr("b.log.gz", gzip.compress(fix(2).encode()))
         archive.writestr("c.log", fix(3).encode("utf-16"))
         archive.writestr("notes.txt", "Our logs")
-    logs = open_logs(tmp_path / "logs.zip", Decoder())
+    logs = open_logs(tmp_path / "logs.zip", NMEA_0183.make_decoder())
     assert [(log.name, time_s - START_S) for log in logs for time_s, _ in log] == [("a", 1), ("b", 2), ("c", 3)]
 
 

@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keelwatch.drivers.nmea0183.decoder import DECODERS, Decoder
-from keelwatch.drivers.nmea0183.framing import LONGEST_LINE, Framer
+from keelwatch.drivers.nmea0183.decoder import DECODERS, SentenceDecoder
+from keelwatch.drivers.nmea0183.framing import LONGEST_LINE, LineFramer
 from tests.support.common import KNOT, nmea, shared
 
 DEG = math.radians(1)
 
 
 def read(line, **options):
-    return {r.quantity.value: r.value for r in Decoder(**options).decode(line.encode())}
+    return {r.quantity.value: r.value for r in SentenceDecoder(**options).decode(line.encode())}
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_a_zero_offset_says_nothing_of_the_keel_and_a_rudder_is_no_attitude():
 
 
 def test_a_tag_block_names_the_source():
-    assert Decoder().decode(b"UdPbC\0\\s:SD0001,n:7*10\\$SDDPT,9.0,0.0*5E")[0].source == "SD0001"
+    assert SentenceDecoder().decode(b"UdPbC\0\\s:SD0001,n:7*10\\$SDDPT,9.0,0.0*5E")[0].source == "SD0001"
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_a_tag_block_names_the_source():
     ],
 )
 def test_a_bad_line_is_counted_and_skipped(line, reason):
-    decoder = Decoder()
+    decoder = SentenceDecoder()
     assert decoder.decode(line.encode()) == []
     assert [reason in counted for counted in decoder.refused] == [True]
 
@@ -130,14 +130,14 @@ PIECES = st.sampled_from([b"$SDDPT,16.0,0.0*60", b"$HEROT,-9.9,A*6", b"\r", b"\n
 
 @given(st.lists(PIECES | st.binary(max_size=5), max_size=20), st.data())
 def test_splitting_the_stream_anywhere_changes_nothing(pieces, data):
-    stream, framer = b"".join(pieces) + b"\n", Framer()
+    stream, framer = b"".join(pieces) + b"\n", LineFramer()
     edges = [0, *sorted(data.draw(st.lists(st.integers(0, len(stream))))), len(stream)]
     lines = [line for start, end in pairwise(edges) for line in framer.feed(stream[start:end])]
     assert lines == [line[:LONGEST_LINE] for line in stream.splitlines() if line]
 
 
 def test_an_endless_line_is_bounded():
-    framer = Framer()
+    framer = LineFramer()
     for _ in range(100):
         framer.feed(b"x" * 10_000)
     assert [len(line) for line in framer.feed(b"\n$A\n")] == [LONGEST_LINE, 2]
@@ -151,7 +151,7 @@ FIELDS = st.sampled_from(
 
 @given(st.lists(FIELDS, min_size=20, max_size=22), st.binary(max_size=40))
 def test_no_sentence_crashes_the_decoder_or_gives_a_reading_that_is_not_finite(fields, noise):
-    decoder = Decoder(allow_no_checksum=True)
+    decoder = SentenceDecoder(allow_no_checksum=True)
     for line in (noise, *(nmea(",".join([kind, *fields])).encode() for kind in KINDS)):
         for reading in decoder.decode(line):
             values = reading.value if isinstance(reading.value, tuple) else [reading.value]

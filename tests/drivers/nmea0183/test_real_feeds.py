@@ -5,13 +5,13 @@ import math
 
 import pytest
 
-from keelwatch.drivers.nmea0183.decoder import Decoder
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from tests.support.common import shared
 
 
 def gpsd_reports(name):
     """Each report of the .chk file, with the values of the sentences since the one before."""
-    decoder, values, speed_clock = Decoder(), {}, None
+    decoder, values, speed_clock = NMEA_0183.make_decoder(), {}, None
     for line in shared(f"data/logs/gpsd_{name}.log.chk").read_bytes().splitlines():
         if line.startswith(b"{"):
             report = json.loads(line)
@@ -52,7 +52,7 @@ def test_readings_agree_with_gpsd(name, keys):
 def test_ais_levels_and_waves_agree_with_gpsd_and_not_available_is_no_reading():
     levels = waves = 0
     for case in json.loads(shared("data/logs/ais_methydro_expected.json").read_text()):
-        decoder, expected = Decoder(), case["expected"] or {}
+        decoder, expected = NMEA_0183.make_decoder(), case["expected"] or {}
         ours = {r.quantity.value: r.value for line in case["sentences"] for r in decoder.decode(line.encode())}
         if -10 < expected.get("waterlevel", 30) < 30:
             gauge, levels = ours.pop("water_level"), levels + 1
@@ -71,5 +71,5 @@ def test_ais_levels_and_waves_agree_with_gpsd_and_not_available_is_no_reading():
 
 
 def test_hakefjord_has_its_587_water_levels():
-    decoder, lines = Decoder(), shared("data/logs/vdrplayer_hakefjord.log").read_bytes().splitlines()
+    decoder, lines = NMEA_0183.make_decoder(), shared("data/logs/vdrplayer_hakefjord.log").read_bytes().splitlines()
     assert sum(r.quantity == "water_level" for line in lines for r in decoder.decode(line)) == 587

@@ -9,6 +9,7 @@ import threading
 import time
 from contextlib import contextmanager
 
+from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.transport import links
 from keelwatch.drivers.transport.links import Link
 from tests.support.common import free_port, wait_for
@@ -19,7 +20,7 @@ DEPTH = b"$SDDPT,9.0,0.0*5E"
 @contextmanager
 def opened(url):
     stop, batches = threading.Event(), queue.Queue()
-    feed = Link(url, batches.put, stop)
+    feed = Link(url, NMEA_0183, batches.put, stop)
     feed.start()
     wait_for(lambda: feed.fault is None)
     try:
