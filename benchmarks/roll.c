@@ -4,7 +4,7 @@
 
 enum { TERMS = 7 };
 typedef struct { float step, failure, stiffness, linear, quadratic, steady, ramp_steps; } Model;
-typedef struct { float breadth, freeboard, bulwark, port_height, port_share, discharge, per_volume, per_plane; } Deck;
+typedef struct { float breadth, freeboard, bulwark, port_height, port_open_fraction, discharge, per_volume, per_plane; } Deck;
 
 static inline float sine(float a) { float s = a * a; return a * (1 - s / 6 * (1 - s / 20 * (1 - s / 42))); }
 static inline float cosine(float a) { float s = a * a; return 1 - s / 2 * (1 - s / 12 * (1 - s / 30)); }
@@ -16,7 +16,7 @@ static inline float over_sill(float outside, float inside, float sill) {
 
 static inline float inflow(Deck d, float outside, float inside) {
   float ports = over_sill(outside, inside, 0) - over_sill(outside, inside, d.port_height);
-  return d.discharge * (over_sill(outside, inside, d.bulwark) + d.port_share * ports);
+  return d.discharge * (over_sill(outside, inside, d.bulwark) + d.port_open_fraction * ports);
 }
 
 static inline float moment(Deck d, float low, float slope, float s, float c) {
@@ -56,9 +56,9 @@ void simulate(const Model *model, const Deck *deck, const float *restrict signal
     }
 #pragma omp simd
     for (long i = 0; i < runs; i++) {
-      float share = roll[i] / m.failure, gz = 0;
-      for (int term = TERMS - 1; term >= 0; term--) gz = gz * share * share + terms[term * runs + i];
-      float righting = gz * share + ramp * gm[i] * sine(roll[i]) - lever[i];
+      float fraction = roll[i] / m.failure, gz = 0;
+      for (int term = TERMS - 1; term >= 0; term--) gz = gz * fraction * fraction + terms[term * runs + i];
+      float righting = gz * fraction + ramp * gm[i] * sine(roll[i]) - lever[i];
       float push = (ramp * (forcing[i] + m.steady) - m.stiffness * righting) / (1 + m.stiffness * inertia[i]);
       float drag = m.step / 2 * scale[i] * (m.linear + m.quadratic * fabsf(rate[i] + m.step / 2 * push));
       rate[i] = (rate[i] * (1 - drag) + m.step * push) / (1 + drag);

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from keelwatch.drivers.readings import Position
 from keelwatch.models.grounding.squat import squat
 from keelwatch.models.numerics.interpolation import resample
 from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats, wrap_rad
-from keelwatch.models.route.channel import Reach
+from keelwatch.models.route.channel import Leg, Reach
 from keelwatch.models.route.geodesy import sail
 from keelwatch.models.ship.response import MIRRORED_HEADING, MIRRORED_ROLL_SIGN
 from keelwatch.models.ship.ship import Ship
@@ -26,61 +27,125 @@ SEA_REPORT_S = 600
 OPEN_SEA = Position(math.radians(56), math.radians(3))
 OPEN_SEA_DEPTH_M = 200.0
 
+_FIRST_ROLL_RATE_RAD_S = 0.02
+_DAMPING_ITERATIONS = 4
+
+_HEAVE_FLICKER_M = 0.012
+_ROLL_FLICKER_RAD = 2e-4
+"""An instrument that never changes is taken to be frozen, so these two flicker by just over their last digit."""
+
+_TRANSDUCER_ABOVE_KEEL_M = 0.2
+"""Where the configuration does not say."""
+
+_TURNING_RADIUS_LENGTHS = 2
+_STEERAGE_M_S = 1.0
+"""She turns as if she had at least this speed, so that she can come round when stopped."""
+
+_NOT_MEASURED = "-9"
+
+
+class _Nodes(NamedTuple):
+    """A sea, and the nodes of the response surfaces that are nearest to her depth, heading and speed."""
+
+    sea: Sea
+    depth: int
+    heading: int
+    speed: int
+
 
 class WaveMotion:
     """Heave, roll and pitch as a sum of waves of equal energy and random phase."""
 
     def __init__(self, ship: Ship, seed: int) -> None:
-        self._ship, self._seed = ship, seed
-        self._phases = np.exp(1j * np.random.default_rng(seed).uniform(0, math.tau, WAVE_COMPONENTS))
-        self._key: tuple[Sea, int, int, int] | None = None
+        self._ship = ship
+        self._seed = seed
+        self._phasors = np.exp(1j * np.random.default_rng(seed).uniform(0, math.tau, WAVE_COMPONENTS))
+        self._nodes: _Nodes | None = None
 
     def step(self, sea: Sea, depth_m: float, heading_rad: float, speed_m_s: float) -> Floats:
-        """Heave, roll, pitch, and how far her heading and speed are from those given."""
-        key = (
-            sea,
-            self._ship.nearest_depth(depth_m),
-            round(heading_rad / DIRECTION_STEP_RAD),
-            int(np.argmin(np.abs(self._ship.speeds_m_s - speed_m_s))),
-        )
-        if key != self._key:
-            self._key, (self._amplitudes, self._turns) = key, self._components(*key)
-        self._phases *= self._turns
-        return np.append((self._amplitudes @ self._phases).real, (0, 0))
+        """Move on a second. Return heave, roll, pitch, and how far her heading and speed are from those given.
 
-    def _components(self, sea: Sea, depth: int, heading: int, speed: int) -> tuple[Complexes, Complexes]:
-        response, variance_m2 = self._ship.responses[depth], sea.variance_met_m2(heading)
-        draws = np.random.default_rng(self._seed + 1).uniform(size=WAVE_COMPONENTS) * variance_m2.sum()
-        waves, frequencies = np.unravel_index(np.searchsorted(np.cumsum(variance_m2), draws), variance_m2.shape)
+        The last two are always zero in this linear model.
+        """
+        nodes = _Nodes(
+            sea,
+            depth=self._ship.nearest_depth(depth_m),
+            heading=round(heading_rad / DIRECTION_STEP_RAD),
+            speed=int(np.argmin(np.abs(self._ship.speeds_m_s - speed_m_s))),
+        )
+        if nodes != self._nodes:
+            self._amplitudes, self._turn_per_second = self._components(nodes)
+            self._nodes = nodes
+        self._phasors *= self._turn_per_second
+        return np.append((self._amplitudes @ self._phasors).real, (0, 0))
+
+    def _components(self, nodes: _Nodes) -> tuple[Complexes, Complexes]:
+        """Return her heave, roll and pitch in each wave as [mode, wave], and each wave's turn of phase in a second."""
+        sea = nodes.sea
+        response = self._ship.responses[nodes.depth]
+        variance_m2 = sea.variance_met_m2(nodes.heading)
+        # The same draws serve every sea, so that her motion changes little when the sea changes little.
+        draws_m2 = np.random.default_rng(self._seed + 1).uniform(size=WAVE_COMPONENTS) * variance_m2.sum()
+        headings, frequencies = np.unravel_index(np.searchsorted(np.cumsum(variance_m2), draws_m2), variance_m2.shape)
         omega_rad_s = sea.omega_rad_s[frequencies]
-        closing_m_s = response.speeds_m_s[speed] * np.cos(waves * DIRECTION_STEP_RAD)
-        encounter_rad_s = omega_rad_s - wave_number(omega_rad_s, response.depth_m) * closing_m_s
+        along_waves_m_s = response.speeds_m_s[nodes.speed] * np.cos(headings * DIRECTION_STEP_RAD)
+        encounter_rad_s = omega_rad_s - wave_number(omega_rad_s, response.depth_m) * along_waves_m_s
 
         def amplitudes(table: Complexes) -> Complexes:
-            met: Complexes = table[speed, MIRRORED_HEADING[waves], frequencies]
-            return met * sea.hs_m / 4 * math.sqrt(2 / WAVE_COMPONENTS)
+            raos: Complexes = table[nodes.speed, MIRRORED_HEADING[headings], frequencies]
+            return raos * sea.hs_m / 4 * math.sqrt(2 / WAVE_COMPONENTS)
 
-        rate_rad_s = 0.02
-        for _ in range(4):
-            roll = amplitudes(response.roll(rate_rad_s, sea.omega_rad_s)) * MIRRORED_ROLL_SIGN[waves]
-            rate_rad_s = math.sqrt(rate_rad_s * float(np.linalg.norm(roll * encounter_rad_s)) / math.sqrt(2))
+        # Her roll damping depends on the rate of roll, so the two are brought to agree.
+        rate_rad_s = _FIRST_ROLL_RATE_RAD_S
+        for _ in range(_DAMPING_ITERATIONS):
+            roll = amplitudes(response.roll(rate_rad_s, sea.omega_rad_s)) * MIRRORED_ROLL_SIGN[headings]
+            rate_amplitude_rad_s = float(np.linalg.norm(roll * encounter_rad_s))
+            rate_rad_s = math.sqrt(rate_rad_s * rate_amplitude_rad_s / math.sqrt(2))
         heave, pitch = resample(np.stack([response.heave, response.pitch]), response.omega_rad_s, sea.omega_rad_s, -1)
         return np.array([amplitudes(heave), roll, amplitudes(pitch)]), np.exp(-1j * encounter_rad_s)
 
 
-def _degrees_minutes(angle_rad: float, digits: int, sides: str) -> tuple[str, str]:
+def _degrees_minutes(angle_rad: float, digits: int, positive: str, negative: str) -> tuple[str, str]:
+    """Return the two NMEA fields of a latitude or a longitude."""
     degrees, minutes = divmod(round(abs(math.degrees(angle_rad)) * 60, 5), 60)
-    return f"{degrees:0{digits}.0f}{minutes:08.5f}", sides[angle_rad < 0]
+    return f"{degrees:0{digits}.0f}{minutes:08.5f}", negative if angle_rad < 0 else positive
 
 
 def _bearing(angle_rad: float) -> str:
     return f"{round(math.degrees(angle_rad), 1) % 360:.1f}"
 
 
-class Voyage:
-    """She follows the channel's centreline, or without a channel holds `ordered_heading_rad` in the open sea.
+def _fix_sentence(time: datetime, position: Position, knots: str, course_rad: float) -> str:
+    latitude_rad, longitude_rad = position
+    latitude = _degrees_minutes(latitude_rad, 2, "N", "S")
+    longitude = _degrees_minutes(longitude_rad, 3, "E", "W")
+    course = _bearing(course_rad)
+    return sentence("GPRMC", f"{time:%H%M%S}", "A", *latitude, *longitude, knots, course, f"{time:%d%m%y}", "", "", "A")
 
-    Change the orders and `sea` between calls of `second`.
+
+def _attitude_sentence(heave_m: float, roll_rad: float, pitch_rad: float) -> str:
+    """Return her motions as XDR. The models take pitch with the bow down, and the sentence with the bow up."""
+    roll = f"A,{math.degrees(wrap_rad(roll_rad)):.2f},D,ROLL"
+    pitch = f"A,{math.degrees(wrap_rad(-pitch_rad)):.2f},D,PITCH"
+    return sentence("IIXDR", roll, pitch, f"D,{heave_m:.2f},M,HEAVE")
+
+
+def _sea_sentence(time: datetime, sea: Sea) -> str:
+    """Return a Nortek wave report with Hm0, Tp, and the direction at the peak and in the mean."""
+    direction = _bearing(sea.from_rad)
+    heights = f"{sea.hs_m:.2f}", _NOT_MEASURED, _NOT_MEASURED, _NOT_MEASURED
+    periods = _NOT_MEASURED, f"{sea.tp_s:.2f}", _NOT_MEASURED
+    directions = direction, _NOT_MEASURED, direction
+    return sentence(
+        "PNORW", f"{time:%m%d%y}", f"{time:%H%M%S}", "3", "4", *heights, *periods, *directions, _NOT_MEASURED
+    )
+
+
+class Voyage:
+    """A simulated ship and her instruments.
+
+    She follows the channel's centreline, or without a channel holds `ordered_heading_rad` in the open sea. Change the
+    orders and `sea` between calls of `second`.
     """
 
     def __init__(
@@ -93,83 +158,106 @@ class Voyage:
         seed: int = 0,
         motion: RealMotion | None = None,
     ) -> None:
-        self.time_s, self.sea = start_s, Sea(0.0, 8.0, 0.0)
-        self.ordered_speed_m_s = self.speed_m_s = speed_m_s
-        self._setup, self._motion = setup, motion or WaveMotion(setup.ship, seed)
-        self._position, self._legs, self._sailed_m = OPEN_SEA, [], 0.0
-        if channel := setup.environment.channel:
+        self._setup = setup
+        self._motion = motion or WaveMotion(setup.ship, seed)
+        self._position = OPEN_SEA
+        self._legs_ahead: list[Leg] = []
+        self._along_leg_m = 0.0
+        channel = setup.environment.channel
+        if channel:
             first = -1 if backwards else 0
             self._position = Position(float(channel.latitudes_rad[first]), float(channel.longitudes_rad[first]))
-            self._legs = list(channel.travelled(backwards))
-            heading_rad = self._legs[0].course_rad
-        self.ordered_heading_rad = self._heading_rad = heading_rad
-        self._reported: tuple[Sea, float] | None = None
+            self._legs_ahead = list(channel.travelled(backwards))
+            heading_rad = self._legs_ahead[0].course_rad
+        self._heading_rad = heading_rad
+        self._reported_sea: Sea | None = None
+        self._reported_s = -math.inf
+
+        self.time_s = start_s
+        self.sea = Sea(0.0, 8.0, 0.0)
+        self.speed_m_s = speed_m_s
+        self.ordered_speed_m_s = speed_m_s
+        self.ordered_heading_rad = heading_rad
 
     @property
     def has_arrived(self) -> bool:
-        return self._setup.environment.channel is not None and not self._legs
+        """Return whether she has reached the end of the channel. In the open sea she never does."""
+        return self._setup.environment.channel is not None and not self._legs_ahead
 
     def second(self, reports_sea: bool = True) -> list[str]:
-        """The sentences of this second. Then she moves on."""
-        ship, tide = self._setup.ship, self._setup.environment.tide
-        depth_m, reach = OPEN_SEA_DEPTH_M, self._legs[0].reach if self._legs else Reach()
-        if self._legs and tide:
-            level_m = float(np.nan_to_num(tide.level_m(np.array(self.time_s - reach.tide_delay_s))))
-            charted_m = float(np.nan_to_num(self._legs[0].depth_m, nan=depth_m))
-            depth_m = charted_m + level_m * reach.tide_factor + reach.tide_offset_m
-        felt = replace(self.sea, hs_m=self.sea.hs_m * reach.wave_factor)
-        heave_m, roll_rad, pitch_rad, yaw_rad, surge_m_s = self._motion.step(
-            felt, depth_m, self._heading_rad, self.speed_m_s
-        )
-        flicker = self.time_s % 2 - 0.5  # an instrument that never changes is taken to be frozen
-        heave_m, roll_rad = heave_m + 0.012 * flicker, roll_rad + 2e-4 * flicker
+        """Return the sentences of this second, and then move her on."""
+        leg = self._legs_ahead[0] if self._legs_ahead else None
+        reach = leg.reach if leg else Reach()
+        depth_m = self._depth_m(leg)
+        sheltered_sea = replace(self.sea, hs_m=self.sea.hs_m * reach.wave_factor)
+        motions = self._motion.step(sheltered_sea, depth_m, self._heading_rad, self.speed_m_s)
+        heave_m, roll_rad, pitch_rad, off_course_rad, off_speed_m_s = motions
+        flicker = self.time_s % 2 - 0.5
+        heave_m += _HEAVE_FLICKER_M * flicker
+        roll_rad += _ROLL_FLICKER_RAD * flicker
+
+        time = datetime.fromtimestamp(self.time_s, UTC)
+        knots = f"{abs(self.speed_m_s + off_speed_m_s) / KNOT_M_S:.2f}"
+        lines = [
+            _fix_sentence(time, self._position, knots, leg.course_rad if leg else self._heading_rad),
+            sentence("HEHDT", _bearing(self._heading_rad + off_course_rad), "T"),
+            sentence("VWVHW", "", "T", "", "M", knots, "N", "", "K"),
+            self._depth_sentence(depth_m, reach, heave_m),
+            _attitude_sentence(heave_m, roll_rad, pitch_rad),
+        ]
+        is_report_due = self.sea != self._reported_sea or self.time_s - self._reported_s >= SEA_REPORT_S
+        if reports_sea and is_report_due and self.sea.hs_m > 0:
+            lines.append(_sea_sentence(time, self.sea))
+            self._reported_sea = self.sea
+            self._reported_s = self.time_s
+        self._move()
+        return lines
+
+    def _depth_m(self, leg: Leg | None) -> float:
+        """Return the depth of water now. An unknown tide is at datum; an uncharted leg has the open sea's depth."""
+        tide = self._setup.environment.tide
+        if leg is None or tide is None:
+            return OPEN_SEA_DEPTH_M
+        level_m = float(np.nan_to_num(tide.level_m(np.array(self.time_s - leg.reach.tide_delay_s))))
+        charted_m = float(np.nan_to_num(leg.depth_m, nan=OPEN_SEA_DEPTH_M))
+        return charted_m + level_m * leg.reach.tide_factor + leg.reach.tide_offset_m
+
+    def _depth_sentence(self, depth_m: float, reach: Reach, heave_m: float) -> str:
+        """Return what the echo sounder reads, after her sinkage in this water, her squat and her heave."""
+        ship = self._setup.ship
         draught_m = ship.particulars.draught_m + float(ship.sinkage_in_m(np.array(reach.density_kg_m3)))
         waterway = draught_m, self.speed_m_s, max(depth_m, draught_m), reach.width_m, reach.bank_slope, reach.trench_m
         squat_m = float(squat(ship.particulars, waterway).mean_m.mean())
         under_keel_m = max(depth_m - draught_m - squat_m + heave_m, 0)
         transducer_m = self._setup.config.vessel.transducer_above_keel_m
-        transducer_m = 0.2 if transducer_m is None else transducer_m
-
-        moment = datetime.fromtimestamp(self.time_s, UTC)
-        clock, knots = f"{moment:%H%M%S}", f"{abs(self.speed_m_s + surge_m_s) / KNOT_M_S:.2f}"
-        course = _bearing(self._legs[0].course_rad if self._legs else self._heading_rad)
-        place = *_degrees_minutes(self._position[0], 2, "NS"), *_degrees_minutes(self._position[1], 3, "EW")
-        attitude = (
-            f"A,{math.degrees(wrap_rad(angle)):.2f},D,{name}"
-            for angle, name in ((roll_rad, "ROLL"), (-pitch_rad, "PITCH"))
-        )
-        lines = [
-            sentence("GPRMC", clock, "A", *place, knots, course, f"{moment:%d%m%y}", "", "", "A"),
-            sentence("HEHDT", _bearing(self._heading_rad + yaw_rad), "T"),
-            sentence("VWVHW", "", "T", "", "M", knots, "N", "", "K"),
-            sentence("SDDPT", f"{max(under_keel_m + transducer_m, 0.01):.2f}", f"{-transducer_m:.2f}"),
-            sentence("IIXDR", *attitude, f"D,{heave_m:.2f},M,HEAVE"),
-        ]
-        due = self._reported is None or self._reported[0] != self.sea or self.time_s - self._reported[1] >= SEA_REPORT_S
-        if reports_sea and due and self.sea.hs_m > 0:
-            self._reported = self.sea, self.time_s
-            hs, tp, direction = f"{self.sea.hs_m:.2f}", f"{self.sea.tp_s:.2f}", _bearing(self.sea.from_rad)
-            figures = hs, "-9", "-9", "-9", "-9", tp, "-9", direction, "-9", direction, "-9"
-            lines.append(sentence("PNORW", f"{moment:%m%d%y}", clock, "3", "4", *figures))
-        self._move()
-        return lines
+        if transducer_m is None:
+            transducer_m = _TRANSDUCER_ABOVE_KEEL_M
+        return sentence("SDDPT", f"{max(under_keel_m + transducer_m, 0.01):.2f}", f"{-transducer_m:.2f}")
 
     def _move(self) -> None:
-        length_m = self._setup.ship.particulars.length_m
-        handling, most_turn_rad = self._setup.handling, max(self.speed_m_s, 1.0) / (2 * length_m)
-        self.speed_m_s += min(
-            max(self.ordered_speed_m_s - self.speed_m_s, -handling.slowing_m_s2), handling.speeding_up_m_s2
-        )
+        """Move her on by a second, changing speed and heading no faster than she can."""
+        handling = self._setup.handling
+        turning_radius_m = _TURNING_RADIUS_LENGTHS * self._setup.ship.particulars.length_m
+        most_turn_rad = max(self.speed_m_s, _STEERAGE_M_S) / turning_radius_m
+        wanted_change_m_s = self.ordered_speed_m_s - self.speed_m_s
+        self.speed_m_s += min(max(wanted_change_m_s, -handling.slowing_m_s2), handling.speeding_up_m_s2)
         self.time_s += 1
-        to_go_m = self.speed_m_s
-        while self._legs and to_go_m > 0:
-            leg = self._legs[0]
-            run_m = min(to_go_m, leg.length_m - self._sailed_m)
+
+        beyond_channel_m = self._follow_channel(self.speed_m_s)
+        wanted_turn_rad = wrap_rad(self.ordered_heading_rad - self._heading_rad)
+        self._heading_rad += min(max(wanted_turn_rad, -most_turn_rad), most_turn_rad)
+        self._position = Position(*sail(*self._position, self._heading_rad, beyond_channel_m))
+
+    def _follow_channel(self, distance_m: float) -> float:
+        """Sail this far along the legs ahead, and return what is left of the distance when they run out."""
+        while self._legs_ahead and distance_m > 0:
+            leg = self._legs_ahead[0]
+            run_m = min(distance_m, leg.length_m - self._along_leg_m)
             self._position = Position(*sail(*self._position, leg.course_rad, run_m))
-            self.ordered_heading_rad, self._sailed_m, to_go_m = leg.course_rad, self._sailed_m + run_m, to_go_m - run_m
-            if to_go_m > 0:
-                self._legs, self._sailed_m = self._legs[1:], 0.0
-        self._heading_rad += min(
-            max(wrap_rad(self.ordered_heading_rad - self._heading_rad), -most_turn_rad), most_turn_rad
-        )
-        self._position = Position(*sail(*self._position, self._heading_rad, to_go_m))
+            self.ordered_heading_rad = leg.course_rad
+            self._along_leg_m += run_m
+            distance_m -= run_m
+            if distance_m > 0:
+                del self._legs_ahead[0]
+                self._along_leg_m = 0.0
+        return distance_m

@@ -8,11 +8,11 @@ import numpy as np
 import trimesh
 from scipy.signal import find_peaks
 
-from keelwatch.models.simulator import dynamics
+from keelwatch.models.simulator import state as layout
 from keelwatch.models.simulator.memory import DAMPING_RATIO, fit_memory
 from keelwatch.models.simulator.run import Case, Model, Simulator, run_case
 from keelwatch.models.simulator.vectors import axes_of
-from keelwatch.models.simulator.waves import Components, meet
+from keelwatch.models.simulator.waves import Components, waves_for_ship
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.setup.prepare import radiations
 from tests.references import brute_force
@@ -32,11 +32,11 @@ def in_wave(model, speed_m_s=0.0, amplitude_m=0.0, omega_rad_s=1.0, heading_step
     """She heads north in one regular wave, whose crest is at the start at time 0."""
     wave = Components(np.array([amplitude_m]), np.array([omega_rad_s]), np.array([heading_step]), np.zeros(1))
     given = model.orders(0.0, speed_m_s, (0.0, 0.0), 0.0, 0)._replace(**orders)
-    return Simulator(model.vessel, meet(wave, model.radiation, speed_m_s), given, model.steps_per_s)
+    return Simulator(model.vessel, waves_for_ship(wave, model.radiation, speed_m_s), given, model.steps_per_s)
 
 
 def heeled(simulator, roll_deg):
-    simulator.state[dynamics.ATTITUDE : dynamics.ATTITUDE + 2] = np.cos(np.radians([roll_deg / 2, 90 - roll_deg / 2]))
+    simulator.state[layout.ATTITUDE : layout.ATTITUDE + 2] = np.cos(np.radians([roll_deg / 2, 90 - roll_deg / 2]))
     return simulator
 
 
@@ -106,18 +106,16 @@ def decay_period_s(model):
 
 def energy(vessel, state):
     """Kinetic, and potential from the wet volume as trimesh cuts it: ∫ z dV = ∮ z² n_z dS / 2."""
-    turn = np.array(axes_of(state[dynamics.ATTITUDE :])[:3])
-    points = vessel.skin.points_m @ turn.T + (0, 0, state[dynamics.UP])
+    turn = np.array(axes_of(state[layout.ATTITUDE :])[:3])
+    points = vessel.skin.points_m @ turn.T + (0, 0, state[layout.UP])
     wet, faces, _ = trimesh.intersections.slice_faces_plane(
         points, vessel.skin.triangles.astype(int), np.array([0.0, 0, -1]), np.zeros(3)
     )
     corners = wet[faces]
     z, upward = corners[:, :, 2], np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2] / 2
-    motion = state[dynamics.VELOCITY : dynamics.VELOCITY + 6]
+    motion = state[layout.VELOCITY : layout.VELOCITY + 6]
     kinetic = motion @ (np.diag(vessel.rigid) + vessel.memory.infinite_mass) @ motion / 2
-    return kinetic + G * (
-        vessel.volume_m3 * state[dynamics.UP] - upward @ (z.sum(axis=1) ** 2 + (z**2).sum(axis=1)) / 24
-    )
+    return kinetic + G * (vessel.volume_m3 * state[layout.UP] - upward @ (z.sum(axis=1) ** 2 + (z**2).sum(axis=1)) / 24)
 
 
 def energy_drift(model, roll_deg, rolls):

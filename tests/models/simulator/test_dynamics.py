@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 from keelwatch.models.ship.ship import GzCurve, Well
-from keelwatch.models.simulator import dynamics
+from keelwatch.models.simulator import state as layout
 from keelwatch.models.simulator.run import Case, run_case
 from keelwatch.models.simulator.statistics import steepness, summarise
 from keelwatch.models.simulator.well import over_sill, settle
@@ -34,7 +34,7 @@ def test_the_memory_functions_give_back_added_mass_and_damping():
 def test_in_calm_water_she_returns_to_her_draught_and_decays_at_her_natural_period():
     model = trawler()
     simulator = heeled(in_wave(model), 5)
-    simulator.state[dynamics.UP] += 0.3
+    simulator.state[layout.UP] += 0.3
     last = simulator.run(400)[-1]
     assert [last["heave_m"], last["pitch_rad"], last["over_port_m"]] == pytest.approx([0, 0, 2.64 - 3.4], abs=0.02)
     assert model.vessel.volume_m3 == pytest.approx(0.5 * 24.6 * 6.57 * 2.64, rel=0.01)
@@ -122,7 +122,7 @@ def test_the_level_holds_the_volume_with_the_moments_that_random_points_count(ro
 def with_water(volume_m3, port_area_m2):
     model = trawler()
     simulator = in_wave(replace(model, ship=replace(model.ship, well=Well(4, 1.0, port_area_m2))))
-    simulator.state[dynamics.WATER] = volume_m3
+    simulator.state[layout.WATER] = volume_m3
     return simulator
 
 
@@ -144,8 +144,8 @@ def test_a_flooded_well_drains_as_the_orifice_formula_says():
 def test_water_on_deck_is_what_came_in_less_what_left_and_never_more_than_the_well(feels_approach):
     simulator = in_wave(replace(trawler(), feels_approach=feels_approach), 3.0, 1.6, 1.1, 10)
     water_m3, state = simulator.run(120)["water_m3"], simulator.state
-    assert state[dynamics.SHIPPED] > 50
-    assert state[dynamics.WATER] == pytest.approx(state[dynamics.SHIPPED] - state[dynamics.DRAINED], abs=1e-9)
+    assert state[layout.SHIPPED] > 50
+    assert state[layout.WATER] == pytest.approx(state[layout.SHIPPED] - state[layout.DRAINED], abs=1e-9)
     assert -1e-9 <= water_m3.min() <= water_m3.max() <= simulator.vessel.well.capacity_m3 + 1e-9
 
 
