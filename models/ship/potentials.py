@@ -15,11 +15,12 @@ from keelwatch.models.ship.panels import Panels
 logging.getLogger("capytaine").setLevel(logging.ERROR)  # it writes its warnings to standard output
 
 _LID_FROM = 0.7
-"""Of ω² T / g. No irregular frequency lies below 1."""
+"""The lid is used above this value of ω² T / g. It leaves a margin, since no irregular frequency lies below 1."""
 
 
 @functools.cache
 def green_function() -> Any:
+    """Return Capytaine's Green function, which is tabulated at the first call."""
     # The Fortran Prony fit reaches below kh = 0.13 and, unlike the default, gives the same result every time.
     return capytaine.Delhommeau(
         finite_depth_prony_decomposition_method="fortran",
@@ -33,30 +34,48 @@ def green_function() -> Any:
 
 @functools.lru_cache(maxsize=2)
 def _meshes(panels: Panels, with_lid: bool) -> tuple[Any, Any]:
-    """The whole hull, and its port half."""
-    corners_m = np.concatenate([panels.corners_m, panels.lid_corners_m]) if with_lid else panels.corners_m
+    """Return Capytaine's meshes of the whole hull and of its port half."""
+    corners_m = panels.corners_m
+    if with_lid:
+        corners_m = np.concatenate([corners_m, panels.lid_corners_m])
     faces = np.arange(4 * len(corners_m)).reshape(-1, 4)
     half = capytaine.Mesh(corners_m.reshape(-1, 3), faces, auto_clean=False, auto_check=False)
-    return capytaine.ReflectionSymmetricMesh(half, plane="xOz").merged(), half
+    whole = capytaine.ReflectionSymmetricMesh(half, plane="xOz").merged()
+    return whole, half
+
+
+def _solve_at(panels: Panels, depth_m: float, k_rad_m: float) -> Complexes:
+    """Return ψ at one wave number, as [mode, port panel]."""
+    frequency_parameter = k_rad_m * np.tanh(k_rad_m * depth_m) * panels.depth_m  # ω² T / g
+    whole, half = _meshes(panels, bool(frequency_parameter > _LID_FROM))
+    single_layer, double_layer = green_function().evaluate(whole, half, water_depth=depth_m, wavenumber=k_rad_m)
+
+    on_hull = len(panels.corners_m)
+    to_port = half.nb_faces
+    normal_velocity = np.zeros((to_port, 6))  # nothing flows through the lid
+    normal_velocity[:on_hull] = (panels.mode_areas / np.linalg.norm(panels.mode_areas[:3], axis=0)).T
+
+    # The sources to starboard mirror those to port, so the even and the odd modes are each a problem of half the size.
+    potentials = np.empty((6, on_hull), dtype=complex)
+    for parity in (1, -1):
+        modes = parity == PARITY
+        velocity_per_source = double_layer[:to_port] + parity * double_layer[to_port:]
+        potential_per_source = single_layer[:to_port] + parity * single_layer[to_port:]
+        sources = np.linalg.solve(velocity_per_source, normal_velocity[:, modes])
+        potentials[modes] = (potential_per_source @ sources)[:on_hull].T
+    return potentials
 
 
 def solve_potentials(
     panels: Panels, depth_m: float, wave_numbers_rad_m: Floats, advance: Callable[[], None] = lambda: None
 ) -> Complexes:
-    """ψ as [frequency, mode, port panel]: the potential on the hull for a unit normal velocity n_j."""
-    on_hull = len(panels.corners_m)
-    velocity = np.zeros((on_hull + len(panels.lid_corners_m), 6))
-    velocity[:on_hull] = (panels.mode_areas / np.linalg.norm(panels.mode_areas[:3], axis=0)).T
+    """Return ψ, the potential on the hull for a unit normal velocity n_j, as [frequency, mode, port panel].
 
-    potentials = np.empty((len(wave_numbers_rad_m), 6, on_hull), dtype=complex)
-    for index, k in enumerate(wave_numbers_rad_m):
-        whole, half = _meshes(panels, bool(k * np.tanh(k * depth_m) * panels.depth_m > _LID_FROM))
-        count = half.nb_faces
-        single, double = green_function().evaluate(whole, half, water_depth=depth_m, wavenumber=k)
-        for sign in (1, -1):
-            modes = sign == PARITY
-            sources = np.linalg.solve(double[:count] + sign * double[count:], velocity[:count, modes])
-            potentials[index, modes] = ((single[:count] + sign * single[count:]) @ sources)[:on_hull].T
+    `advance` is called after each frequency. Raise ValueError if the result is not finite.
+    """
+    potentials = np.empty((len(wave_numbers_rad_m), 6, len(panels.corners_m)), dtype=complex)
+    for index, k_rad_m in enumerate(wave_numbers_rad_m):
+        potentials[index] = _solve_at(panels, depth_m, k_rad_m)
         advance()
     if not np.isfinite(potentials).all():
         raise ValueError("the panel solver gave no finite result for this hull")

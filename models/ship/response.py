@@ -15,17 +15,23 @@ HEADINGS_RAD = np.arange(DIRECTIONS // 2 + 1) * DIRECTION_STEP_RAD
 
 _STEPS = np.arange(DIRECTIONS)
 MIRRORED_HEADING = np.minimum(_STEPS, DIRECTIONS - _STEPS)
-MIRRORED_ROLL_SIGN = np.where(_STEPS > DIRECTIONS // 2, -1.0, 1.0)
+"""For each relative wave heading round the whole circle, the index in `HEADINGS_RAD` of itself or its mirror image."""
 
-# Rice's equivalent linear damping for Gaussian roll: b1 + √(8/π) σ(φ') b2.
+MIRRORED_ROLL_SIGN = np.where(_STEPS > DIRECTIONS // 2, -1.0, 1.0)
+"""For the same headings, the factor on roll, which changes sign in the mirror."""
+
 EQUIVALENT_QUADRATIC = math.sqrt(8 / math.pi)
+"""The factor in the equivalent linear damping of Gaussian roll, b1 + √(8/π) σ(φ') b2. It is E|φ'|³ / σ(φ')³."""
+
+_LEAST_DEPTH_M = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Raos:
-    """Motions about midships as [depth, speed, heading, ω], in m or rad per metre of wave amplitude.
+    """Response amplitude operators about midships, as [depth, speed, heading, ω].
 
-    Heave is up, roll starboard down and pitch bow down; the time factor is e^(−iωt).
+    They are in m or rad per metre of wave amplitude. Heave is up, roll starboard down and pitch bow down, and the time
+    factor is e^(−iωt).
     """
 
     depths_m: Floats
@@ -39,11 +45,10 @@ class Raos:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The surfaces at one depth, as [speed, heading, ω].
+    """The response surfaces at one depth, as [speed, heading, ω] per metre of wave amplitude.
 
     Roll is kept as the oscillator φ'' + b1 φ' + b2 φ' |φ'| + ω0² φ = forcing. Its sharp resonance then needs no fine
-    grid, and its damping can follow the sea at hand. `given_roll` is a user's own roll RAO, which replaces it in
-    the linear motions.
+    grid, and its damping can follow the sea at hand.
     """
 
     depth_m: float
@@ -53,31 +58,49 @@ class Response:
     pitch: Complexes
     roll_forcing_rad_s2: Complexes
     gm_change_m: Complexes
+    """The change of GM as the wave passes, which drives parametric roll."""
     roll_frequency_rad_s: float
+    """ω0."""
     linear_damping_1_s: Floats
+    """b1 at each speed."""
     quadratic_damping_1_rad: Floats
+    """b2 at each speed."""
     given_roll: Complexes | None = None
+    """A user's own roll RAO, which replaces the oscillator in the linear motions."""
 
     def roll(self, rate_std_rad_s: float, omega_rad_s: Floats) -> Complexes:
-        """The linear roll RAO, with the damping that is equivalent at the given standard deviation of roll rate."""
+        """Return the linear roll RAO as [speed, heading, `omega_rad_s`].
+
+        Its damping is the one that is equivalent at the given standard deviation of the rate of roll.
+        """
         if self.given_roll is not None:
             return resample(self.given_roll, self.omega_rad_s, omega_rad_s, -1)
-        forcing = resample(self.roll_forcing_rad_s2, self.omega_rad_s, omega_rad_s, -1)
-        met = encounter_frequency(omega_rad_s, self.depth_m, self.speeds_m_s, HEADINGS_RAD)
-        damping = self.linear_damping_1_s + EQUIVALENT_QUADRATIC * rate_std_rad_s * self.quadratic_damping_1_rad
-        roll: Complexes = forcing / (self.roll_frequency_rad_s**2 - met**2 - 1j * met * damping[:, None, None])
+        forcing_rad_s2 = resample(self.roll_forcing_rad_s2, self.omega_rad_s, omega_rad_s, -1)
+        encounter_rad_s = encounter_frequency(omega_rad_s, self.depth_m, self.speeds_m_s, HEADINGS_RAD)
+        damping_1_s = self.linear_damping_1_s + EQUIVALENT_QUADRATIC * rate_std_rad_s * self.quadratic_damping_1_rad
+        impedance = roll_impedance(self.roll_frequency_rad_s, encounter_rad_s, damping_1_s[:, None, None])
+        roll: Complexes = forcing_rad_s2 / impedance
         return roll
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """The range over which the surfaces rest on a solution or on data. Outside it the nearest value is held."""
+    """The ranges over which the surfaces rest on a solution or on data. Outside them the nearest value is held."""
 
     depths_m: tuple[float, float]
     speeds_m_s: tuple[float, float]
     omega_rad_s: tuple[float, float]
 
 
+def roll_impedance(natural_rad_s: float, encounter_rad_s: Floats, damping_1_s: Floats | float) -> Complexes:
+    """Return the forcing that gives a linear oscillator a unit of roll: ω0² − ωe² − i ωe b, in 1/s²."""
+    impedance: Complexes = natural_rad_s**2 - encounter_rad_s**2 - 1j * encounter_rad_s * damping_1_s
+    return impedance
+
+
 def depth_coordinate(depth_m: Floats) -> Floats:
-    """What is interpolated between depths: it rises with depth, stays finite, and follows a long wave's slope."""
-    return -(np.maximum(depth_m, 1e-3) ** -0.5)
+    """Return −1/√depth, in which responses are interpolated between depths.
+
+    It rises with depth, stays finite in deep water, and follows the slope of a long wave.
+    """
+    return -(np.maximum(depth_m, _LEAST_DEPTH_M) ** -0.5)

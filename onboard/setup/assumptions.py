@@ -12,32 +12,45 @@ _LEG_ASSUMPTIONS = {
     "wave_factor": "the sea is the same in every leg",
     "tide_delay_min": "the tide comes at the same time in every leg",
 }
+_LISTED_LIMITS = ("touch_probability", "capsize_probability", "roll_deg", "list_deg")
 
 
 def _channel_assumptions(config: Config, channel: Channel) -> list[str]:
-    assert config.channel and config.tide
+    """Return the assumptions that matter only to grounding."""
+    assert config.channel
+    assert config.tide
     datum = f" ({config.tide.datum})" if config.tide.datum else ""
     assumed = [f"tide: levels are above the datum of the channel's depths{datum}"]
-    given = {*channel.columns, *config.channel.model_fields_set}
-    assumed += [f"channel.{key}: {text}" for key, text in _LEG_ASSUMPTIONS.items() if key not in given]
-    if "half_width_m" not in given:
+
+    given_keys = {*channel.columns, *config.channel.model_fields_set}
+    for key, text in _LEG_ASSUMPTIONS.items():
+        if key not in given_keys:
+            assumed.append(f"channel.{key}: {text}")
+    if "half_width_m" not in given_keys:
         assumed.append(f"channel.half_width_m = {config.channel.half_width_m:g}")
-    if None in channel.turn_radii_m[1:]:
+    if None in channel.turn_radii_m[1:]:  # there is no turn at the first waypoint
         assumed.append(f"channel.turn_radius_m: {USUAL_TURN_RADIUS_LENGTHS:g} ship lengths where none is given")
+
     if "water_density_kg_m3" not in config.loading.model_fields_set:
         assumed.append("loading.water_density_kg_m3: her draughts were read in sea water, 1025")
-    if any(reach.is_soft for reach in channel.reaches) and "penetration_m" not in config.limits.model_fields_set:
+    has_soft_bed = any(reach.is_soft for reach in channel.reaches)
+    if has_soft_bed and "penetration_m" not in config.limits.model_fields_set:
         assumed.append(f"limits.penetration_m = {config.limits.penetration_m:g}: allowed on a soft bed")
-    return assumed + [
-        f"{table}: none, unless it is measured" for table in ("current", "wind") if not getattr(config, table)
-    ]
+    if config.current is None:
+        assumed.append("current: none, unless it is measured")
+    if config.wind is None:
+        assumed.append("wind: none, unless it is measured")
+    return assumed
 
 
 def assumptions(config: Config, findings: Findings, channel: Channel | None) -> list[str]:
-    assumed = findings.assumptions + (_channel_assumptions(config, channel) if channel else [])
+    """Return all that is assumed: about the ship, then her channel if she has one, the sea and the limits."""
+    assumed = list(findings.assumptions)
+    if channel is not None:
+        assumed += _channel_assumptions(config, channel)
     if config.sea.spread_deg is None:
         assumed.append("sea.spread_deg: cos² spreading, and JONSWAP where no spectrum is given")
-    for key in ("touch_probability", "capsize_probability", "roll_deg", "list_deg"):
+    for key in _LISTED_LIMITS:
         if key not in config.limits.model_fields_set:
             assumed.append(f"limits.{key} = {getattr(config.limits, key):g}")
     if config.limits.least_clearance_m is None:

@@ -8,27 +8,35 @@ from pydantic import ValidationError
 from keelwatch.drivers.files.routes.route_files import GROUP_COLUMNS, Waypoint, read_route, with_depths
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.channel import Channel, Reach
-from keelwatch.onboard.config import environment_tables
+from keelwatch.onboard.config.environment_tables import ChannelTable, LegSettings, RouteTable
 from keelwatch.onboard.config.loader import explain
 
+SHORTEST_LEG_M = 1
 LONGEST_SOUNDED_LEG_M = 500_000
+"""A longer leg with a depth is refused. A design choice: it is more likely a mistyped position than a channel."""
+
+_KNOWN_COLUMNS = {"", "name", "lat", "lon", "depth_m", *GROUP_COLUMNS, *LegSettings.model_fields}
+_MOST_LEGS_NAMED = 8
 
 
-def _leg_settings(
-    point: Waypoint, usual: environment_tables.ChannelTable, beam_m: float
-) -> environment_tables.LegSettings:
-    keys, row = environment_tables.LegSettings.model_fields, point.row
-    own = {key: row.cells[key].lower() if key == "bottom" else row.number(key) for key in keys if row.cells.get(key)}
+def _leg_settings(start: Waypoint, table: ChannelTable, beam_m: float) -> LegSettings:
+    """Return the settings of the leg from a waypoint: its own filled cells, or else the channel's. Raise InputError."""
+    values = table.model_dump(include=set(LegSettings.model_fields))
+    for key in LegSettings.model_fields:
+        cell = start.row.cells.get(key)
+        if cell:
+            values[key] = cell.lower() if key == "bottom" else start.row.number(key)
     try:
-        leg = environment_tables.LegSettings.model_validate(usual.model_dump(include=set(keys)) | own)
+        leg = LegSettings.model_validate(values)
     except ValidationError as errors:
-        raise point.error(explain(errors)) from None
+        raise start.error(explain(errors)) from None
     if leg.width_m and leg.width_m < beam_m:
-        raise point.error(f"width_m is {leg.width_m:g}, less than her beam. Check it")
+        raise start.error(f"width_m is {leg.width_m:g}, less than her beam. Check it")
     return leg
 
 
-def _reach(leg: environment_tables.LegSettings) -> Reach:
+def _reach(leg: LegSettings) -> Reach:
+    """Return a leg's settings in the models' units, with infinity where there is no bank or limit."""
     return Reach(
         width_m=leg.width_m or math.inf,
         bank_slope=leg.bank_slope,
@@ -46,35 +54,53 @@ def _reach(leg: environment_tables.LegSettings) -> Reach:
     )
 
 
-def read_channel(
-    given: environment_tables.RouteTable, table: environment_tables.ChannelTable, beam_m: float, warnings: list[str]
-) -> Channel:
-    """A leg without a depth has NaN."""
-    route = read_route(given.file, given.route)
-    points = (with_depths(route, given.depths) if given.depths else route).waypoints
-    legs = [_leg_settings(point, table, beam_m) for point in points[:-1]]
-    latitudes_rad, longitudes_rad = np.radians([(point.latitude_deg, point.longitude_deg) for point in points]).T
-    channel = Channel(
-        tuple(point.name for point in points),
-        latitudes_rad,
-        longitudes_rad,
-        np.array([point.depth_m for point in points[:-1]], dtype=float),
-        table.half_width_m,
-        tuple(map(_reach, legs)),
-        tuple(leg.turn_radius_m for leg in legs),
-        tuple(sorted({column for point in points for column in point.row.cells})),
-    )
-    for leg, point in zip(channel.legs, points[1:], strict=True):
-        if leg.length_m < 1:
-            raise point.error("is at the same place as the waypoint before it. Remove one")
+def _check_leg_lengths(channel: Channel, waypoints: list[Waypoint]) -> None:
+    """Raise InputError for a waypoint that repeats the one before it, or lies implausibly far from it."""
+    for leg, end in zip(channel.legs, waypoints[1:], strict=True):
+        if leg.length_m < SHORTEST_LEG_M:
+            raise end.error("is at the same place as the waypoint before it. Remove one")
         if leg.length_m > LONGEST_SOUNDED_LEG_M and not math.isnan(leg.depth_m):
-            raise point.error(f"is {leg.length_m / 1000:.0f} km from the waypoint before it. Check lat and lon")
-    known = {"", "name", "lat", "lon", "depth_m", *GROUP_COLUMNS, *environment_tables.LegSettings.model_fields}
-    if unused := sorted(set(channel.columns) - known):
-        warnings.append(f"{given.file.name}: these columns are not used: {', '.join(unused)}")
-    if names := [leg.name for leg in channel.legs if math.isnan(leg.depth_m)]:
+            raise end.error(f"is {leg.length_m / 1000:.0f} km from the waypoint before it. Check lat and lon")
+
+
+def _warnings(channel: Channel, file_name: str) -> list[str]:
+    """Describe the columns that are not used, and the legs that have no depth."""
+    warnings = []
+    unused_columns = sorted(set(channel.columns) - _KNOWN_COLUMNS)
+    if unused_columns:
+        warnings.append(f"{file_name}: these columns are not used: {', '.join(unused_columns)}")
+    unsounded = [leg.name for leg in channel.legs if math.isnan(leg.depth_m)]
+    if len(unsounded) > _MOST_LEGS_NAMED:
+        unsounded = [*unsounded[:_MOST_LEGS_NAMED], "..."]
+    if unsounded:
         warnings.append(
-            f"{given.file.name}: no depth for {', '.join(names[:8])}{', ...' * (len(names) > 8)}, so the risk there "
-            "is unknown. Give depth_m, or set channel.depths"
+            f"{file_name}: no depth for {', '.join(unsounded)}, so the risk there is unknown. "
+            "Give depth_m, or set channel.depths"
         )
+    return warnings
+
+
+def read_channel(given: RouteTable, table: ChannelTable, beam_m: float, warnings: list[str]) -> Channel:
+    """Read a route and its depths as a channel, and add to `warnings` what is unused or missing.
+
+    A leg without a depth has NaN. Raise InputError.
+    """
+    route = read_route(given.file, given.route)
+    if given.depths:
+        route = with_depths(route, given.depths)
+    waypoints = list(route.waypoints)
+    leg_starts = waypoints[:-1]
+    legs = [_leg_settings(start, table, beam_m) for start in leg_starts]
+    channel = Channel(
+        tuple(point.name for point in waypoints),
+        np.radians([point.latitude_deg for point in waypoints]),
+        np.radians([point.longitude_deg for point in waypoints]),
+        np.array([start.depth_m for start in leg_starts], dtype=float),
+        table.half_width_m,
+        tuple(_reach(leg) for leg in legs),
+        tuple(leg.turn_radius_m for leg in legs),
+        tuple(sorted({column for point in waypoints for column in point.row.cells})),
+    )
+    _check_leg_lengths(channel, waypoints)
+    warnings.extend(_warnings(channel, given.file.name))
     return channel
