@@ -48,6 +48,10 @@ def hulls():
         ("card and KG", ships.dtmb(vessel=card, loading={"kg_m": 7.555})),
     ):
         print(f"DTMB 5415 {name}: GZ error at 0 to 60°", ships.dtmb_gz_errors(ship), f"default {ship.errors.gz_m:.3f}")
+    independent = {f"Sofia {condition}": ships.sofia_gz_misses(condition) for condition in (1, 2, 3, 4)}
+    independent |= {name: ships.gz_misses_against_lines(name) for name in ("dtc", "dragger15")}
+    for name, misses in independent.items():
+        print(f"{name} from particulars: GZ error from 5°", misses.in_m, "in stated errors", misses.in_stds)
     _, _, fit, predicted = ships.kvlcc2()
     print(f"KVLCC2 fit: {fit}; period and peak errors", np.array(ships.kvlcc2_fit_errors()))
     omega = predicted.roll_frequency_rad_s

@@ -22,7 +22,7 @@ _ERROR_HEEL_RAD = math.radians(40)
 
 # The standard deviation of GZ at that angle, as a fraction of the beam. docs/validation.md has the evidence.
 GZ_ERROR_ESTIMATED = 0.015
-"""Fitted to DTMB 5415, and checked on the booklet of the cargo ship Sofia."""
+"""Fitted to DTMB 5415. It covers a cargo ship and a container ship, but is a third of the miss on a 15 m dragger."""
 GZ_ERROR_MESH = 0.002
 """A design choice: about four times the difference from the published curve of DTMB 5415."""
 GZ_ERROR_BOOKLET = 0.002
