@@ -5,12 +5,15 @@ import sys
 
 import zmq
 
+VALID_FOR_MS = 3000  # a state is out of date after this long
+
 socket = zmq.Context().socket(zmq.SUB)
 socket.subscribe("state")
 socket.connect(sys.argv[1])
 while True:
-    if socket.poll(3000):
-        state = json.loads(socket.recv_multipart()[1])
+    if socket.poll(VALID_FOR_MS):
+        topic, payload = socket.recv_multipart()
+        state = json.loads(payload)
         print(state["time"], state["ukc"]["status"], state["capsize"]["status"], flush=True)
     else:
         print("no advice", flush=True)  # silence is not safety

@@ -1,6 +1,6 @@
 """The passage plan for the exchange between master and pilot, on one page."""
 
-from typing import Any
+from typing import NamedTuple
 
 import matplotlib
 import numpy as np
@@ -13,101 +13,194 @@ from keelwatch.onboard.advice import words
 from keelwatch.onboard.fusion.sea_and_tide import configured_sea
 from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay import paper
-from keelwatch.replay.paper import Paper, PaperTable, chance, figure, under_keel_m
+from keelwatch.replay.paper import Paper, PaperTable, chance_text, figure_text
 
 MOST_ROWS = 12
-_FIGURES = "water_depth_m", "tide_m", "static_ukc_m", "squat_m", "heel_m", "wave_allowance_m"
+"""As many segments as fit on the page."""
+_LONGEST_NAME = 32
+_HEADER = ("Segment", "Enter", "kn", "Water", "Tide", "Static", "Squat", "Heel", "Under keel", "Waves", "Touch")
+_VERDICTS = {"ok": "WITHIN LIMITS", "warning": "NEAR A LIMIT", "alarm": "NOT SAFE"}
+_MOST_SHOWN_CLEARANCE_M = 3
+"""A bed that lies further below her is cut off the chart, which keeps its scale for the tight places."""
 
 
-def _profile(segments: list[Message]) -> str:
-    def column(name: str) -> Floats:
-        return np.repeat(np.array([each[name] for each in segments], dtype=float), 2)
+class _SegmentRecord(NamedTuple):
+    """One segment of the plan. The fields are the columns of the CSV."""
 
-    miles = (column("distance_m") + column("length_m") * np.tile([0, 1], len(segments))) / NAUTICAL_MILE_M
-    bed_m = column("tide_m") - column("water_depth_m")
-    keel_m = bed_m + column("static_ukc_m")
-    sunk_m = keel_m - column("squat_m") - column("heel_m")
-    lowest_m = sunk_m - column("wave_allowance_m")
-    bottom_m = max(np.nanmin(np.fmin(bed_m, lowest_m)), min(np.nanmin(lowest_m), np.nanmax(bed_m)) - 3) - 0.4
-    with matplotlib.rc_context(paper.STYLE):
-        axes = (chart := paper.new_figure(2.0)).add_subplot()
-        axes.plot(miles, keel_m, "k", label="keel at rest")
-        axes.fill_between(miles, keel_m, sunk_m, color="#5c7c9c", lw=0, label="squat and heel")
-        axes.fill_between(
-            miles, sunk_m, lowest_m, fc="#dcebf7", ec="#5c7c9c", hatch="////", lw=0, label="wave allowance"
+    segment: str
+    enter: str
+    speed_kn: float
+    water_depth_m: float | None
+    tide_m: float | None
+    static_ukc_m: float | None
+    squat_m: float | None
+    heel_m: float | None
+    wave_allowance_m: float | None
+    under_keel_m: float | None
+    touch_probability: float | None
+
+
+def _under_keel_m(segment: Message) -> float | None:
+    """Return the clearance after squat and heel, before the waves."""
+    static_m = segment["static_ukc_m"]
+    squat_m = segment["squat_m"]
+    heel_m = segment["heel_m"]
+    if static_m is None or squat_m is None or heel_m is None:
+        return None
+    return float(round(static_m - squat_m - heel_m, 3))
+
+
+def _records(ukc: Message, depart_s: float) -> list[_SegmentRecord]:
+    """Read each segment, with the speed that is ordered there."""
+    segments = ukc["segments"]
+    legs = ukc["plan"]["legs"] if ukc["plan"] else segments
+    return [
+        _SegmentRecord(
+            segment=segment["name"],
+            enter=format_time(depart_s + segment["time_to_s"]),
+            speed_kn=leg["speed_kn"],
+            water_depth_m=segment["water_depth_m"],
+            tide_m=segment["tide_m"],
+            static_ukc_m=segment["static_ukc_m"],
+            squat_m=segment["squat_m"],
+            heel_m=segment["heel_m"],
+            wave_allowance_m=segment["wave_allowance_m"],
+            under_keel_m=_under_keel_m(segment),
+            touch_probability=segment["touch_probability"],
         )
-        axes.fill_between(miles, bed_m, bottom_m - 1e4, color="#b9a583", alpha=0.8, lw=0, label="bed")
-        top_m = np.nanmax(np.fmax(keel_m, bed_m)) + 0.3
-        axes.set(xlim=miles[[0, -1]], ylim=(bottom_m, top_m), xlabel="NM along the route", ylabel="m above chart datum")
+        for segment, leg in zip(segments, legs, strict=True)
+    ]
+
+
+def _row(record: _SegmentRecord) -> list[str]:
+    name = record.segment
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[:_LONGEST_NAME]}…"
+    lengths_m = (
+        record.water_depth_m,
+        record.tide_m,
+        record.static_ukc_m,
+        record.squat_m,
+        record.heel_m,
+        record.under_keel_m,
+        record.wave_allowance_m,
+    )
+    hours_and_minutes = record.enter[11:16]
+    speed = figure_text(record.speed_kn, 1)
+    return [name, hours_and_minutes, speed, *map(figure_text, lengths_m), chance_text(record.touch_probability)]
+
+
+def _tightest_first(record: _SegmentRecord) -> tuple[float, float]:
+    """Return a key that sorts by risk and then by clearance. An unknown risk counts as a certain touch."""
+    return -(record.touch_probability or 1), record.under_keel_m or 0
+
+
+def _segment_table(records: list[_SegmentRecord]) -> PaperTable:
+    """Return the tightest segments, in the order in which she meets them."""
+    tightest = sorted(records, key=_tightest_first)[:MOST_ROWS]
+    title = "Segments, in metres"
+    if len(records) > MOST_ROWS:
+        title += f": the {MOST_ROWS} tightest of {len(records)}; the CSV has all"
+    return PaperTable(title, _HEADER, [_row(record) for record in records if record in tightest])
+
+
+def _profile_svg(segments: list[Message]) -> str:
+    """Draw the bed and her keel along the route."""
+
+    def at_both_ends(name: str) -> Floats:
+        """Return a figure twice for each segment, for its start and its end. One that is unknown is NaN."""
+        return np.repeat(np.array([segment[name] for segment in segments], dtype=float), 2)
+
+    is_end = np.tile([0, 1], len(segments))
+    along_nm = (at_both_ends("distance_m") + at_both_ends("length_m") * is_end) / NAUTICAL_MILE_M
+    bed_m = at_both_ends("tide_m") - at_both_ends("water_depth_m")
+    keel_m = bed_m + at_both_ends("static_ukc_m")
+    sunk_m = keel_m - at_both_ends("squat_m") - at_both_ends("heel_m")
+    lowest_m = sunk_m - at_both_ends("wave_allowance_m")
+
+    deepest_m = np.nanmin(np.fmin(bed_m, lowest_m))
+    cut_off_m = min(np.nanmin(lowest_m), np.nanmax(bed_m)) - _MOST_SHOWN_CLEARANCE_M
+    bottom_m = max(deepest_m, cut_off_m) - 0.4
+    top_m = np.nanmax(np.fmax(keel_m, bed_m)) + 0.3
+
+    with matplotlib.rc_context(paper.STYLE):
+        chart = paper.new_chart(height_in=2.0)
+        axes = chart.add_subplot()
+        axes.plot(along_nm, keel_m, "k", label="keel at rest")
+        axes.fill_between(along_nm, keel_m, sunk_m, color="#5c7c9c", lw=0, label="squat and heel")
+        axes.fill_between(
+            along_nm, sunk_m, lowest_m, fc="#dcebf7", ec="#5c7c9c", hatch="////", lw=0, label="wave allowance"
+        )
+        axes.fill_between(along_nm, bed_m, bottom_m - 1e4, color="#b9a583", alpha=0.8, lw=0, label="bed")
+        axes.set(xlim=along_nm[[0, -1]], ylim=(bottom_m, top_m))
+        axes.set(xlabel="NM along the route", ylabel="m above chart datum")
         chart.legend(loc="outside upper center", ncols=4, frameon=False)
-        return paper.svg(chart)
+        return paper.as_svg(chart)
+
+
+def _danger(segment: Message) -> tuple[float, float]:
+    """Return a key that is greatest for the highest risk, and then for the least to spare."""
+    return segment["touch_probability"] or 0, -(segment["spare_m"] or 0)
 
 
 def _verdict(ukc: Message) -> str:
     if ukc["touch_probability"] is None:
         return f"UNKNOWN: {ukc['reason']}. Do not rely on this plan."
-    leg = max(ukc["segments"], key=lambda each: (each["touch_probability"] or 0, -(each["spare_m"] or 0)))
-    broken = f" Breaks the {words.LIMITS[ukc['binding']]}." if ukc["status"] == "alarm" and ukc["binding"] else ""
-    wait = f" Wait {words.duration(ukc['wait_s'])}." if ukc["wait_s"] else ""
-    word = {"ok": "WITHIN LIMITS", "warning": "NEAR A LIMIT", "alarm": "NOT SAFE"}[ukc["status"]]
-    return (
-        f"{word}: chance of touching {chance(ukc['touch_probability'])}.{broken}{wait} Tightest at {leg['name']}: "
-        f"{figure(under_keel_m(leg))} m under the keel, "
-        f"to cover a wave allowance of {figure(leg['wave_allowance_m'])} m and the errors."
+    sentences = [f"{_VERDICTS[ukc['status']]}: chance of touching {chance_text(ukc['touch_probability'])}."]
+    if ukc["status"] == "alarm" and ukc["binding"]:
+        sentences.append(f"Breaks the {words.LIMITS[ukc['binding']]}.")
+    if ukc["wait_s"]:
+        sentences.append(f"Wait {words.duration(ukc['wait_s'])}.")
+    tightest = max(ukc["segments"], key=_danger)
+    sentences.append(
+        f"Tightest at {tightest['name']}: {figure_text(_under_keel_m(tightest))} m under the keel, "
+        f"to cover a wave allowance of {figure_text(tightest['wave_allowance_m'])} m and the errors."
     )
+    return " ".join(sentences)
+
+
+def _to_the_minute(time: str | None) -> str:
+    return time[:16].replace("T", " ") if time else "unknown"
+
+
+def _sea_words(setup: Setup, time_s: float) -> str:
+    sea = configured_sea(setup, time_s).value
+    if not sea:
+        return "unknown"
+    return f"Hs {sea.hs_m:.1f} m, Tp {sea.tp_s:.0f} s, from {words.bearing(sea.from_rad)}"
+
+
+def _facts(setup: Setup, result: Message, depart_s: float, reverse: bool) -> dict[str, str]:
+    config = setup.config
+    route = setup.environment.route_name or "none"
+    bands = ", ".join(f"{low:g} to {high:g}" for low, high in result["ukc"]["safe_speeds_kn"])
+    datum = config.tide.datum if config.tide else None
+    return {
+        "Route": f"{route}, reversed" if reverse else route,
+        "Loading": config.loading.in_words,
+        "Depart": _to_the_minute(result["depart"]),
+        "Arrive": _to_the_minute(result["arrive"]),
+        "Sea": _sea_words(setup, depart_s),
+        "Safe steady speeds": f"{bands} kn" if bands else "none",
+        "Limit": chance_text(config.limits.touch_probability),
+        "Datum": datum or "the chart's",
+    }
 
 
 def passage_plan(setup: Setup, result: Message, reverse: bool) -> Paper:
-    ukc, depart_s = result["ukc"], parse_time(result["depart"], None)
-    segments, sea = ukc["segments"], configured_sea(setup, depart_s).value
-    orders = ukc["plan"]["legs"] if ukc["plan"] else segments
-    records: list[list[Any]] = [
-        [
-            each["name"],
-            format_time(depart_s + each["time_to_s"]),
-            order["speed_kn"],
-            *(each[key] for key in _FIGURES),
-            under_keel_m(each),
-            each["touch_probability"],
-        ]
-        for each, order in zip(segments, orders, strict=True)
-    ]
-    tightest = sorted(records, key=lambda record: (-(record[-1] or 1), record[-2] or 0))[:MOST_ROWS]
-    rows = [
-        [
-            name[:32] + "…" * (len(name) > 32),
-            time[11:16],
-            figure(knots, 1),
-            *map(figure, (*metres[:-2], metres[-1], metres[-2])),
-            chance(risk),
-        ]
-        for name, time, knots, *metres, risk in (record for record in records if record in tightest)
-    ]
-    header = "Segment", "Enter", "kn", "Water", "Tide", "Static", "Squat", "Heel", "Under keel", "Waves", "Touch"
-    title = "Segments, in metres" + f": the {MOST_ROWS} tightest of {len(records)}; the CSV has all" * (
-        len(records) > MOST_ROWS
-    )
-    bands = ", ".join(f"{low:g} to {high:g}" for low, high in ukc["safe_speeds_kn"])
-    facts = {
-        "Route": f"{setup.environment.route_name}{', reversed' * reverse}",
-        "Loading": setup.config.loading.in_words,
-        "Depart": result["depart"][:16].replace("T", " "),
-        "Arrive": (result["arrive"] or "unknown")[:16].replace("T", " "),
-        "Sea": f"Hs {sea.hs_m:.1f} m, Tp {sea.tp_s:.0f} s, from {words.bearing(sea.from_rad)}" if sea else "unknown",
-        "Safe steady speeds": f"{bands} kn" if bands else "none",
-        "Limit": chance(setup.config.limits.touch_probability),
-        "Datum": (setup.config.tide and setup.config.tide.datum) or "the chart's",
-    }
+    """Return the page and the CSV for the result of `plan`."""
+    ukc = result["ukc"]
+    depart_s = parse_time(result["depart"], None)
+    records = _records(ukc, depart_s)
     html = paper.page(
         setup,
         title="Passage plan",
-        facts=facts.items(),
+        facts=_facts(setup, result, depart_s, reverse),
         verdict=_verdict(ukc),
-        chart=segments and _profile(segments),
+        chart_svg=_profile_svg(ukc["segments"]) if ukc["segments"] else None,
         chart_label="The bed and her keel along the route",
-        tables=[PaperTable(title, header, rows)] * bool(rows),
+        tables=[_segment_table(records)],
         notes=ukc["notes"],
         is_signed=True,
     )
-    columns = "segment", "enter", "speed_kn", *_FIGURES, "under_keel_m", "touch_probability"
-    return Paper(html, paper.as_csv(columns, records))
+    return Paper(html, paper.as_csv(_SegmentRecord._fields, records))

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from keelwatch.models.capsize.refuge import Refuge
-from keelwatch.models.numerics.units import KNOT_M_S
+if TYPE_CHECKING:
+    from keelwatch.models.capsize.refuge import Refuge
 
 LIMITS = {
     "touch_probability": "touch probability",
@@ -42,6 +43,8 @@ def duration(seconds: float) -> str:
 
 
 def knots(speed_m_s: float) -> str:
+    from keelwatch.models.numerics.units import KNOT_M_S  # it brings in numpy, which `keelwatch watch` does without
+
     return f"{round(speed_m_s / KNOT_M_S, 1):g} kn"
 
 
@@ -49,5 +52,5 @@ def bearing(angle_rad: float) -> str:
     return f"{round(math.degrees(angle_rad)) % 360:03d}°"
 
 
-def heading_and_speed(refuge: Refuge) -> str:
+def heading_and_speed(refuge: "Refuge") -> str:
     return f"{bearing(refuge.heading_rad)} at {knots(refuge.speed_m_s)}"

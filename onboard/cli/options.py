@@ -24,3 +24,15 @@ def time_option(flag: str, text: str) -> datetime:
         return datetime.fromtimestamp(parse_time(text, UTC), UTC)
     except ValueError as error:
         raise InputError(f"{flag}: {error}") from None
+
+
+def numbers_option(flag: str, text: str, lowest: float, highest: float, separator: str = ",") -> list[float]:
+    """Read the list of numbers given with `flag`, each of which must be from `lowest` to `highest`."""
+    refusal = f"{flag} is {text!r}. Give numbers from {lowest:g} to {highest:g}, with {separator!r} between them"
+    try:
+        numbers = [float(part) for part in text.split(separator)]
+    except ValueError:
+        raise InputError(refusal) from None
+    if not all(lowest <= number <= highest for number in numbers):
+        raise InputError(refusal)
+    return numbers

@@ -7,9 +7,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from keelwatch.drivers.files.text_files import printable
 from keelwatch.drivers.files.written_times import parse_time
-from keelwatch.models.numerics.units import WATER_DENSITY_KG_M3
-from keelwatch.models.waves.spectrum import PEAK_ENHANCEMENT
-from keelwatch.onboard.config.field_types import Density, File, Name, StrictModel, Zone
+from keelwatch.onboard.config.field_types import SEA_WATER_KG_M3, Density, File, Name, StrictModel, Zone
+
+# The same figure as in models/waves/spectrum.py, which would bring in numpy.
+JONSWAP_PEAK_ENHANCEMENT = 3.3
+"""The γ of the standard JONSWAP spectrum."""
 
 
 def _checked_time(text: str) -> str:
@@ -20,16 +22,23 @@ def _checked_time(text: str) -> str:
     return text
 
 
-Time = Annotated[
-    str,
-    BeforeValidator(lambda time: time.isoformat() if isinstance(time, datetime) else time),
-    AfterValidator(_checked_time),
-]
+def _time_as_text(value: object) -> object:
+    """Accept a time without quotes, which TOML has already read as a datetime."""
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def _number_as_text(value: object) -> object:
+    """Accept a station's number without quotes."""
+    return str(value) if type(value) is int else value
+
+
+Time = Annotated[str, BeforeValidator(_time_as_text), AfterValidator(_checked_time)]
 Station = Annotated[
     Name,
-    BeforeValidator(lambda name: str(name) if type(name) is int else name),
+    BeforeValidator(_number_as_text),
     Field(pattern=r"^[^@]+(@-?\d{1,2}(\.\d+)?, ?-?\d{1,3}(\.\d+)?)?$"),
 ]
+"""A name or number, which may be followed by its latitude and longitude: `002655619@57.888,11.573`."""
 Bearing = Annotated[float, Field(ge=0, le=360)]
 Height = Annotated[float, Field(ge=0, le=30)]
 Period = Annotated[float, Field(ge=1, le=30)]
@@ -37,7 +46,7 @@ Level = Annotated[float, Field(ge=-20, le=20)]
 
 
 class LegSettings(StrictModel):
-    """Each is a key of [channel], and a column of its file that overrides the key for one leg."""
+    """The settings of a leg. Each is a key of [channel], and a column of its file that overrides it for one leg."""
 
     width_m: float | None = Field(default=None, ge=0, le=20_000)
     bank_slope: float = Field(default=0.0, ge=0, le=200)
@@ -45,7 +54,7 @@ class LegSettings(StrictModel):
     turn_radius_m: float | None = Field(default=None, ge=5, le=50_000)
     allowance_m: float = Field(default=0.0, ge=0, le=10)
     bottom: Literal["hard", "soft"] = "hard"
-    water_density_kg_m3: Density = WATER_DENSITY_KG_M3
+    water_density_kg_m3: Density = SEA_WATER_KG_M3
     wave_factor: float = Field(default=1.0, ge=0, le=3)
     tide_delay_min: float = Field(default=0.0, ge=-720, le=720)
     tide_factor: float = Field(default=1.0, ge=0, le=3)
@@ -56,14 +65,19 @@ class LegSettings(StrictModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.least_speed_kn > (self.speed_limit_kn or 60):
+        if self.speed_limit_kn is not None and self.least_speed_kn > self.speed_limit_kn:
             raise ValueError("least_speed_kn is more than speed_limit_kn. Check both")
-        if self.width_m is None and (self.trench_m or self.bank_slope) and type(self) is LegSettings:
+        has_banks = bool(self.trench_m or self.bank_slope)
+        # [channel] itself may give the banks, and leave each leg's width to a column of the file.
+        is_one_leg = type(self) is LegSettings
+        if has_banks and is_one_leg and self.width_m is None:
             raise ValueError("has banks but no width_m. Give the width at the bottom, or 0 for open water")
         return self
 
 
 class RouteTable(StrictModel):
+    """[[channel.other]], and the same keys of [channel]: where a route and its depths are read from."""
+
     file: File
     name: Name | None = None
     route: Name | None = None
@@ -71,22 +85,28 @@ class RouteTable(StrictModel):
 
     @property
     def shown_name(self) -> str:
+        """What the bridge calls the route."""
         return self.name or self.route or printable(self.file.stem)
 
 
 class ChannelTable(LegSettings, RouteTable):
+    """[channel]: the main route, the other routes, and the settings that hold for every leg."""
+
     other: list[RouteTable] = Field(default=[], max_length=50)
     half_width_m: float = Field(default=100.0, gt=0, le=10_000)
     squat_methods: list[Literal["barrass", "icorels", "huuska", "eryuzlu", "roemisch", "yoshimura"]] = []
 
     @model_validator(mode="after")
     def _named_apart(self) -> Self:
-        if len({self.shown_name, *(route.shown_name for route in self.other)}) <= len(self.other):
+        names = [self.shown_name, *(route.shown_name for route in self.other)]
+        if len(set(names)) < len(names):
             raise ValueError("has two routes of one name. Give each its own name")
         return self
 
 
 class TideTable(StrictModel):
+    """[tide]: a fixed level or a file of predictions, and any gauge that corrects them."""
+
     level_m: Level | None = None
     file: File | None = None
     datum: Name | None = None
@@ -111,6 +131,8 @@ class TideTable(StrictModel):
 
 
 class CurrentTable(StrictModel):
+    """[current]: a fixed current, or a file."""
+
     speed_kn: float | None = Field(default=None, ge=0, le=15)
     to_deg: Bearing | None = None
     file: File | None = None
@@ -125,22 +147,30 @@ class CurrentTable(StrictModel):
 
 
 class WindTable(StrictModel):
+    """[wind]: used until wind is measured."""
+
     speed_kn: float = Field(ge=0, le=150)
     from_deg: Bearing
 
 
 class SpectrumShapeTable(StrictModel):
+    """The keys that shape a spectrum, in [sea] and in each [[sea.system]]."""
+
     spread_deg: float | None = Field(default=None, ge=5, le=80)
-    peak_enhancement: float = Field(default=PEAK_ENHANCEMENT, ge=1, le=20)
+    peak_enhancement: float = Field(default=JONSWAP_PEAK_ENHANCEMENT, ge=1, le=20)
 
 
 class WaveSystemTable(SpectrumShapeTable):
+    """[[sea.system]]: one wind sea or swell."""
+
     hs_m: Height
     tp_s: Period
     from_deg: Bearing
 
 
 class SeaTable(SpectrumShapeTable):
+    """[sea]: a fixed sea or a file, used until a wave sensor reports."""
+
     hs_m: Height | None = None
     tp_s: Period | None = None
     from_deg: Bearing | None = None
