@@ -11,6 +11,13 @@ import numpy as np
 from keelwatch.models.numerics.units import Floats
 
 Bands = Sequence[tuple[float, float]]
+"""The lowest and highest speed of each band."""
+
+# Design choices. Neither ever admits a speed that is over the limit.
+_NEAR_LEAST_FACTOR = 1.5
+"""A risk within this factor of the least is as good as the least."""
+_STANDING_FACTOR = 2
+"""Standing advice is kept until its risk is this many times what would be good enough for new advice."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,50 +30,71 @@ class SpeedScan:
 
     @cached_property
     def bands(self) -> list[tuple[float, float]]:
-        edges = np.flatnonzero(np.diff(self.risks <= self.limit, prepend=False, append=False))
-        return [(float(self.speeds[first]), float(self.speeds[end - 1])) for first, end in edges.reshape(-1, 2)]
+        """Return the lowest and highest speed of each run of speeds that are within the limit."""
+        is_safe = self.risks <= self.limit
+        changes = np.flatnonzero(np.diff(is_safe, prepend=False, append=False))
+        return [(float(self.speeds[first]), float(self.speeds[end - 1])) for first, end in changes.reshape(-1, 2)]
 
     def best_near(self, wanted: float, comfortable: float, standing: float | None = None) -> float | None:
-        """The nearest speed whose risk is comfortable, or else not far above the least; None if none is safe.
+        """Return the speed nearest to `wanted` whose risk is comfortable, or else not far above the least.
 
-        The `standing` advice is kept while it is nearly as good, so that it does not change with every cycle.
+        Return None if no speed is safe. The `standing` advice is kept while it is nearly as good, so that it does not
+        change with every cycle.
         """
         if not self.bands:
             return None
-        good_enough = min(max(comfortable, 1.5 * float(np.nanmin(self.risks))), self.limit)
-        if standing is not None and np.interp(standing, self.speeds, self.risks) <= min(2 * good_enough, self.limit):
-            return standing
-        good = self.speeds[self.risks <= good_enough]
-        return float(good[np.argmin(np.abs(good - wanted))])
+        near_least = _NEAR_LEAST_FACTOR * float(np.nanmin(self.risks))
+        good_enough = min(max(comfortable, near_least), self.limit)
+        if standing is not None:
+            standing_risk = np.interp(standing, self.speeds, self.risks)
+            if standing_risk <= min(_STANDING_FACTOR * good_enough, self.limit):
+                return standing
+        good_speeds = self.speeds[self.risks <= good_enough]
+        return float(good_speeds[np.argmin(np.abs(good_speeds - wanted))])
 
 
 def scan_speeds(
     risk_at: Callable[[Floats], Floats], speeds: Floats, limit: float, subdivisions: int, likely: Bands = ()
 ) -> SpeedScan:
-    """Try the given speeds, then close in on each change of verdict, to this part of the gap between two of them.
+    """Try the given speeds, then close in on each edge of a band, on a grid `subdivisions` times as fine.
 
-    Both sides of each edge of the `likely` bands are tried with the first, which saves closing in if they have held.
+    Both sides of each edge of the `likely` bands are tried with the first speeds, which saves closing in if those
+    bands have held. A band that lies wholly between two speeds that are tried is not found.
     """
-    given = np.arange(len(speeds)) * subdivisions
-    at_places, risks = np.interp(np.arange(given[-1] + 1), given, speeds), dict[int, float]()
-    edges = np.abs(at_places - np.reshape(likely, (-1, 2, 1))).argmin(axis=2)
-    tried = np.unique(np.clip([*given, *edges.flat, *(edges + np.array([-1, 1])).flat], 0, given[-1])).tolist()
-    while tried:
-        risks.update(zip(tried, risk_at(at_places[tried]).tolist(), strict=True))
-        places = sorted(risks)
-        tried = [
-            place
-            for low, high in pairwise(places)
-            if high - low > 1 and (risks[low] <= limit) != (risks[high] <= limit)
-            for place in _probes(low, high, risks[low] / limit, risks[high] / limit)
-        ]
-    return SpeedScan(at_places[places], np.array([risks[place] for place in places]), limit)
+    given_indices = np.arange(len(speeds)) * subdivisions
+    last_index = given_indices[-1]
+    grid = np.interp(np.arange(last_index + 1), given_indices, speeds)
+    likely_edges = np.abs(grid - np.reshape(likely, (-1, 2, 1))).argmin(axis=2)
+    just_outside = likely_edges + np.array([-1, 1])
+    first_indices = np.concatenate([given_indices, likely_edges.ravel(), just_outside.ravel()])
+
+    risks: dict[int, float] = {}
+    to_try = np.unique(np.clip(first_indices, 0, last_index)).tolist()
+    while to_try:
+        risks.update(zip(to_try, risk_at(grid[to_try]).tolist(), strict=True))
+        to_try = _next_indices(risks, limit)
+    tried = sorted(risks)
+    return SpeedScan(grid[tried], np.array([risks[index] for index in tried]), limit)
+
+
+def _next_indices(risks: dict[int, float], limit: float) -> list[int]:
+    """Return the indices to try in each gap that still has a safe speed at one end and an unsafe one at the other."""
+    indices = []
+    for low, high in pairwise(sorted(risks)):
+        holds_an_edge = (risks[low] <= limit) != (risks[high] <= limit)
+        if holds_an_edge and high - low > 1:
+            indices += _probes(low, high, risks[low] / limit, risks[high] / limit)
+    return indices
 
 
 def _probes(low: int, high: int, low_risk_ratio: float, high_risk_ratio: float) -> list[int]:
-    """Places between the ends: the two about the crossing of the loads' logarithm, or else at the tenths."""
-    steps = [(high - low) * tenth // 10 for tenth in range(1, 10)]
+    """Return indices between the ends: the two about where the risk's logarithm meets the limit, or else the tenths."""
+    gap = high - low
     if 0 < low_risk_ratio < math.inf and 0 < high_risk_ratio < math.inf:
-        first, last = math.log(low_risk_ratio), math.log(high_risk_ratio)
-        steps = [math.floor(first / (first - last) * (high - low)) + beyond for beyond in (0, 1)]
-    return sorted({min(max(low + step, low + 1), high - 1) for step in steps})
+        low_log = math.log(low_risk_ratio)
+        high_log = math.log(high_risk_ratio)
+        below_crossing = math.floor(low_log / (low_log - high_log) * gap)
+        offsets = [below_crossing, below_crossing + 1]
+    else:
+        offsets = [gap * tenth // 10 for tenth in range(1, 10)]
+    return sorted({low + min(max(offset, 1), gap - 1) for offset in offsets})
