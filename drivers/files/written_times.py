@@ -4,86 +4,151 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, tzinfo
 
-_MONTHS = "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"
+BELIEVED_YEARS = range(1900, 2200)
+
+_LONGEST_TIME = 80
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+
+# Every pattern here is for text in capitals.
 _WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\.?,? ")
-_NAMED_UTC = re.compile(r" ?(UTC|GMT)(?=$|[+-])")
-_DATES = (
-    r"(?P<year>\d{4})[-/.](?P<month>\d\d?|[A-Z]{3,9})[-/.](?P<day>\d\d?)",
-    r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4}|\d\d)",
-    r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)",
-    r"(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?[- /]?(?P<month>[A-Z]{3,9})\.?[- /,]*(?P<year>\d{4}|\d\d)",
-    r"(?P<month>[A-Z]{3,9})\.? (?P<day>\d\d?)(?:ST|ND|RD|TH)?,? (?P<year>\d{4})",
-)
+_UTC_AT_END = re.compile(r" ?(UTC|GMT)$")
+_UTC_BEFORE_OFFSET = re.compile(r" ?(UTC|GMT)(?=[+-])")
 _CLOCK = (
     r"(?:[T ,_]+(?P<hour>\d\d?)[:.H]?(?P<minute>\d\d)(?:[:.](?P<seconds>\d\d(?:[.,]\d+)?))?"
     r" ?(?:(?P<half>[AP])\.?M\.?)?)? ?(?P<offset>Z|[+-]\d\d?(?::?\d\d)?)?"
 )
-_SPELLINGS = [re.compile(date + _CLOCK, re.ASCII) for date in _DATES]
-_COMPACT = re.compile(r"((?:19|2[01])\d{6}) ?(\d{4}|\d{6})", re.ASCII)
+
+
+def _with_clock(date: str) -> re.Pattern[str]:
+    return re.compile(date + _CLOCK, re.ASCII)
+
+
+_DAY_OR_MONTH_FIRST = _with_clock(r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)")
+_SPELLINGS = (
+    # 2024/06/13
+    _with_clock(r"(?P<year>\d{4})[-/.](?P<month>\d\d?|[A-Z]{3,9})[-/.](?P<day>\d\d?)"),
+    # 13.06.2024
+    _with_clock(r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4}|\d\d)"),
+    # 13/06/2024 or 06/13/2024
+    _DAY_OR_MONTH_FIRST,
+    # 13TH JUNE 2024
+    _with_clock(r"(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?[- /]?(?P<month>[A-Z]{3,9})\.?[- /,]*(?P<year>\d{4}|\d\d)"),
+    # JUNE 13, 2024
+    _with_clock(r"(?P<month>[A-Z]{3,9})\.? (?P<day>\d\d?)(?:ST|ND|RD|TH)?,? (?P<year>\d{4})"),
+)
+_COMPACT = re.compile(r"((?:19|2[01])\d{6}) ?(\d{4}|\d{6})", re.ASCII)  # 202406132230
 _EPOCH = re.compile(r"[1-9]\d{9}(\.\d+)?|[1-9]\d{12}", re.ASCII)
-
-
-def _tidied(text: str) -> str:
-    tidy = _WEEKDAY.sub("", " ".join(text.upper().split()))
-    return _NAMED_UTC.sub(lambda found: "Z" if found.end() == len(tidy) else "", tidy)
-
-
-def day_comes_first(texts: Iterable[str]) -> bool | None:
-    """Whether the dates of one file, written like 01/02/2024, begin with the day. None if they do not show it."""
-    dates = filter(None, (_SPELLINGS[2].fullmatch(_tidied(text)) for text in texts))
-    shown = {int(date["first"]) > 12 for date in dates if max(int(date["first"]), int(date["second"])) > 12}
-    return shown.pop() if len(shown) == 1 else None
+_DOT_AFTER_HOUR = re.compile(r"[T ]\d\d\.")
+_ONE_DIGIT_OFFSET = re.compile(r"^([+-])(\d)(?=$|:)")
 
 
 class _AmbiguousError(ValueError):
-    pass
+    """A time that could mean two things. The message says how."""
 
 
-def _spelt(text: str, day_first: bool | None) -> datetime:
-    found = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
-    if found is None:
-        raise ValueError
-    parts = {name: part for name, part in found.groupdict().items() if part}
+def parse_epoch_s(text: str) -> float:
+    """Return the seconds since 1970 that a number stands for. A whole number of 13 digits is in milliseconds."""
+    is_milliseconds = len(text) == 13 and text.isdigit()
+    return float(text) / 1000 if is_milliseconds else float(text)
+
+
+def _tidied(text: str) -> str:
+    """Return a time in capitals, with single spaces, without its weekday, and with UTC as Z or as a bare offset."""
+    text = " ".join(text.upper().split())
+    text = _WEEKDAY.sub("", text)
+    text = _UTC_AT_END.sub("Z", text)
+    return _UTC_BEFORE_OFFSET.sub("", text)
+
+
+def day_comes_first(texts: Iterable[str]) -> bool | None:
+    """Return whether the dates of one file, written like 01/02/2024, begin with the day.
+
+    Return None if no date shows it by a number over 12, or if they disagree.
+    """
+    verdicts = set()
+    for text in texts:
+        date = _DAY_OR_MONTH_FIRST.fullmatch(_tidied(text))
+        if date is None:
+            continue
+        if int(date["first"]) > 12:
+            verdicts.add(True)
+        elif int(date["second"]) > 12:
+            verdicts.add(False)
+    return verdicts.pop() if len(verdicts) == 1 else None
+
+
+def _split_into_parts(text: str) -> dict[str, str]:
+    """Return the parts that a time has, by the names of their groups in the first spelling that fits."""
+    for spelling in _SPELLINGS:
+        if found := spelling.fullmatch(text):
+            return {name: part for name, part in found.groupdict().items() if part}
+    raise ValueError("no spelling fits")
+
+
+def _day_and_month(parts: dict[str, str], day_first: bool | None) -> tuple[int, int]:
+    if "month" in parts:
+        name = parts["month"]
+        month = int(name) if name.isdigit() else _MONTHS.index(name[:3]) + 1
+        return int(parts["day"]), month
+    first = int(parts["first"])
+    second = int(parts["second"])
+    if day_first is None:
+        if first != second and max(first, second) <= 12:
+            raise _AmbiguousError("could have the day or the month first")
+        day_first = first > 12
+    return (first, second) if day_first else (second, first)
+
+
+def _hour_of_day(parts: dict[str, str]) -> int:
+    """Return the hour on the 24-hour clock."""
+    hour = int(parts.get("hour", 0))
+    if "half" not in parts:
+        return hour
+    if not 1 <= hour <= 12:
+        raise ValueError("there is no such hour on the 12-hour clock")
+    if parts["half"] == "P":
+        return hour % 12 + 12
+    return hour % 12
+
+
+def _parse_spelt(text: str, day_first: bool | None) -> datetime:
+    """Return a time in one of the `_SPELLINGS`, by writing it again in ISO 8601."""
+    parts = _split_into_parts(text)
     if len(parts["year"]) == 2:
         raise _AmbiguousError("has a year of two digits")
-    if "first" in parts:
-        first, second = int(parts["first"]), int(parts["second"])
-        if day_first is None and first != second and max(first, second) <= 12:
-            raise _AmbiguousError("could have the day or the month first")
-        day, month = (first, second) if (first > 12 if day_first is None else day_first) else (second, first)
-    else:
-        day, name = int(parts["day"]), parts["month"]
-        month = int(name) if name.isdigit() else _MONTHS.index(name[:3]) + 1
-    hour = int(parts.get("hour", 0))
-    if "half" in parts:
-        if not 1 <= hour <= 12:
-            raise ValueError
-        hour = hour % 12 + 12 * (parts["half"] == "P")
-    offset = re.sub(r"^([+-])(\d)(?=$|:)", r"\g<1>0\2", parts.get("offset", ""))
-    clock = f"{hour:02d}:{parts.get('minute', '00')}:{parts.get('seconds', '00')}{offset}"
-    return datetime.fromisoformat(f"{parts['year']}-{month:02d}-{day:02d}T{clock}")
+    day, month = _day_and_month(parts, day_first)
+    date = f"{parts['year']}-{month:02d}-{day:02d}"
+    clock = f"{_hour_of_day(parts):02d}:{parts.get('minute', '00')}:{parts.get('seconds', '00')}"
+    offset = _ONE_DIGIT_OFFSET.sub(r"\g<1>0\2", parts.get("offset", ""))
+    return datetime.fromisoformat(f"{date}T{clock}{offset}")
 
 
-def _moment(text: str, day_first: bool | None) -> datetime:
+def _parse_tidy(text: str, day_first: bool | None) -> datetime:
+    """Return a tidied time in any form, with a zone only if it states one."""
     if _EPOCH.fullmatch(text):
-        return datetime.fromtimestamp(float(text) / (1000 if len(text) == 13 and text.isdigit() else 1), UTC)
+        return datetime.fromtimestamp(parse_epoch_s(text), UTC)
     if compact := _COMPACT.fullmatch(text):
         text = "T".join(compact.groups())
+    if _DOT_AFTER_HOUR.search(text):  # Python would take the dot of 10.30 for the start of a fraction of a second
+        return _parse_spelt(text, day_first)
     try:
-        # Python would take the dot of 10.30 for the start of a fraction of a second.
-        return _spelt(text, day_first) if re.search(r"[T ]\d\d\.", text) else datetime.fromisoformat(text)
+        return datetime.fromisoformat(text)
     except ValueError:
-        return _spelt(text, day_first)
+        return _parse_spelt(text, day_first)
 
 
 def parse_time(text: str, zone: tzinfo | None, day_first: bool | None = None) -> float:
-    """`zone` is for a time that states none. Raises ValueError with the remedy."""
+    """Return a written time in seconds since 1970. Raise ValueError with the remedy if it is not surely one time.
+
+    `zone` is for a time that states none, and `day_first` for a date like 01/02/2024.
+    """
+    start = text[:_LONGEST_TIME]
     try:
-        moment = _moment(_tidied(text[:80]), day_first)
+        moment = _parse_tidy(_tidied(start), day_first)
     except ValueError as error:
         fault = error if isinstance(error, _AmbiguousError) else "is not a time"
-        raise ValueError(f"{text[:80]!r} {fault}. Write it like 2024-06-01T10:15:00Z") from None
-    if not 1900 <= moment.year < 2200:
+        raise ValueError(f"{start!r} {fault}. Write it like 2024-06-01T10:15:00Z") from None
+    if moment.year not in BELIEVED_YEARS:
         raise ValueError(f"{text!r} is not between the years 1900 and 2200. Check the year")
     if moment.tzinfo is None:
         if zone is None:

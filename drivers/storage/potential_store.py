@@ -1,4 +1,7 @@
-"""The cache of panel solutions: plain arrays, named by a hash of what they were built from."""
+"""The cache of panel solutions: plain arrays, named by a hash of what they were built from.
+
+An entry goes through `access` under its bare file name, so that a recording holds it by a name that any machine has.
+"""
 
 import hashlib
 import io
@@ -16,49 +19,67 @@ from keelwatch.models.numerics.units import Complexes, Floats
 from keelwatch.models.ship.panels import Panels
 
 LOG = logging.getLogger(__name__)
+
 FORMAT_VERSION = 1
+
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def cache_folder() -> Path:
+    """Return the folder that KEELWATCH_CACHE names, or else the user's own cache folder."""
     return Path(os.environ.get("KEELWATCH_CACHE") or platformdirs.user_cache_dir("keelwatch"))
 
 
 def content_hash(panels: Panels, depth_m: float, wave_numbers_rad_m: Floats) -> str:
+    """Return the key of a solution.
+
+    Lengths are rounded to 0.1 mm and wave numbers to 10⁻⁶ rad/m, so that rounding errors do not change the key.
+    """
     digest = hashlib.sha256(f"{FORMAT_VERSION} {depth_m:.4f}".encode())
     for array in (panels.corners_m, panels.lid_corners_m, wave_numbers_rad_m * 100):
-        digest.update(np.rint(array * 1e4).astype("<i8").tobytes())
+        rounded = np.rint(array * 1e4).astype("<i8")
+        digest.update(rounded.tobytes())
     return digest.hexdigest()
 
 
-def _path(key: str) -> Path:
+def _entry_path(key: str) -> Path:
     return cache_folder() / f"potentials-{key[:32]}.npz"
 
 
+def _unpack(data: bytes, key: str) -> Complexes:
+    """Return the potentials in an entry. Raise one of `_DAMAGE` if it is not this version's entry for the key."""
+    with np.load(io.BytesIO(data), allow_pickle=False) as entry:
+        if entry["version"] != FORMAT_VERSION or entry["content_hash"] != key:
+            raise ValueError("it is another entry")
+        potentials: Complexes = entry["potentials"]
+        return potentials
+
+
 def load(key: str) -> Complexes | None:
-    """None if the entry is missing, damaged or of another version."""
+    """Return the cached potentials, or None if the entry is missing, damaged or of another version."""
+    path = _entry_path(key)
     try:
-        data = access.stored(Path(_path(key).name), lambda _: _path(key).read_bytes())  # by a name that any machine has
-        with np.load(io.BytesIO(data or b""), allow_pickle=False) as stored:
-            if stored["version"] == FORMAT_VERSION and stored["content_hash"] == key:
-                potentials: Complexes = stored["potentials"]
-                return potentials
+        data = access.stored(Path(path.name), fetch=lambda _: path.read_bytes())
+        return _unpack(data or b"", key)
     except (FileNotFoundError, NotADirectoryError):
         return None
-    except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        pass
-    LOG.warning("%s is damaged or outdated; building it again", _path(key))
-    return None
+    except _DAMAGE:
+        LOG.warning("%s is damaged or outdated; building it again", path)
+        return None
 
 
 def save(key: str, potentials: Complexes) -> None:
-    """A cache that cannot be written costs time at the next start, and nothing else."""
-    partial = _path(key).with_suffix(f".{os.getpid()}.part")
-    np.savez(packed := io.BytesIO(), version=FORMAT_VERSION, content_hash=key, potentials=potentials)
-    access.note(Path(_path(key).name), packed.getvalue())
+    """Cache some potentials. A cache that cannot be written costs time at the next start, and nothing else."""
+    path = _entry_path(key)
+    packed = io.BytesIO()
+    np.savez(packed, version=FORMAT_VERSION, content_hash=key, potentials=potentials)
+    access.note(Path(path.name), packed.getvalue())
+    # It is written under another name first, so that no other process reads half of it.
+    unfinished = path.with_suffix(f".{os.getpid()}.part")
     try:
-        partial.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(packed.getvalue())
-        partial.replace(_path(key))
+        unfinished.parent.mkdir(parents=True, exist_ok=True)
+        unfinished.write_bytes(packed.getvalue())
+        unfinished.replace(path)
     except OSError as error:
         LOG.warning(
             "cannot write the cache in %s (%s); set KEELWATCH_CACHE to a folder that can be", cache_folder(), error

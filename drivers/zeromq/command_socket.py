@@ -1,10 +1,11 @@
-"""Commands over ZeroMQ: a JSON request and a JSON reply, with CURVE where there are keys."""
+"""Commands over ZeroMQ: a JSON request and a JSON reply, encrypted with CURVE where there are keys."""
 
 import json
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import zmq
 import zmq.auth
@@ -13,41 +14,70 @@ from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import Message, to_json
 from keelwatch.drivers.zeromq.bus import bind
 
-LONGEST_COMMAND, MOST_COMMANDS_1_S = 4096, 20
-SERVER_KEY, CLIENT_KEY = "daemon.key_secret", "bridge.key_secret"
+LONGEST_COMMAND = 4096
+"""In bytes."""
+
+MOST_COMMANDS_1_S = 20
+
+SERVER_KEY = "daemon.key_secret"
+CLIENT_KEY = "bridge.key_secret"
+
+_SERVER_PUBLIC_KEY = "daemon.key"
+_ZAP_DOMAIN = "keelwatch"
+_MOST_QUEUED_MESSAGES = 10
+_POLL_MS = 200
+
+
+class _KeyPair(NamedTuple):
+    public: bytes
+    secret: bytes
+    """Empty if the file holds only the public key."""
 
 
 def make_keys(folder: Path) -> None:
-    """Those that are there are kept. Any other `.key` file in the folder is a client too."""
+    """Make the daemon's and the bridge's keys, unless they are there. Any other `.key` file there is a client too."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for name in (SERVER_KEY, CLIENT_KEY):
         if not (folder / name).exists():
             zmq.auth.create_certificates(folder, Path(name).stem)
 
 
-def _key_pair(path: Path) -> tuple[bytes, bytes | None]:
+def _load_key_pair(path: Path) -> _KeyPair:
     try:
-        return zmq.auth.load_certificate(path)
+        public, secret = zmq.auth.load_certificate(path)
     except (OSError, ValueError):
         raise InputError(f"{path}: is not a ZeroMQ key. Make the keys with `keelwatch pair`") from None
+    return _KeyPair(public, secret or b"")
 
 
 class CommandServer(threading.Thread):
-    def __init__(self, endpoint: str, keys: Path | None, obey: Callable[[object], Message]) -> None:
+    """Answers commands in a thread of its own, from when it is made until it is closed.
+
+    `execute` is given each command as parsed JSON, or None for one that is not JSON, and returns the reply.
+    With a folder of `keys`, only a client whose public key is in that folder is heard.
+    """
+
+    def __init__(self, endpoint: str, keys: Path | None, execute: Callable[[object], Message]) -> None:
         from zmq.auth.thread import ThreadAuthenticator  # it brings in asyncio, which a client need not wait for
 
         super().__init__(name="commands", daemon=True)
-        secret = keys and _key_pair(keys / SERVER_KEY)[1]
-        self._context, self._obey, self._stopping = zmq.Context(), obey, threading.Event()
-        self._socket, self._guard = self._context.socket(zmq.REP), ThreadAuthenticator(self._context)
-        self._socket.maxmsgsize, self._socket.rcvhwm, self._socket.sndhwm = LONGEST_COMMAND, 10, 10
+        secret_key = _load_key_pair(keys / SERVER_KEY).secret if keys else b""
+        self._execute = execute
+        self._stopping = threading.Event()
+        self._context = zmq.Context()
+        self._socket = self._context.socket(zmq.REP)
+        self._socket.maxmsgsize = LONGEST_COMMAND
+        self._socket.rcvhwm = _MOST_QUEUED_MESSAGES
+        self._socket.sndhwm = _MOST_QUEUED_MESSAGES
         # A domain shuts out ZeroMQ's oldest protocol, which a web page's request could pass for.
-        self._socket.zap_domain = b"keelwatch"
-        self._guard.start()
+        self._socket.zap_domain = _ZAP_DOMAIN.encode()
+        self._authenticator = ThreadAuthenticator(self._context)
+        self._authenticator.start()
         try:
             if keys:
-                self._guard.configure_curve("keelwatch", keys)
-                self._socket.curve_secretkey, self._socket.curve_server = secret or b"", True
+                self._authenticator.configure_curve(_ZAP_DOMAIN, keys)
+                self._socket.curve_secretkey = secret_key
+                self._socket.curve_server = True
             self.endpoint = bind(self._socket, endpoint)
         except (InputError, zmq.ZMQError):
             self._release()
@@ -55,32 +85,39 @@ class CommandServer(threading.Thread):
         self.start()
 
     def run(self) -> None:
+        """Answer one command at a time, and no more than `MOST_COMMANDS_1_S` a second."""
         while not self._stopping.is_set():
-            if self._socket.poll(200):
-                try:
-                    message = json.loads(self._socket.recv_multipart()[-1])
-                except (ValueError, RecursionError):
-                    message = None
-                self._socket.send_string(to_json(self._obey(message)))
+            if self._socket.poll(_POLL_MS):
+                reply = self._execute(self._receive())
+                self._socket.send_string(to_json(reply))
                 time.sleep(1 / MOST_COMMANDS_1_S)
 
-    def _release(self) -> None:
-        self._guard.stop()
-        self._context.destroy(linger=0)
-
     def close(self) -> None:
+        """Stop the thread and close the socket."""
         self._stopping.set()
         self.join()
         self._release()
 
+    def _receive(self) -> object:
+        try:
+            return json.loads(self._socket.recv_multipart()[-1])
+        except (ValueError, RecursionError):
+            return None
+
+    def _release(self) -> None:
+        self._authenticator.stop()
+        self._context.destroy(linger=0)
+
 
 def send_command(endpoint: str, keys: Path | None, message: Message, timeout_s: float = 5) -> Message:
+    """Send one command to the daemon and return its reply. Raise InputError if none comes in time."""
     with zmq.Context() as context, context.socket(zmq.REQ) as socket:
         socket.linger = 0
         if keys:
-            public, secret = _key_pair(keys / CLIENT_KEY)
-            socket.curve_publickey, socket.curve_secretkey = public, secret or b""
-            socket.curve_serverkey = _key_pair((keys / SERVER_KEY).with_suffix(".key"))[0]
+            client = _load_key_pair(keys / CLIENT_KEY)
+            socket.curve_publickey = client.public
+            socket.curve_secretkey = client.secret
+            socket.curve_serverkey = _load_key_pair(keys / _SERVER_PUBLIC_KEY).public
         socket.connect(endpoint)
         socket.send_json(message)
         if not socket.poll(round(1000 * timeout_s)):

@@ -1,187 +1,172 @@
 """Routes as RTZ, RTZP, GPX or CSV, and the depths that are joined to them by name."""
 
-import io
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.access import read_bytes
-from keelwatch.drivers.files.text_files import Row, as_number, decode_text, find_header, printable, read_table
-from keelwatch.models.numerics.units import NAUTICAL_MILE_M
+from keelwatch.drivers.files.routes.written_angles import parse_angle_deg
+from keelwatch.drivers.files.routes.xml_routes import RouteRows, is_xml_route, read_xml_routes
+from keelwatch.drivers.files.text_files import Row, decode_text, find_header, printable, read_table
 
-LARGEST_XML_BYTES, DEEPEST_XML, MOST_WAYPOINTS = 20_000_000, 64, 2000
-GROUP_COLUMNS = "route", "line"
-_PART = r"(\d{1,3}(?:\.\d+)?)"
-_ANGLE = re.compile(rf"(-?){_PART}(?:[ -]{_PART}(?: {_PART})?)?", re.ASCII)
-_RUN_TOGETHER = re.compile(r"(\d{2,3})(\d\d(?:\.\d+)?)", re.ASCII)
+MOST_WAYPOINTS = 2000
+
+GROUP_COLUMNS = ("route", "line")
+"""Either of these columns names the route of each row, in a table that holds several."""
+
+_POSITION_COLUMNS = ("lat", "lon")
+_LONGEST_NAME = 200
+_LONGEST_ANGLE = 40
+_MOST_LISTED_ROUTES = 20
+
+# Design choices: from a bank that dries by more than any tide to deeper than any ocean.
+_LEAST_DEPTH_M = -20
+_GREATEST_DEPTH_M = 12000
+
+
+def _waypoint_error(row: Row, name: str, problem: str) -> InputError:
+    """Return an error that names a waypoint by its line, or by its name in a file without lines."""
+    if row.line:
+        return row.error(problem)
+    return InputError(f"{row.path}, {name}: {problem}")
 
 
 @dataclass(frozen=True)
 class Waypoint:
+    """A point of a route, and what the file says of the leg that starts there."""
+
     name: str
     latitude_deg: float
     longitude_deg: float
     depth_m: float | None
-    """Of the leg that starts here."""
+    """The leg's depth below chart datum, if it is given."""
     row: Row
-    """With the leg's other figures."""
+    """It holds the leg's other figures."""
 
     def error(self, problem: str) -> InputError:
-        return self.row.error(problem) if self.row.line else InputError(f"{self.row.path}, {self.name}: {problem}")
+        """Return the error to raise for a problem with this waypoint."""
+        return _waypoint_error(self.row, self.name, problem)
 
 
 @dataclass(frozen=True)
 class RouteFile:
+    """One route, as its file gives it."""
+
     format: str
     name: str
     waypoints: tuple[Waypoint, ...]
 
 
-def _angle_deg(text: str, sides: str) -> float | None:
-    """Decimal degrees, or degrees and minutes and perhaps seconds, with a sign or a side."""
-    if (plain := as_number(text)) is not None:
-        return plain
-    text = " ".join(re.sub("[°º˚'′’`´\"″”:]", " ", text.upper().replace("−", "-")).replace(",", ".").split())
-    side = next((letter for letter in (text[-1:], text[:1]) if letter and letter in sides), "")
-    text = text.removesuffix(side) if text.endswith(side) else text.removeprefix(side)
-    together = _RUN_TOGETHER.fullmatch(text.strip()) if side else None
-    if not (found := _ANGLE.fullmatch(" ".join(together.groups()) if together else text.strip())) or (
-        side and found[1]
-    ):
-        return None
-    parts = [float(part) for part in found.groups()[1:] if part]
-    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
-        return None
-    return sum(part / 60**place for place, part in enumerate(parts)) * (-1 if found[1] or side == sides[1] else 1)
-
-
 def _depth_m(row: Row) -> float | None:
-    return row.number("depth_m", -20, 12000) if row.cells.get("depth_m") else None
+    if not row.cells.get("depth_m"):
+        return None
+    return row.number("depth_m", _LEAST_DEPTH_M, _GREATEST_DEPTH_M)
+
+
+def _coordinate_deg(row: Row, name: str, column: str, sides: str, lowest_deg: int, highest_deg: int) -> float:
+    """Return the latitude or longitude of the waypoint so named."""
+    cell = row.cells.get(column, "")[:_LONGEST_ANGLE]
+    degrees = parse_angle_deg(cell, sides)
+    if degrees is None or not lowest_deg <= degrees <= highest_deg:
+        problem = (
+            f"{column} is {printable(cell) or 'empty'}. Give degrees from {lowest_deg} to {-lowest_deg}, "
+            f"or degrees and minutes such as 54 30.5 {sides[0]}"
+        )
+        raise _waypoint_error(row, name, problem)
+    return degrees
 
 
 def _waypoint(row: Row, number: int) -> Waypoint:
-    point = Waypoint(printable(row.cells.get("name", ""))[:200] or f"Leg {number}", 0, 0, _depth_m(row), row)
-    angles_deg = []
-    for column, sides, lowest, highest in (("lat", "NS", -89, 89), ("lon", "EW", -180, 360)):
-        cell = row.cells.get(column, "")[:40]
-        if (degrees := _angle_deg(cell, sides)) is None or not lowest <= degrees <= highest:
-            raise point.error(
-                f"{column} is {printable(cell) or 'empty'}. Give degrees from {lowest} to {-lowest}, "
-                f"or degrees and minutes such as 54 30.5 {sides[0]}"
+    """Return the waypoint in a row. One without a name is known by its number."""
+    name = printable(row.cells.get("name", ""))[:_LONGEST_NAME] or f"Leg {number}"
+    depth_m = _depth_m(row)
+    latitude_deg = _coordinate_deg(row, name, "lat", "NS", -89, 89)
+    longitude_deg = _coordinate_deg(row, name, "lon", "EW", -180, 360)
+    if longitude_deg > 180:  # some files count eastwards all the way round
+        longitude_deg -= 360
+    return Waypoint(name, latitude_deg, longitude_deg, depth_m, row)
+
+
+def _checked_route(path: Path, route: RouteRows) -> RouteFile:
+    if len(route.rows) > MOST_WAYPOINTS:
+        raise InputError(f"{path}: has {len(route.rows)} waypoints. Give at most {MOST_WAYPOINTS}")
+    waypoints = tuple(_waypoint(row, number) for number, row in enumerate(route.rows, start=1))
+    return RouteFile(route.format, printable(route.name), waypoints)
+
+
+def _route_name(row: Row) -> str:
+    """Return the name of the route that a row belongs to, which is empty in a table of one route."""
+    for column in GROUP_COLUMNS:
+        if column in row.cells:
+            return row.cells[column]
+    return ""
+
+
+def _read_csv_routes(path: Path) -> list[RouteRows]:
+    """Read the routes of a table. A column of depths must say that it is in metres."""
+    rows_by_route: dict[str, list[Row]] = {}
+    for row in read_table(path, _POSITION_COLUMNS):
+        depth_columns = [column for column in row.cells if column.startswith("depth")]
+        if depth_columns and "depth_m" not in depth_columns:
+            raise InputError(
+                f"{path}: has {depth_columns[0]}, not metres by name. Give the columns name,lat,lon,depth_m"
             )
-        angles_deg.append(degrees - 360 * (degrees > 180))
-    return replace(point, latitude_deg=angles_deg[0], longitude_deg=angles_deg[1])
-
-
-def _route(path: Path, kind: str, name: str, rows: list[Row]) -> RouteFile:
-    if len(rows) > MOST_WAYPOINTS:
-        raise InputError(f"{path}: has {len(rows)} waypoints. Give at most {MOST_WAYPOINTS}")
-    return RouteFile(kind, printable(name), tuple(_waypoint(row, number) for number, row in enumerate(rows, start=1)))
-
-
-def _tree(path: Path, data: bytes) -> Element:
-    """With the namespaces taken off, since real files use several."""
-    if len(data) > LARGEST_XML_BYTES:
-        raise InputError(f"{path}: is larger than {LARGEST_XML_BYTES // 10**6} MB. Export the route alone")
-    declared = re.match(rb"\s*<\?xml[^>]{0,80}encoding=.(?!utf)([\w-]+)", data, re.IGNORECASE)
-    depth = 0
-    try:
-        text = data.decode(declared[1].decode()) if declared else decode_text(data)
-        events = iterparse(io.StringIO(text.strip()), ("start", "end"), forbid_dtd=False)
-        for event, element in events:
-            depth += 1 if event == "start" else -1
-            if depth > DEEPEST_XML:
-                raise InputError(f"{path}: is nested more than {DEEPEST_XML} deep, which no route is. Export it again")
-            element.tag = element.tag.rpartition("}")[2]
-    except DefusedXmlException:
-        raise InputError(f"{path}: declares XML entities, which are not read. Export it again") from None
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{path}: is not whole XML ({error}). Export it again") from None
-    root: Element = element
-    return root
-
-
-def _rtz(path: Path, root: Element) -> list[RouteFile]:
-    """Its safety depths are a ship's settings and not the chart's, so they are not depths here."""
-    usual, info, rows = root.find("waypoints/defaultWaypoint"), root.find("routeInfo"), []
-    for point in root.iterfind("waypoints/waypoint"):
-        position = point.find("position")
-        cells = {"name": point.get("name") or point.get("id", "")} | ({} if position is None else position.attrib)
-        radius_nm = as_number(point.get("radius", "" if usual is None else usual.get("radius", "")))
-        if radius_nm and 0.01 <= radius_nm <= 25:
-            cells["turn_radius_m"] = repr(radius_nm * NAUTICAL_MILE_M)
-        rows.append(Row(path, 0, {key: cells[key] for key in ("name", "lat", "lon", "turn_radius_m") if key in cells}))
-    name = "" if info is None else info.get("routeName", "")
-    return [_route(path, printable(f"RTZ {root.get('version', '')}"), name, rows)]
-
-
-def _gpx(path: Path, root: Element) -> list[RouteFile]:
-    routes = []
-    for number, route in enumerate(root.iterfind("rte"), start=1):
-        points = [
-            {"name": point.findtext("name", ""), "lat": point.get("lat", ""), "lon": point.get("lon", "")}
-            for point in route.iterfind("rtept")
-        ]
-        routes.append(_route(path, "GPX", route.findtext("name") or str(number), [Row(path, 0, p) for p in points]))
-    if not routes:
-        raise InputError(f"{path}: has only marks or tracks. Export a route")
-    return routes
-
-
-def _csv(path: Path) -> list[RouteFile]:
-    groups: dict[str, list[Row]] = {}
-    for row in read_table(path, ("lat", "lon")):
-        groups.setdefault(next((row.cells[key] for key in GROUP_COLUMNS if key in row.cells), ""), []).append(row)
-        if "depth_m" not in row.cells and (other := [key for key in row.cells if key.startswith("depth")]):
-            raise InputError(f"{path}: has {other[0]}, not metres by name. Give the columns name,lat,lon,depth_m")
-    return [_route(path, "CSV", name, rows) for name, rows in groups.items()]
+        rows_by_route.setdefault(_route_name(row), []).append(row)
+    return [RouteRows("CSV", name, rows) for name, rows in rows_by_route.items()]
 
 
 def is_route(text: str) -> bool:
-    return bool(re.search(r"<(\w+:)?(route|gpx)\b", text[:5000]) or find_header(text, ("lat", "lon")))
+    """Return whether the start of a file looks like a route."""
+    return is_xml_route(text) or find_header(text, _POSITION_COLUMNS) is not None
 
 
 def read_routes(path: Path) -> list[RouteFile]:
+    """Read every route in a file."""
     data = read_bytes(path)
-    if not decode_text(data[:1000]).lstrip().startswith("<"):
-        return _csv(path)
-    root = _tree(path, data)
-    if root.tag not in ("route", "gpx"):
-        raise InputError(f"{path}: is XML, but neither RTZ nor GPX. Export the route as one of them")
-    return (_rtz if root.tag == "route" else _gpx)(path, root)
+    is_xml = decode_text(data[:1000]).lstrip().startswith("<")
+    routes = read_xml_routes(path, data) if is_xml else _read_csv_routes(path)
+    return [_checked_route(path, route) for route in routes]
 
 
 def read_route(path: Path, name: str | None = None) -> RouteFile:
+    """Read the only route in a file, or the one with this name, whatever its case."""
     routes = read_routes(path)
     chosen = [route for route in routes if name is None or route.name.casefold() == name.casefold()]
     if len(chosen) != 1:
-        names = ", ".join(repr(route.name) for route in routes[:20])
+        names = ", ".join(repr(route.name) for route in routes[:_MOST_LISTED_ROUTES])
         raise InputError(f"{path}: holds the routes {names}. Set channel.route to the name of exactly one")
     if len(chosen[0].waypoints) < 2:
         raise InputError(f"{path}: has fewer than two waypoints. A channel needs at least two")
     return chosen[0]
 
 
-def with_depths(route: RouteFile, path: Path) -> RouteFile:
-    """The filled cells of a table with `name` and `depth_m` replace those of the waypoints so named."""
-    names, rows = [point.name.casefold() for point in route.waypoints], dict[str, Row]()
+def _read_depth_rows(path: Path, route: RouteFile) -> dict[str, Row]:
+    """Read a table of depths, and return its rows by their names without case."""
+    waypoint_names = [point.name.casefold() for point in route.waypoints]
+    leg_names = waypoint_names[:-1]  # the last waypoint starts no leg, so it may repeat the first
+    rows: dict[str, Row] = {}
     for row in read_table(path, ("name", "depth_m")):
         name = printable(row.cells.get("name", ""))
-        if names[:-1].count(name.casefold()) > 1 or name.casefold() in rows:
+        key = name.casefold()
+        if leg_names.count(key) > 1 or key in rows:
             raise row.error(f"{name!r} stands twice, here or in the route. Give each waypoint its own name")
-        rows[name.casefold()] = row
-    if not set(rows) & set(names):
+        rows[key] = row
+    if rows.keys().isdisjoint(waypoint_names):
         raise InputError(f"{path}: names no waypoint of the route, which begins {route.waypoints[0].name!r}. Check it")
+    return rows
 
-    def joined(point: Waypoint) -> Waypoint:
-        if (given := rows.get(point.name.casefold())) is None:
-            return point
-        row = replace(given, cells=point.row.cells | {key: cell for key, cell in given.cells.items() if cell})
-        return replace(point, depth_m=_depth_m(row), row=row)
 
-    return replace(route, waypoints=tuple(map(joined, route.waypoints)))
+def _joined(point: Waypoint, depth_row: Row | None) -> Waypoint:
+    """Return a waypoint with the filled cells of its row in the table of depths, if it has one."""
+    if depth_row is None:
+        return point
+    filled_cells = {column: cell for column, cell in depth_row.cells.items() if cell}
+    row = replace(depth_row, cells=point.row.cells | filled_cells)
+    return replace(point, depth_m=_depth_m(row), row=row)
+
+
+def with_depths(route: RouteFile, path: Path) -> RouteFile:
+    """Return a route joined to a table with `name` and `depth_m`, whose filled cells replace the waypoints' own."""
+    depth_rows = _read_depth_rows(path, route)
+    waypoints = tuple(_joined(point, depth_rows.get(point.name.casefold())) for point in route.waypoints)
+    return replace(route, waypoints=waypoints)

@@ -1,1 +1,5 @@
-"""Tide, gauge and current files."""
+"""Tide, gauge and current files.
+
+To read another format of water levels, write a function in `level_tables` that returns its `LevelTable`, and give it
+a branch in `is_level_table` and `read_level_table`. `tide_files` then settles the unit, zone and datum, and checks it.
+"""

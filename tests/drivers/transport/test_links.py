@@ -10,7 +10,7 @@ import time
 from contextlib import contextmanager
 
 from keelwatch.drivers.nmea0183 import NMEA_0183
-from keelwatch.drivers.transport import links
+from keelwatch.drivers.transport import serial_port, tcp
 from keelwatch.drivers.transport.links import Link
 from tests.support.common import free_port, wait_for
 
@@ -45,7 +45,7 @@ def test_multicast_datagrams_are_read_and_fragments_kept_apart_by_sender():
 
 
 def test_a_listener_reads_several_peers_and_makes_room_for_a_new_one(monkeypatch):
-    monkeypatch.setattr(links, "MOST_PEERS", 2)
+    monkeypatch.setattr(tcp, "MOST_PEERS", 2)
     place = "127.0.0.1", free_port()
     with opened("tcp-listen://{}:{}".format(*place)) as (_, batches):
         peers = []
@@ -61,7 +61,7 @@ def test_a_listener_reads_several_peers_and_makes_room_for_a_new_one(monkeypatch
 
 
 def test_a_silent_peer_is_closed_before_it_is_opened_again(monkeypatch):
-    monkeypatch.setattr(links, "SILENT_PEER_S", 0.5)
+    monkeypatch.setattr(tcp, "SILENT_PEER_S", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as server:
         server.settimeout(5)
         with opened(f"tcp://127.0.0.1:{server.getsockname()[1]}"), server.accept()[0] as first, server.accept()[0]:
@@ -70,7 +70,7 @@ def test_a_silent_peer_is_closed_before_it_is_opened_again(monkeypatch):
 
 def test_the_baud_rate_is_found(monkeypatch):
     """A pty has no real rate, so this end sends noise unless the other is set to 9600."""
-    monkeypatch.setattr(links, "TRYING_BAUD_S", 0.2)
+    monkeypatch.setattr(serial_port, "TRYING_BAUD_S", 0.2)
     master, slave = pty.openpty()
     with opened(f"serial://{os.ttyname(slave)}?baud=auto") as (_, batches):
 
