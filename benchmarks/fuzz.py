@@ -45,7 +45,8 @@ def require_finite(value):
 
 def sentences(path):
     """With the checksums made right, or the fuzzer would never get past them."""
-    reader, lines = decoder.SentenceDecoder(), LineFramer().feed(path.read_bytes() + b"\n")
+    reader = decoder.SentenceDecoder()
+    lines = LineFramer().feed(path.read_bytes() + b"\n")
     bodies = [line[1:].partition(b"*")[0] for line in lines]
     return [
         reader.decode(line) for line in lines[:1] + [b"$%s*%02X" % (body, decoder.checksum(body)) for body in bodies]
@@ -151,7 +152,8 @@ PARSERS = {
 def fuzz(name, seconds):
     read, seeds = PARSERS[name]
     with tempfile.TemporaryDirectory() as folder:
-        path, corpus = Path(folder) / "b}2024-06-01T10h00Z", Path(folder) / "corpus"
+        path = Path(folder) / "b}2024-06-01T10h00Z"
+        corpus = Path(folder) / "corpus"
         corpus.mkdir()
         for number, seed in enumerate(seeds()):
             (corpus / str(number)).write_bytes(seed)
@@ -180,6 +182,7 @@ def report(name, seconds):
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--one"]:
         fuzz(*sys.argv[2:])
+    seconds = sys.argv[1] if len(sys.argv) > 1 else "300"
+    names = sys.argv[2:] or PARSERS
     with ThreadPoolExecutor(2) as pool:
-        names = sys.argv[2:] or PARSERS
-        sys.exit(max(pool.map(report, names, [(sys.argv[1:] or ["300"])[0]] * len(names))))
+        sys.exit(max(pool.map(lambda name: report(name, seconds), names)))

@@ -20,13 +20,20 @@ from tests.support import ships
 
 def _timed(job):
     began_s = time.perf_counter()
-    return job(), time.perf_counter() - began_s
+    result = job()
+    return result, time.perf_counter() - began_s
+
+
+def _best_of_three(job):
+    return min((_timed(job) for _ in range(3)), key=lambda pair: pair[1])
 
 
 @numba.njit(fastmath=True)
 def _one_at_a_time(force, steps):
     """It too stops a run that has escaped, and reads the wave from a table."""
-    waves, safe, h = force * np.cos(0.85 * 0.025 * np.arange(2 * steps + 1)), 0, 0.05
+    waves = force * np.cos(0.85 * 0.025 * np.arange(2 * steps + 1))
+    safe = 0
+    h = 0.05
 
     def push(x, v, wave):
         return wave - 0.1 * v - x * (1 - x * x * (1 - 0.1 * x * x))
@@ -39,7 +46,8 @@ def _one_at_a_time(force, steps):
                 a2 = push(x + h / 2 * v, v + h / 2 * a1, waves[2 * step + 1])
                 a3 = push(x + h / 2 * (v + h / 2 * a1), v + h / 2 * a2, waves[2 * step + 1])
                 a4 = push(x + h * (v + h / 2 * a2), v + h * a3, waves[2 * step + 2])
-                x, v = x + h * v + h * h / 6 * (a1 + a2 + a3), v + h / 6 * (a1 + 2 * a2 + 2 * a3 + a4)
+                x = x + h * v + h * h / 6 * (a1 + a2 + a3)
+                v = v + h / 6 * (a1 + 2 * a2 + 2 * a3 + a4)
                 if abs(x) > 2 or abs(v) > 2:
                     break
             else:
@@ -48,11 +56,10 @@ def _one_at_a_time(force, steps):
 
 
 def basin():
-    safe_points(0.3), _one_at_a_time(0.1, 1)
-    (ours, ours_s), (theirs, theirs_s) = (
-        min((_timed(job) for _ in range(3)), key=lambda pair: pair[1])
-        for job in (lambda: safe_points(0.1), lambda: _one_at_a_time(0.1, 40_000))
-    )
+    safe_points(0.3)  # compile both first
+    _one_at_a_time(0.1, 1)
+    ours, ours_s = _best_of_three(lambda: safe_points(0.1))
+    theirs, theirs_s = _best_of_three(lambda: _one_at_a_time(0.1, 40_000))
     print(f"safe basin: {ours} points in {ours_s:.3f} s; one run at a time {theirs} in {theirs_s:.2f} s")
     print(f"safe basin: {theirs_s / ours_s:.1f} times faster")
 
@@ -73,7 +80,8 @@ def ensemble():
     def in_numba(runs, signals):
         roll.simulate(model.model, model.deck, signals, runs, roll.NO_HISTORY)
 
-    best_s, greatest = {}, {}
+    best_s = {}
+    greatest = {}
     for kernel in [in_numba, in_c] * 50:
         runs, signals = model.start(normals)
         best_s[kernel] = min(best_s.get(kernel, math.inf), _timed(lambda: kernel(runs, signals))[1])  # noqa: B023

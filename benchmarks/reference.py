@@ -21,7 +21,9 @@ from tests.support import ships, six_dof
 from tests.support.common import KNOT
 
 WELL = Well(12, 1.0, 1.1)
-HOURS, RUN_S, ENOUGH_FAILURES = 3, 600, 10
+HOURS = 3
+RUN_S = 600
+ENOUGH_FAILURES = 10
 KNOTS = (0, 6, 10)
 
 
@@ -56,7 +58,8 @@ def _in_pairs(model, case, seconds, is_enough):
 
 def compared(name, model, hs_m, tp_s, wave_heading_deg, knots):
     """Last comes the wave height at which the fast model fails as often, over the true one."""
-    heading_rad, wind_m_s = math.radians(180 - wave_heading_deg), Sea(hs_m, tp_s, 0).matching_wind_m_s
+    heading_rad = math.radians(180 - wave_heading_deg)
+    wind_m_s = Sea(hs_m, tp_s, 0).matching_wind_m_s
 
     def cell(factor):
         sea = Sea(factor * hs_m, tp_s, 0)
@@ -123,9 +126,8 @@ def paper_table():
         model = replace(
             model_of(ships.design(24.6, 6.57, 2.64, 0.5, km_m - kg_m, form), WELL), feels_approach=feels_approach
         )
-        print(
-            f"KG {kg_m} m, GM {km_m - kg_m:.2f} m{', with the approach velocity' * feels_approach}: Z, roll, V (mean V)"
-        )
+        variant = ", with the approach velocity" if feels_approach else ""
+        print(f"KG {kg_m} m, GM {km_m - kg_m:.2f} m{variant}: Z, roll, V (mean V)")
         for hs_m, tz_s in seas:
             # The paper's sea is long-crested, to judge by her roll in following seas; this is Pierson and Moskowitz's.
             sea = Sea.of([WaveSystem(hs_m, 1.408 * tz_s, 0.0, math.radians(4), peak_enhancement=1.0)])
@@ -145,7 +147,8 @@ def _table_cell(found):
 
 
 def simulator_checks():
-    model, dry = six_dof.trawler(), six_dof.trawler(has_well=False)
+    model = six_dof.trawler()
+    dry = six_dof.trawler(has_well=False)
     for speed, name in enumerate(("Stopped", "At 6 kn")):
         print(f"{name}: heave, roll, pitch against the RAOs, of the peak", six_dof.rao_errors(model, speed).max(axis=0))
     for name, design in (("Trawler", ships.trawler()), ("Bulk carrier", ships.bulk_carrier())):

@@ -41,11 +41,10 @@ def prepare():
             ship = keelwatch.load(CONFIG).ship
         print(f"a new ship, with the kernels compiled: {time.perf_counter() - began_s:.1f} s")
 
-    body, solver = (
-        ships.capytaine_body(ships.bulk_carrier().body.panels),
-        cpt.BEMSolver(green_function=green_function()),
-    )
-    began_s, samples = time.perf_counter(), (0.3, 0.5, 0.7)
+    body = ships.capytaine_body(ships.bulk_carrier().body.panels)
+    solver = cpt.BEMSolver(green_function=green_function())
+    began_s = time.perf_counter()
+    samples = (0.3, 0.5, 0.7)
     for omega in samples:
         wave = {"body": body, "omega": omega, "water_depth": 15.6, "forward_speed": 5.0, "wave_direction": 2.5}
         for problem in (
@@ -60,7 +59,10 @@ def prepare():
 
 def _twenty_legs(folder):
     """The San Francisco case, with its hourly spectra and harmonic tide, on 20 km of winding channel."""
-    random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([37.7, -122.8])
+    random = np.random.default_rng(0)
+    rows = ["name,lat,lon,depth_m"]
+    course_rad = 1.2
+    place = np.array([37.7, -122.8])
     for leg in range(21):
         rows.append(f"Leg {leg},{place[0]},{place[1]},{random.uniform(16.8, 20):.1f}")
         course_rad += random.normal(0, 0.26)
@@ -89,7 +91,8 @@ def sentences():
     data = "\r\n".join(lines).encode("latin-1")
 
     def ours():
-        framer, decoder = LineFramer(), NMEA_0183.make_decoder()
+        framer = LineFramer()
+        decoder = NMEA_0183.make_decoder()
         for start in range(0, len(data), 4096):
             for line in framer.feed(data[start : start + 4096]):
                 decoder.decode(line)
@@ -105,7 +108,8 @@ def sentences():
 
 def peak_mb(*arguments):
     """The time and peak memory of a command in a process of its own."""
-    began_s, most_mb = time.perf_counter(), 0
+    began_s = time.perf_counter()
+    most_mb = 0
     with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(TypeError):  # it has just ended
@@ -125,13 +129,15 @@ def long_logs():
 
 
 def six_degrees():
-    model, case = six_dof.trawler(), Case(Sea(2.0, 7.7, 0.0), 1.5, 3.0, (10.0, 0.0))
+    model = six_dof.trawler()
+    case = Case(Sea(2.0, 7.7, 0.0), 1.5, 3.0, (10.0, 0.0))
     run = run_case(model, case, 10, 0)
     taken_s = timeit(partial(run_case, model, case, 1000, 0), number=1)
     size = f"{len(model.vessel.skin.triangles)} triangles, {len(run.components.phase)} waves"
     print(f"six degrees, {size}, one core: {(1000 + run.settled_s) / taken_s:.0f} times real time")
 
-    points_m, began_s = model.vessel.skin.points_m, time.perf_counter()
+    points_m = model.vessel.skin.points_m
+    began_s = time.perf_counter()
     for step in range(2 * model.steps_per_s):
         run.components.surface_m(points_m[:, 0], points_m[:, 1], step)
     print(f"numpy, the sums for the surface alone: {1 / (time.perf_counter() - began_s):.0f} times real time")

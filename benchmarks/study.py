@@ -66,8 +66,10 @@ def hulls():
 
 def capsizes(part=slice(None)):
     """The stated figure, with its interpolation, against plain runs in the very sea."""
-    trawler, errors = brute_force.trawler(), ships.trawler().errors
-    dry, coaster = replace(trawler, well=None), calibration.coaster()
+    trawler = brute_force.trawler()
+    errors = ships.trawler().errors
+    dry = replace(trawler, well=None)
+    coaster = calibration.coaster()
     for name, ship, hs_m, tp_s, heading, list_deg in (
         ("Trawler, beam", trawler, 1.4, 7.7, 9, 0),
         ("Trawler, beam", trawler, 1.0, 7.7, 9, 0),
@@ -81,7 +83,9 @@ def capsizes(part=slice(None)):
         ("Trawler with no well, following", dry, 1.9, 7.7, 17, 0),
         ("Coaster, beam", coaster, 2.6, 11.0, 9, 0),
     )[part]:
-        sea, heading_rad, list_rad = Sea(hs_m, tp_s, 0), math.radians(10 * heading), math.radians(list_deg)
+        sea = Sea(hs_m, tp_s, 0)
+        heading_rad = math.radians(10 * heading)
+        list_rad = math.radians(list_deg)
         risk = CapsizeRisk(ship).estimate(Situation(sea, heading_rad, ship.speeds_m_s[1], errors, list_rad=list_rad))
         cell = Cell(sea, 0, heading, 1, sea.matching_wind_m_s * math.sin(heading_rad), errors, list_rad)
         records = records_in_exposure(Ensemble(ship, cell))

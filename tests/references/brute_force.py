@@ -23,6 +23,7 @@ from tests.support.common import KNOT
 
 @cache
 def trawler():
+    """Return the trawler with her well, in deep water, stopped and at 6 kn."""
     design = ships.trawler()
     response = ships.respond(design.body, math.inf, np.array([0, 6]) * KNOT)
     return replace(design.ship, responses=(response,), well=Well(12, 1.0, 1.1))
@@ -30,12 +31,13 @@ def trawler():
 
 @cache
 def bulk_carrier():
+    """Return the bulk carrier in 1.2 draughts of water, stopped and at 10 kn."""
     design = ships.bulk_carrier()
     return replace(design.ship, responses=(ships.respond(design.body, 1.2 * 13, np.array([0, 10]) * KNOT),))
 
 
 def jonswap(omega, hs_m, tp_s):
-    """Density in m²s, written out apart from the product's."""
+    """Return the JONSWAP density in m²s, written out apart from the product's."""
 
     def shape(w):
         peak = math.tau / tp_s
@@ -47,6 +49,7 @@ def jonswap(omega, hs_m, tp_s):
 
 
 def wave_number(omega, depth_m):
+    """Solve the dispersion relation by plain iteration."""
     k = omega**2 / 9.81
     for _ in range(300):
         k = (k + omega**2 / (9.81 * np.tanh(k * depth_m))) / 2
@@ -59,6 +62,7 @@ def _keel_motion(ship):
 
 
 def passage(ship, legs, sea, tide=None, errors=None, limits=None, current=None, **more):
+    """Return a passage of these legs, with no tide and no errors unless they are given."""
     handling = Handling(4 * KNOT, 14 * KNOT, 0.5 * KNOT / 60, 1 * KNOT / 60)
     outlook = HeldSea(sea) if isinstance(sea, Sea) else sea
     return Passage(
@@ -76,15 +80,19 @@ def passage(ship, legs, sea, tide=None, errors=None, limits=None, current=None, 
 
 
 def transit(ship, legs, speed_m_s, sea, deeper_m=0.0, **more):
+    """Return the transit of such a passage at one steady speed."""
     ahead = passage(ship, legs, sea, **more)
     return Transit(ahead, ahead.steady_m_s(np.array([speed_m_s])), deeper_m=deeper_m)
 
 
 def capsizes(ship, cell, exposures, records=1, seed=0):
-    """The count of plain exposures that fail. Each is some records with the same errors."""
-    ensemble, random, count = Ensemble(ship, cell), np.random.default_rng(seed), 0
+    """Count the plain exposures that fail. Each is some records with the same errors."""
+    ensemble = Ensemble(ship, cell)
+    random = np.random.default_rng(seed)
+    count = 0
     for _ in range(exposures // 125):
-        errors, failed = random.standard_normal((ERRORS, 125)), False
+        errors = random.standard_normal((ERRORS, 125))
+        failed = False
         for _ in range(records):
             normals = random.standard_normal((ensemble.dimensions, 125), dtype=np.float32)
             normals[:ERRORS] = errors

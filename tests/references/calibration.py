@@ -33,6 +33,7 @@ BATCH = 40
 
 @cache
 def coaster():
+    """Return a 100 m coaster in 1.4 draughts of water, stopped and at 12 kn."""
     design = ships.design(100, 16, 6, 0.72, 0.9, {"moulded_depth_m": 8.5})
     return replace(design.ship, responses=(ships.respond(design.body, 1.4 * 6, np.array([0, 12]) * KNOT),))
 
@@ -50,7 +51,9 @@ class Trial:
     errors: Uncertainty = ERRORS
 
 
-BULK, TRAWLER, NONE = brute_force.bulk_carrier, brute_force.trawler, Uncertainty()
+BULK = brute_force.bulk_carrier
+TRAWLER = brute_force.trawler
+NONE = Uncertainty()
 TRIALS = (
     Trial("Bulk carrier, head swell", BULK, ((1.5, 14, 0),), (0,), 2e-3),
     Trial("Bulk carrier, beam swell", BULK, ((1.5, 14, 90),), (0,), 0.02),
@@ -75,10 +78,13 @@ class Seakeeping:
     """Her RAOs for waves from every 10° off the bow, clockwise, on a fine even grid of frequencies."""
 
     def __init__(self, ship, omega):
-        self.response, self.omega = response, omega = ship.responses[0], omega
+        response = ship.responses[0]
+        self.response = response
+        self.omega = omega
         self.bearings = np.radians(np.arange(0, 360, 10))
         to_starboard = (np.arange(0, 360, 10) + 180) % 360 - 180
-        rows, sides = 18 - np.abs(to_starboard) // 10, np.where(to_starboard < 0, -1, 1)[:, None]
+        rows = 18 - np.abs(to_starboard) // 10
+        sides = np.where(to_starboard < 0, -1, 1)[:, None]
         self.heave, forcing, self.pitch = (
             np.array([np.interp(omega, response.omega_rad_s, table[1, row]) for row in rows])
             for table in (response.heave, response.roll_forcing_rad_s2, response.pitch)
@@ -88,15 +94,19 @@ class Seakeeping:
         self.met = omega + np.outer(np.cos(self.bearings), k) * response.speeds_m_s[1]
 
     def waves(self, systems):
-        """The variance and encounter frequency of each wave, and her heave, roll and pitch in it."""
+        """Return the variance and encounter frequency of each wave, and her heave, roll and pitch in it."""
         variance = sum(
             np.outer(np.maximum(np.cos(self.bearings - off_bow), 0) ** 2 / 9, brute_force.jonswap(self.omega, hs, tp))
             for hs, tp, off_bow in systems
         ) * (self.omega[1] - self.omega[0])
-        used, response = variance > 1e-9 * variance.max(), self.response
+        used = variance > 1e-9 * variance.max()
+        response = self.response
         self.used = used
-        variance, met, forcing = variance[used], self.met[used], self.forcing[used]
-        detuning, power = response.roll_frequency_rad_s**2 - met**2, variance * np.abs(forcing * met) ** 2
+        variance = variance[used]
+        met = self.met[used]
+        forcing = self.forcing[used]
+        detuning = response.roll_frequency_rad_s**2 - met**2
+        power = variance * np.abs(forcing * met) ** 2
 
         def damping(rate):
             return response.linear_damping_1_s[1] + math.sqrt(8 / math.pi) * response.quadratic_damping_1_rad[1] * rate
@@ -110,7 +120,7 @@ class Seakeeping:
 
 
 def _lowest_m(ship, waves, random):
-    """[keel point, transit]: the lowest that each point comes in ten minutes, with random phases."""
+    """Return the lowest that each point comes in ten minutes with random phases, as [keel point, transit]."""
     variance, met, modes = waves
     modes = np.where(met < 0, modes, modes.conj()) * np.sqrt(variance)
     levers = np.array([(1, point.port_m, -point.forward_m) for point in ship.keel_points], dtype=np.float32)
@@ -131,7 +141,7 @@ def _lowest_m(ship, waves, random):
 
 
 def stated(trial):
-    """The probability and the transit, at the depth that gives the aim."""
+    """Return the probability and the transit, at the depth that gives the aim."""
     ship = trial.ship()
     sea = Sea.of([WaveSystem(hs, tp, math.radians(from_deg)) for hs, tp, from_deg in trial.waves])
 
@@ -145,8 +155,10 @@ def stated(trial):
 
 
 def counted(trial, least_touches, seed=0):
-    """The stated probability, and the count of touches, of transits, and the half-width of their 95 % interval."""
-    ship, errors, random = trial.ship(), trial.errors, np.random.default_rng(seed)
+    """Return the stated probability, the counts of touches and transits, and the touches' 95 % half-width."""
+    ship = trial.ship()
+    errors = trial.errors
+    random = np.random.default_rng(seed)
     probability, transit = stated(trial)
     periods_s = [tp for _, tp, _ in trial.waves]
     seakeeping = Seakeeping(ship, np.arange(0.45 * math.tau / max(periods_s), 4 * math.tau / min(periods_s), 0.003))
@@ -158,7 +170,8 @@ def counted(trial, least_touches, seed=0):
             errors.direction_rad,
         )
         level_m = sum(random.normal(0, std_m, BATCH) for std_m in (errors.tide_m, errors.survey_m, errors.draught_m))
-        response, touched = random.lognormal(0, errors.response_relative_std, BATCH), False
+        response = random.lognormal(0, errors.response_relative_std, BATCH)
+        touched = False
         for course in trial.courses_deg:
             systems = [
                 (hs * math.exp(higher), tp * math.exp(longer), math.radians(from_deg - course) + veered)

@@ -13,8 +13,9 @@ from tests.references import brute_force, calibration
 
 
 def dense_grid(exposure):
-    """With the shares of separate touches worked out afresh at every point."""
-    packed, total = pack(exposure, np.arange(len(exposure.cycles)), 0.0), 0.0
+    """Return the touch probability on a dense grid, with the separate touches worked out afresh at every point."""
+    packed = pack(exposure, np.arange(len(exposure.cycles)), 0.0)
+    total = 0.0
     add_motion_error(packed, np.float32(-4))
     for line, motion in enumerate(np.arange(-4, 8, 0.15)):
         # Staggered, since a sheltered leg makes a step at the same level on every line.
@@ -29,10 +30,11 @@ def dense_grid(exposure):
 
 
 def over_dense_grid(seed):
-    """For the first random channel whose risk is between 1e-9 and 0.5."""
+    """Return the stated probability over the dense grid's, for the first random channel with 1e-9 to 0.5."""
     random = np.random.default_rng(seed)
     while True:
-        spare_m, courses_rad = random.uniform(0.5, 5), random.normal(0, 0.4, 8).cumsum()
+        spare_m = random.uniform(0.5, 5)
+        courses_rad = random.normal(0, 0.4, 8).cumsum()
         legs = [
             Leg("", 1000, course, 13 + random.uniform(0.9, 1.8) + factor * spare_m, Reach(wave_factor=factor))
             for course, factor in zip(courses_rad, random.choice([0, 0.1, 0.5, 1], 8).tolist(), strict=True)

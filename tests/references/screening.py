@@ -14,7 +14,7 @@ from tests.support import ships
 
 
 def at_the_edge(seed):
-    """The full estimate over the bound: for capsize, and the greatest for a lesser roll. None if no sea passes."""
+    """Return the full estimate over the bound, for capsize and at worst for a lesser roll; None if no sea passes."""
     random = np.random.default_rng(seed)
     ship, errors = (
         (brute_force.bulk_carrier(), ships.bulk_carrier().errors),
@@ -26,7 +26,9 @@ def at_the_edge(seed):
         ),
     )[seed % 4]
     errors = errors if seed % 3 else Uncertainty()
-    tp_s, heading, speed = random.uniform(5, 16), int(random.integers(19)), int(random.integers(2))
+    tp_s = random.uniform(5, 16)
+    heading = int(random.integers(19))
+    speed = int(random.integers(2))
     list_rad = math.radians(random.choice([0, 0, 4]))
     for hs_m in 12 / 1.1 ** np.arange(50):
         sea = Sea(hs_m, tp_s, 0)

@@ -13,14 +13,16 @@ from tests.references.calibration import Seakeeping
 
 def test_the_polynomial_follows_the_gz_curve():
     gz = brute_force.trawler().gz
-    heel, lever = gz.heel_rad[:51], gz.gz_m[:51]
+    heel = gz.heel_rad[:51]
+    lever = gz.gz_m[:51]
     fitted = (heel[:, None] / heel[-1]) ** np.arange(1, 14, 2) @ odd_polynomial(heel, lever, 0.7)
     assert np.abs(fitted - lever).max() < 0.005
 
 
 @pytest.mark.parametrize("heading", [0, 5, 31])
 def test_small_roll_matches_the_linear_spectral_result(heading):
-    ship, sea = brute_force.trawler(), Sea(0.1, 7.0, math.radians(270))
+    ship = brute_force.trawler()
+    sea = Sea(0.1, 7.0, math.radians(270))
     variance, _, (_, rao, _) = Seakeeping(ship, np.arange(0.4, 4, 0.002)).waves(
         [(0.1, 7, math.radians(270 - 10 * heading))]
     )

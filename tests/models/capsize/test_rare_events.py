@@ -21,7 +21,8 @@ def test_subset_simulation_finds_the_normal_tail(level):
 
 
 def test_the_chance_of_passing_a_set_angle_matches_a_count():
-    ship, cell = brute_force.trawler(), Cell(Sea(1.0, 7.7, math.radians(270)), 0, 0, 1, 0.0, ships.trawler().errors)
+    ship = brute_force.trawler()
+    cell = Cell(Sea(1.0, 7.7, math.radians(270)), 0, 0, 1, 0.0, ships.trawler().errors)
     ensemble = Ensemble(ship, cell)
     scores = ensemble.score(np.random.default_rng(0).standard_normal((ensemble.dimensions, 6000), dtype=np.float32))
     estimate = subset_probability(ensemble.score, ensemble.dimensions, lambda _: 128, 1e-14, 0)

@@ -16,7 +16,7 @@ STEP_S = 0.05
 def integrate(
     signals, start_rad=0.0, water_m2=0.0, damping=(0.1, 0.0), terms=(1.0,), ship=None, step_s=STEP_S, record=False
 ):
-    """One run of a ship with ω0 = 1 rad/s and GM = 1 m, which fails at 1 rad."""
+    """Simulate one run of a ship with ω0 = 1 rad/s and GM = 1 m, which fails at 1 rad."""
     model = roll.RollModel(*np.float32([step_s, 1, 1, *damping, 0, 1]))
     gz = np.float32([*terms, *[0] * (roll.GZ_TERMS - len(terms))])[:, None]
     runs = roll.Runs(gz, *np.float32([[1], [start_rad], [0], [water_m2], [0]]))
@@ -41,10 +41,10 @@ def test_nonlinear_roll_matches_scipy():
     assert runs.greatest_rad[0] == pytest.approx(np.abs(angles).max(), abs=2e-3)
 
 
-@pytest.mark.parametrize(("share", "grows"), [(0.9, False), (1.1, True)])
-def test_parametric_roll_starts_at_mathieus_threshold(share, grows):
+@pytest.mark.parametrize(("fraction", "grows"), [(0.9, False), (1.1, True)])
+def test_parametric_roll_starts_at_mathieus_threshold(fraction, grows):
     times = np.arange(30_000) * STEP_S
-    runs = integrate([0 * times, share * 2 * 0.1 * np.cos(2 * times)], start_rad=0.01)
+    runs = integrate([0 * times, fraction * 2 * 0.1 * np.cos(2 * times)], start_rad=0.01)
     assert (math.hypot(runs.roll_rad[0], runs.rate_rad_s[0]) > 0.01) == grows
 
 
@@ -69,14 +69,16 @@ def test_water_on_deck_heels_her_by_the_free_surface_moment():
     ship = replace(brute_force.trawler(), well=Well(2, 1.0, 0.0))
     signals = np.zeros((5, 4000))
     signals[0] = 0.02
-    water_m3, depth_m = 2 * 6.57 * 0.5, 0.5
+    water_m3 = 2 * 6.57 * 0.5
+    depth_m = 0.5
     lost_m = (2 * 6.57**3 / 12 + water_m3 * (ship.freeboard_m + depth_m / 2)) / ship.particulars.volume_m3
     runs = integrate(signals, water_m2=6.57 * depth_m, damping=(1.0, 0), ship=ship)
     assert runs.roll_rad[0] == pytest.approx(0.02 / (1 - lost_m), rel=0.005)
 
 
 def test_deck_water_presses_harder_as_she_heaves_upward():
-    ship, times = replace(brute_force.trawler(), well=Well(2, 1.0, 0.0)), np.arange(1, 801) * STEP_S
+    ship = replace(brute_force.trawler(), well=Well(2, 1.0, 0.0))
+    times = np.arange(1, 801) * STEP_S
     signals = np.zeros((5, 800))
     signals[0], signals[4] = 0.02, 0.5 * 2.0 * (times - 20) ** 2  # 2 m/s² upward
     lost_m = (2 * 6.57**3 / 12 + 6.57 * (ship.freeboard_m + 0.25)) / ship.particulars.volume_m3
