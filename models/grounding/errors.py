@@ -4,90 +4,156 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from keelwatch.models.grounding.motion_table import DIRECTION_BEND, DIRECTION_SLOPE, M0, PERIOD_SLOPE
-from keelwatch.models.grounding.squat import Flags, Squat
+from keelwatch.models.grounding.motion_cells import DIRECTION_BEND, DIRECTION_SLOPE, M0, PERIOD_SLOPE
+from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
+from keelwatch.models.grounding.squat import BOW, STERN, Flags, Squat
 from keelwatch.models.numerics.jit import inlined_kernel, kernel
-from keelwatch.models.numerics.uncertainty import WIDENING, Uncertainty
+from keelwatch.models.numerics.uncertainty import WIDENING
 from keelwatch.models.numerics.units import Floats
 
-LEVEL_ERRORS, MOTION_ERRORS = ("tide", "survey", "draught", "squat"), ("hs", "period", "direction", "response")
-Four = tuple[float, float, float, float]
+LEVEL_ERRORS = "tide", "survey", "draught", "squat"
+MOTION_ERRORS = "hs", "period", "direction", "response"
+FourErrors = tuple[float, float, float, float]
 
 
-class Sizes(NamedTuple):
-    """The fields of `Uncertainty` that bear on grounding, as a kernel takes them."""
+class ErrorSizes(NamedTuple):
+    """The fields of `Uncertainty` that are the same at every node, as a kernel takes them."""
 
     tide_m: float
     survey_m: float
     draught_m: float
-    squat_relative_std: float
-    speed_m_s: float
     hs_relative_std: float
     period_relative_std: float
     direction_rad: float
     response_relative_std: float
 
-    @classmethod
-    def of(cls, errors: Uncertainty) -> "Sizes":
-        return cls._make([float(getattr(errors, name)) for name in cls._fields])
 
+class ErrorSources(NamedTuple):
+    """All that the errors at a keel point depend on. Arrays begin with [case, node]."""
 
-class Sources(NamedTuple):
-    """Arrays begin with [case, node]."""
-
-    errors: Sizes
-    squat_m: Floats
+    sizes: ErrorSizes
+    squat_std_m: Floats
     tide_error_fraction: Floats
     """What a gauge leaves of the error."""
     sea_growth: Floats
+    """The factor by which the errors of the sea have grown with its age."""
     is_outside: Flags
     """Of the response surfaces."""
     motion: Floats
+    """`Motion.figures`."""
 
 
-def squat_error_m(errors: Uncertainty, squat: Squat, speeds_m_s: Floats) -> Floats:
-    """[case, node, end]"""
-    spread_m = np.maximum(squat.spread_m, errors.squat_relative_std * squat.mean_m) * (errors.squat_relative_std > 0)
-    if not errors.speed_m_s:
-        return np.asarray(spread_m)
-    return np.asarray(np.sqrt(spread_m**2 + (2 * squat.mean_m * errors.speed_m_s / speeds_m_s[..., None]) ** 2))
+class Spreads(NamedTuple):
+    """Each array is [case, node, keel point]."""
+
+    level_std_m: Floats
+    """The error of the clearance."""
+    motion_std_m: Floats
+    motion_relative_std: Floats
+    """The lognormal error of `motion_std_m`."""
 
 
 @inlined_kernel
-def errors_at(of: Sources, case: int, node: int, point: int) -> tuple[Four, Four]:
-    """`LEVEL_ERRORS` in m, and `MOTION_ERRORS` as lognormal errors of the motion."""
-    errors, growth, squat_m = of.errors, of.sea_growth[case, node], of.squat_m[case, node, point]
-    return (errors.tide_m * of.tide_error_fraction[case, node], errors.survey_m, errors.draught_m, squat_m), (
-        errors.hs_relative_std * growth,
-        errors.period_relative_std * growth * of.motion[case, node, PERIOD_SLOPE, point],
-        errors.direction_rad * growth * of.motion[case, node, DIRECTION_SLOPE, point],
-        errors.response_relative_std * (WIDENING if of.is_outside[case, node] else 1.0),
+def _end_std_m(mean_m: float, spread_m: float, relative_std: float, speed_m_s: float, speed_std_m_s: float) -> float:
+    """Return the error of the squat at one end: the methods' spread, or the stated error if that is more.
+
+    With no stated error the spread is left out too. Squat goes with the speed squared, so it has twice the speed's
+    relative error besides.
+    """
+    of_method_m = np.maximum(spread_m, relative_std * mean_m) if relative_std > 0 else 0.0
+    of_speed_m = 2 * mean_m * speed_std_m_s / np.maximum(speed_m_s, STOPPED_M_S)
+    return math.sqrt(of_method_m**2 + of_speed_m**2)
+
+
+@kernel
+def _squat_std_m(
+    mean_m: Floats, spread_m: Floats, speeds_m_s: Floats, from_ends: Floats, relative_std: float, speed_std_m_s: float
+) -> Floats:
+    """Return the error of the squat as [case, node, keel point]."""
+    cases, nodes = speeds_m_s.shape
+    points = from_ends.shape[1]
+    std_m = np.empty((cases, nodes, points))
+    for case, node in np.ndindex((cases, nodes)):
+        speed_m_s = float(speeds_m_s[case, node])
+        bow = case, node, BOW
+        stern = case, node, STERN
+        bow_m = _end_std_m(mean_m[bow], spread_m[bow], relative_std, speed_m_s, speed_std_m_s)
+        stern_m = _end_std_m(mean_m[stern], spread_m[stern], relative_std, speed_m_s, speed_std_m_s)
+        for point in range(points):
+            std_m[case, node, point] = bow_m * from_ends[BOW, point] + stern_m * from_ends[STERN, point]
+    return std_m
+
+
+def error_sources(
+    passage: Passage,
+    speeds_m_s: Floats,
+    squat: Squat,
+    response_depth_m: Floats,
+    tide_error_fraction: Floats,
+    sea_age_s: Floats,
+    motion: Floats,
+) -> ErrorSources:
+    """Gather the sources of error of a transit. The arrays begin with [case, node]."""
+    errors = passage.errors
+    sizes = ErrorSizes._make([float(getattr(errors, name)) for name in ErrorSizes._fields])
+    squat_std_m = _squat_std_m(
+        squat.mean_m,
+        squat.spread_m,
+        speeds_m_s,
+        passage.ship.keel_from_ends,
+        float(errors.squat_relative_std),
+        float(errors.speed_m_s),
     )
+    ageing_s = errors.forecast_ageing_s if passage.sea.is_forecast else errors.measured_sea_ageing_s
+    sea_growth = np.sqrt(1 + sea_age_s / ageing_s)
+    slowest_m_s, fastest_m_s = passage.covered_speeds_m_s
+    is_outside = (speeds_m_s < slowest_m_s) | (speeds_m_s > fastest_m_s) | (response_depth_m < passage.covered_depth_m)
+    return ErrorSources(sizes, squat_std_m, tide_error_fraction, sea_growth, is_outside, motion)
+
+
+def errors_at(sources: ErrorSources, case: int, node: int, point: int) -> tuple[FourErrors, FourErrors]:
+    """Return the `LEVEL_ERRORS` in m, and the `MOTION_ERRORS` as lognormal errors of the motion."""
+    sizes = sources.sizes
+    tide_m = sizes.tide_m * sources.tide_error_fraction[case, node]
+    squat_m = sources.squat_std_m[case, node, point]
+    growth = sources.sea_growth[case, node]
+    height = sizes.hs_relative_std * growth
+    period = sizes.period_relative_std * growth * sources.motion[case, node, PERIOD_SLOPE, point]
+    direction = sizes.direction_rad * growth * sources.motion[case, node, DIRECTION_SLOPE, point]
+    widening = WIDENING if sources.is_outside[case, node] else 1.0
+    response = sizes.response_relative_std * widening
+    return (tide_m, sizes.survey_m, sizes.draught_m, squat_m), (height, period, direction, response)
+
+
+# Kernels can call it, and for a single point it runs as plain Python, with nothing to compile in mid-cycle.
+register_jitable(forceinline=True)(errors_at)
 
 
 @inlined_kernel
-def _together(parts: Four) -> float:
+def _combined(parts: FourErrors) -> float:
     return math.sqrt(parts[0] ** 2 + parts[1] ** 2 + parts[2] ** 2 + parts[3] ** 2)
 
 
 @kernel
-def spreads(of: Sources, factor: float, extra_m: Floats) -> Floats:
-    """The error of the level, the standard deviation of the motion, and the error of that, each as [case, node, point].
-
-    `factor` and `extra_m` are what her motion sensor adds to the prediction.
-    """
-    motion, (cases, nodes, _, points) = of.motion, of.motion.shape
-    found = np.empty((3, cases, nodes, points))
+def spreads(sources: ErrorSources, motion_factor: float, extra_motion_m: Floats) -> Spreads:
+    """Return the motion and the combined errors. The factor and the extra motion are what her motion sensor adds."""
+    motion = sources.motion
+    cases, nodes, _, points = motion.shape
+    level_std_m = np.empty((cases, nodes, points))
+    motion_std_m = np.empty((cases, nodes, points))
+    motion_relative_std = np.empty((cases, nodes, points))
     for case, node in np.ndindex((cases, nodes)):
-        veering_rad2 = (of.errors.direction_rad * of.sea_growth[case, node]) ** 2
+        direction_variance_rad2 = (sources.sizes.direction_rad * sources.sea_growth[case, node]) ** 2
         for point in range(points):
-            level_m, shares = errors_at(of, case, node, point)
+            level_errors_m, motion_errors = errors_at(sources, case, node, point)
+            level_std_m[case, node, point] = _combined(level_errors_m)
+            motion_relative_std[case, node, point] = _combined(motion_errors)
+
             # In head and following seas an error of direction to either side adds motion.
             bend = motion[case, node, DIRECTION_BEND, point]
-            predicted_m2 = (
-                motion[case, node, M0, point] * (math.exp(2 * bend * veering_rad2) if bend else 1) * factor**2
-            )
-            found[0, case, node, point], found[2, case, node, point] = _together(level_m), _together(shares)
-            found[1, case, node, point] = math.sqrt(predicted_m2 + extra_m[point] ** 2)
-    return found
+            off_the_bow = math.exp(2 * bend * direction_variance_rad2) if bend else 1.0
+            predicted_m2 = motion[case, node, M0, point] * off_the_bow * motion_factor**2
+            motion_std_m[case, node, point] = math.sqrt(predicted_m2 + extra_motion_m[point] ** 2)
+    return Spreads(level_std_m, motion_std_m, motion_relative_std)

@@ -11,52 +11,71 @@ from scipy.special import erfcx, log_ndtr, ndtri
 from keelwatch.models.numerics.jit import kernel
 from keelwatch.models.numerics.units import Floats
 
+# The greatest maximum is found by bisection between none and this many standard deviations, to within 0.0002 of one.
+_HIGHEST_LEVEL = 12.0
+_HALVINGS = 15
+
 
 def equal_part(probability: float, segments: int) -> float:
-    """What each of several independent segments may have: 1 − (1 − α)^(1/n), from equation 15."""
+    """Return what each of several independent segments may have: 1 − (1 − α)^(1/n), from equation 15."""
     return -math.expm1(math.log1p(-probability) / segments)
 
 
 def extreme_value_m(std_m: Floats, cycles: Floats, probability: float) -> Floats:
-    """The greatest motion, exceeded with this small probability (equations 11 and 17)."""
+    """Return the greatest motion, which is exceeded with this small probability (equations 11 and 17)."""
     return np.asarray(std_m * np.sqrt(2 * np.log(np.maximum(cycles / probability, 1))))
 
 
 def crossing_level_m(std_m: Floats, cycles: Floats, probability: float) -> Floats:
-    """The level that the motion crosses with this probability (equations 5 and 16)."""
+    """Return the level that the motion crosses with this probability (equations 5 and 16)."""
     return extreme_value_m(std_m, cycles, -math.log1p(-probability))
 
 
 @kernel
+def spectral_width(m0: float, m2: float, m4: float) -> float:
+    """Return ε = √(1 − m2² / (m0 m4))."""
+    squared = 1 - m2**2 / np.maximum(m0 * m4, 1e-60)
+    return math.sqrt(np.maximum(squared, 0.0))
+
+
+@kernel
 def maximum_exceedance(level: float, width: float) -> float:
-    """The chance that one positive maximum is over a level, in standard deviations: 1 − equation 9."""
-    scaled, narrow = level / (max(width, 1e-9) * math.sqrt(2)), math.sqrt(max(1 - width**2, 0.0))
-    return (math.erfc(scaled) + narrow * math.exp(-(level**2) / 2) * math.erfc(-narrow * scaled)) / (1 + narrow)
+    """Return the chance that one positive maximum is over a level, in standard deviations: 1 − equation 9."""
+    scaled = level / (max(width, 1e-9) * math.sqrt(2))
+    regularity = math.sqrt(max(1 - width**2, 0.0))
+    rayleigh_part = regularity * math.exp(-(level**2) / 2) * math.erfc(-regularity * scaled)
+    return (math.erfc(scaled) + rayleigh_part) / (1 + regularity)
 
 
 @kernel
 def greatest_maximum_m(std_m: float, cycles: float, width: float, probability: float) -> float:
-    """What the greatest of the maxima exceeds with any probability (equations 7 and 10)."""
-    narrow = math.sqrt(max(1 - width**2, 1e-6))
-    maxima = max(cycles * (1 + narrow) / (2 * narrow), 1e-9)
-    each, level = -math.expm1(math.log1p(-probability) / maxima), 6.0
-    for halving in range(1, 16):
-        level += math.copysign(6 / 2**halving, maximum_exceedance(level, width) - each)
+    """Return what the greatest of the maxima exceeds with any probability (equations 7 and 10)."""
+    regularity = math.sqrt(max(1 - width**2, 1e-6))
+    maxima = max(cycles * (1 + regularity) / (2 * regularity), 1e-9)
+    chance_for_each = -math.expm1(math.log1p(-probability) / maxima)
+    level = _HIGHEST_LEVEL / 2
+    step = level
+    for _ in range(_HALVINGS):
+        step /= 2
+        level += math.copysign(step, maximum_exceedance(level, width) - chance_for_each)
     return std_m * level
 
 
 def mean_penetration_m(std_m: Floats, clearance_m: Floats) -> Floats:
-    """How far a touch goes into the bed, on average: about m0 / clearance.
+    """Return how far a touch goes into the bed, on average: about m0 / clearance.
 
     Equation 6 gives the far smaller gap between the extreme value and the crossing level.
     """
     level = np.maximum(clearance_m, 0) / np.maximum(std_m, 1e-9)
-    return np.asarray(std_m * math.sqrt(math.pi / 2) * erfcx(level / math.sqrt(2)) + np.maximum(-clearance_m, 0))
+    by_waves_m = std_m * math.sqrt(math.pi / 2) * erfcx(level / math.sqrt(2))
+    return np.asarray(by_waves_m - np.minimum(clearance_m, 0))
 
 
 def series_probability(probabilities: Floats, correlation: float) -> float:
-    """Of a touch in any of several equally correlated segments (equation 14)."""
-    shared = np.linspace(-12, 12, 9601)[:, None]
-    margins = (math.sqrt(correlation) * shared - ndtri(probabilities)) / math.sqrt(max(1 - correlation, 1e-5))
-    weights = np.exp(-(shared[:, 0] ** 2) / 2)
-    return float(-np.expm1(log_ndtr(margins).sum(axis=1)) @ weights / weights.sum())
+    """Return the probability of a touch in any of several equally correlated segments (equation 14)."""
+    common_draws = np.linspace(-12, 12, 9601)
+    own_std = math.sqrt(max(1 - correlation, 1e-5))
+    margins = (math.sqrt(correlation) * common_draws[:, None] - ndtri(probabilities)) / own_std
+    any_touch = -np.expm1(log_ndtr(margins).sum(axis=1))
+    weights = np.exp(-(common_draws**2) / 2)
+    return float(any_touch @ weights / weights.sum())

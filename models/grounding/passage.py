@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from keelwatch.models.grounding.keel_motion import KeelMotion
+from keelwatch.models.grounding.timetable import Timetable, timetable_in
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.numerics.units import KNOT_M_S, Complexes, Floats
 from keelwatch.models.route.channel import Leg, Reach
@@ -15,25 +16,50 @@ from keelwatch.models.ship.ship import Ship
 
 STOPPED_M_S = 1 * KNOT_M_S
 STOPPED_EXPOSURE_S = 1800.0
+"""Under `STOPPED_M_S` she is taken to lie where she is for this long, and then to go on at that speed. Both are design
+choices: a ship that never arrives would be certain to touch in any waves."""
+
 LOG_NOISE_M_S = 0.3 * KNOT_M_S
-_TIDE_STEP_M, _SLOW_M_S = 0.02, 6 * KNOT_M_S
-_SHORTEST_STEP_M, _LONGEST_STEP_M, _MOST_STEPS = 100.0, 500.0, 300
+"""A measured speed may pass a leg's limit by this much. A design choice, so that noise in the log breaks no rule."""
+
+# The spacing of the nodes. Design choices: at a slow speed the tide changes by 2 cm from one to the next, which is
+# small beside its error, and the bounds limit the work.
+_TIDE_STEP_M = 0.02
+_SLOW_M_S = 6 * KNOT_M_S
+_SHORTEST_STEP_M = 100.0
+_LONGEST_STEP_M = 500.0
+_MOST_STEPS = 300
+_SKETCH_STEPS = 8
+
+# The times of passing and the currents are found by turns, until the times hold still.
+_MOST_ROUNDS = 8
+_SETTLED_S = 0.5
+
+_APPROACH_DEPTH_M = 1e4
+"""So deep that no ship can touch."""
+
 _LEG_DEPTHS = LegDepths()
 
 
 @dataclass(frozen=True)
 class Least:
-    """A clearance that a port asks for: the greater of a length and a share of the draught."""
+    """A clearance that a port asks for: the greater of a length and a fraction of the draught."""
 
     length_m: float = 0.0
-    share: float = 0.0
+    draught_fraction: float = 0.0
 
     def at(self, draught_m: Floats) -> Floats:
-        return np.asarray(np.maximum(self.length_m, self.share * draught_m))
+        """Return the clearance that is asked for at each draught."""
+        return np.asarray(np.maximum(self.length_m, self.draught_fraction * draught_m))
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The risk that is accepted for a transit, and the port's rules of clearance.
+
+    The default probabilities are the 1e-4 of the example in Quy et al.
+    """
+
     touch_probability: float = 1e-4
     penetration_m: float = 0.0
     penetration_probability: float = 1e-4
@@ -55,6 +81,7 @@ class Observed:
     list_rad: float = 0.0
     turn_rate_rad_s: float = 0.0
     shortfall_m: float = 0.0
+    """How much less water the sounder finds than was predicted."""
     motion_factor: float = 1.0
     extra_motion_m: tuple[float, ...] = (0.0,)
     """A standard deviation at each keel point that the factor does not account for."""
@@ -62,6 +89,11 @@ class Observed:
 
 @dataclass(frozen=True)
 class Passage:
+    """A ship, the legs ahead of her, the water and sea on them, and the limits that she must keep.
+
+    All of it can be pickled but `motion`.
+    """
+
     motion: KeelMotion
     legs: tuple[Leg, ...]
     level: LevelField
@@ -84,6 +116,7 @@ class Passage:
 
     @property
     def ship(self) -> Ship:
+        """Return the ship that makes the passage."""
         return self.motion.ship
 
     @property
@@ -94,65 +127,67 @@ class Passage:
 
     @cached_property
     def track(self) -> Track:
-        """With nodes so close that the tide hardly changes between them."""
+        """Return the track, with nodes so close that the tide hardly changes between them."""
         whole_m = sum(leg.length_m for leg in self.legs)
         if self.is_sketch:
-            return Track(self.legs, None, max(whole_m / 8, _LONGEST_STEP_M))
+            return Track(self.legs, None, max(whole_m / _SKETCH_STEPS, _LONGEST_STEP_M))
         for_tide_m = _TIDE_STEP_M * _SLOW_M_S / max(self.level.greatest_rate_m_s, 1e-12)
         step_m = min(max(for_tide_m, _SHORTEST_STEP_M), _LONGEST_STEP_M)
         return Track(self.legs, self.ship.particulars.length_m, max(step_m, whole_m / _MOST_STEPS))
 
     @cached_property
     def orders_range_m_s(self) -> tuple[Floats, Floats]:
-        """The least and most that may be ordered on each leg."""
-        least, most = np.array([(leg.reach.least_speed_m_s, leg.reach.speed_limit_m_s) for leg in self.legs]).T
-        most = np.minimum(most, self.handling.most_m_s)
-        return np.minimum(np.maximum(least, self.handling.least_m_s), most), most
+        """Return the least and the most that may be ordered on each leg."""
+        most_m_s = np.minimum([leg.reach.speed_limit_m_s for leg in self.legs], self.handling.most_m_s)
+        least_m_s = np.maximum([leg.reach.least_speed_m_s for leg in self.legs], self.handling.least_m_s)
+        return np.minimum(least_m_s, most_m_s), most_m_s
 
     def speeds_m_s(self, orders_m_s: Floats) -> Floats:
-        """[case, node], from her present speed, if she follows an order for each [case, leg]."""
+        """Return her speeds as [case, node], from her present speed, if she follows an order for each [case, leg]."""
         return self.track.speeds_m_s(orders_m_s, self.handling, self.observed.speed_m_s)
 
     def steady_m_s(self, speeds_m_s: Floats) -> Floats:
-        """[case, node] at each of these speeds. Under way she is taken to leave it for the legs' own limits."""
-        if self.observed.speed_m_s is None or not (self.track.has_least_speed or self.track.has_speed_limit):
-            return self.track.steady_m_s(speeds_m_s)
-        return self.track.speeds_m_s(np.repeat(speeds_m_s[:, None], len(self.legs), axis=1), self.handling, None)
+        """Return her speeds as [case, node] at each steady speed. Under way she leaves it for the legs' own limits."""
+        track = self.track
+        if self.observed.speed_m_s is None or not (track.has_least_speed or track.has_speed_limit):
+            return track.steady_m_s(speeds_m_s)
+        orders_m_s = np.repeat(speeds_m_s[:, None], len(self.legs), axis=1)
+        return track.speeds_m_s(orders_m_s, self.handling, None)
 
-    def _current_m_s(self, times_s: Floats) -> Complexes:
-        """Along her heading, + i to starboard."""
-        assert self.current
-        velocity_m_s = self.current.velocity_m_s(self.track, times_s)
-        return np.asarray(velocity_m_s * np.exp(-1j * self.track.heading_rad))
+    def timetable(self, speeds_m_s: Floats, departures_s: Floats) -> Timetable:
+        """Return when she passes each node, at speeds given as [case, node] and departures as [case, 1] or one time."""
+        speeds_m_s = np.ascontiguousarray(speeds_m_s, dtype=float)
+        if speeds_m_s.shape[1:] != self.track.leg.shape:  # the kernels check no bounds
+            raise ValueError("each node needs its own speed")
+        currents_m_s = np.zeros(speeds_m_s.shape, dtype=complex)
+        if self.current is None:
+            return self._timetable_in(currents_m_s, speeds_m_s)
 
-    def timetable(self, speeds_m_s: Floats, departures_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each [case, node]: the time since departure, the time that it stands for, and her speed over ground."""
-        steps_m, elapsed_s = self.track.distance_m[1:] - self.track.distance_m[:-1], np.zeros(speeds_m_s.shape)
-        for _ in range(8):  # the current depends on the time of passing, and that on the current
-            over_ground_m_s, here_m_s = speeds_m_s.astype(float), np.zeros(())
-            if self.current:
-                current_m_s = self._current_m_s(departures_s + elapsed_s)
-                known_m_s, unknown = np.nan_to_num(current_m_s), np.isnan(current_m_s)
-                over_ground_m_s = np.sqrt(np.maximum(speeds_m_s**2 - known_m_s.imag**2, 0)) + known_m_s.real
-                over_ground_m_s[np.abs(known_m_s.imag) > speeds_m_s] = 0  # she cannot hold the track
-                here_m_s = known_m_s.real[:, :1]
-            if self.observed.current_m_s is not None:
-                over_ground_m_s += self.observed.current_m_s - here_m_s
-            made_good_m_s = np.maximum(over_ground_m_s, STOPPED_M_S)
-            steps_s = 2 * steps_m / (made_good_m_s[:, 1:] + made_good_m_s[:, :-1])
-            if not self.legs[0].is_approach:
-                steps_s[:, 0] += STOPPED_EXPOSURE_S * (over_ground_m_s[:, 0] < STOPPED_M_S)
-            before_s, elapsed_s = elapsed_s, np.zeros(speeds_m_s.shape)
-            steps_s.cumsum(axis=1, out=elapsed_s[:, 1:])
-            if self.current is None or np.abs(elapsed_s - before_s).max() < 0.5:
+        elapsed_s: Floats = np.zeros(speeds_m_s.shape)
+        for _ in range(_MOST_ROUNDS):  # the current depends on the time of passing, and that on the current
+            currents_m_s[:] = self.current.velocity_m_s(self.track, departures_s + elapsed_s)
+            timetable = self._timetable_in(currents_m_s, speeds_m_s)
+            if np.abs(timetable.elapsed_s - elapsed_s).max() < _SETTLED_S:
                 break
-        exposure_s = np.zeros(elapsed_s.shape)
-        exposure_s[:, 1:] += steps_s / 2
-        exposure_s[:, :-1] += steps_s / 2
-        return elapsed_s, exposure_s, np.where(unknown, np.nan, over_ground_m_s) if self.current else over_ground_m_s
+            elapsed_s = timetable.elapsed_s
+        return timetable
+
+    def _timetable_in(self, currents_m_s: Complexes, speeds_m_s: Floats) -> Timetable:
+        measured_m_s = self.observed.current_m_s
+        stopped_for_s = 0.0 if self.legs[0].is_approach else STOPPED_EXPOSURE_S
+        return timetable_in(
+            currents_m_s,
+            float(measured_m_s or 0),
+            measured_m_s is not None,
+            speeds_m_s,
+            self.track.distance_m,
+            self.track.heading_rad,
+            STOPPED_M_S,
+            stopped_for_s,
+        )
 
 
 def approach(length_m: float, first: Leg) -> Leg:
-    """The way to the channel. It takes time, and its depth is not known, so it carries no risk."""
+    """Return the way to the channel as a leg. It takes time, but its depth is not known, so it carries no risk."""
     reach = Reach(wave_factor=0.0, tide_delay_s=first.reach.tide_delay_s, current_factor=first.reach.current_factor)
-    return Leg("the approach", length_m, first.course_rad, 1e4, reach, is_approach=True)
+    return Leg("the approach", length_m, first.course_rad, _APPROACH_DEPTH_M, reach, is_approach=True)

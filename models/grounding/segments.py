@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from keelwatch.models.grounding.errors import LEVEL_ERRORS, MOTION_ERRORS, errors_at
 from keelwatch.models.grounding.extremes import (
@@ -13,12 +13,22 @@ from keelwatch.models.grounding.extremes import (
     extreme_value_m,
     greatest_maximum_m,
     mean_penetration_m,
+    spectral_width,
 )
 from keelwatch.models.grounding.first_passage import leg_probabilities
+from keelwatch.models.grounding.motion_cells import M0, M2, M4
+from keelwatch.models.grounding.ranking import LEAST_CYCLES
+from keelwatch.models.grounding.squat import Flags
 from keelwatch.models.grounding.transit import Chances, Transit
+from keelwatch.models.numerics.jit import kernel
+from keelwatch.models.numerics.units import Floats
 from keelwatch.models.route.channel import Reach
 
 _DRAWS = np.linspace(-12, 12, 481)
+"""The standard normal errors of the motion among which the likeliest way to touch is sought."""
+
+_SQUARED_DRAWS = _DRAWS**2
+_LEAST_LEVEL_STD_M = 0.01
 
 
 class Segment(NamedTuple):
@@ -39,47 +49,12 @@ class Segment(NamedTuple):
     heel_m: float
     motion_std_m: float
     likely_motion_m: float
+    """The median of the greatest motion in the leg."""
     wave_allowance_m: float
     spare_m: float
     """Clearance less the extreme value: equation 18 of Quy et al. asks that it is not negative."""
     penetration_m: float
     touch_probability: float
-
-
-def segments(transit: Transit, case: int = 0) -> list[Segment]:
-    passage, exposure = transit.passage, transit.exposure_of(case)
-    track, starts = passage.track, passage.track.leg_starts
-    index, cycles = np.divide(*transit.rough_margins)[case], transit.cycles_in_leg[case]
-    # In each leg, the least index comes first, and one that is unknown before that.
-    node = np.lexsort((np.fmax(index.min(axis=1), -np.inf), track.leg))[starts]
-    at = node, (point := index[node].argmin(axis=1))
-    known, std_m = np.logical_and.reduceat(transit.known[case], starts), exposure.motion_std_m[at]
-    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.limit_per_segment)
-    likely = std_m.tolist(), cycles[at].tolist(), transit.motion.spectral_width[case][at].tolist(), repeat(0.5)
-    figures = {
-        "distance_m": track.distance_m[starts],
-        "length_m": [leg.length_m for leg in passage.legs],
-        "time_to_s": transit.elapsed_s[case, starts],
-        "speed_m_s": transit.speeds_m_s[case, node],
-        "water_depth_m": transit.water_depth_m[case, node],
-        "tide_m": transit.tide_m[case, node],
-        "density_sinkage_m": transit.density_sinkage_m[node],
-        "static_ukc_m": transit.static_m[case][at],
-        "squat_m": np.where(known, transit.squat_m[case][at], np.nan),
-        "heel_m": transit.heel_m[case][at],
-        "motion_std_m": std_m,
-        "likely_motion_m": list(map(greatest_maximum_m, *likely)),
-        "wave_allowance_m": crossing_level_m(std_m, cycles[at], transit.limit_per_segment),
-        "spare_m": np.minimum.reduceat(spare_m.min(axis=1), starts),
-        "penetration_m": mean_penetration_m(std_m, exposure.clearance_m[at]),
-        "touch_probability": np.where(known, leg_probabilities(exposure, starts), np.nan),
-    }
-    rows = np.array([figures[name] for name in Segment._fields[3:]]).T.tolist()
-    return [
-        Segment(leg.name, passage.ship.keel_points[governing].name, leg.reach.is_soft, *row)
-        for leg, governing, row in zip(passage.legs, point.tolist(), rows, strict=True)
-        if not leg.is_approach
-    ]
 
 
 @dataclass(frozen=True)
@@ -93,37 +68,184 @@ class Breach:
     spare: float
 
 
-def breaches(transit: Transit, case: int = 0, within: float = 0.0) -> list[Breach]:
-    found, track = [], transit.passage.track
-    for rule, spare in transit.spare.items():
-        if (short := spare[case] < within).any():
-            node = int(np.argmax(spare[case] < 0 if (spare[case] < 0).any() else short))
-            leg, least = transit.passage.legs[track.leg[node]], np.nanmin(spare[case, track.nodes_of(track.leg[node])])
-            found.append(Breach(rule, leg.name, leg.reach, float(transit.elapsed_s[case, node]), float(least)))
+class _Governing(NamedTuple):
+    """For each leg: the node and keel point where a touch is likeliest, and the figures there."""
+
+    node: NDArray[np.intp]
+    point: NDArray[np.intp]
+    clearance_m: Floats
+    motion_std_m: Floats
+    cycles: Floats
+    likely_motion_m: Floats
+    is_known: Flags
+    """Of the whole leg."""
+    spare_m: Floats
+    """The least in the whole leg."""
+
+
+@kernel
+def _least_reliable(reliability_index: Floats, first_node: int, end_node: int) -> tuple[int, int]:
+    """Return the node and keel point with the least index in a run of nodes. One that is unknown comes before any."""
+    least = first_node, 0
+    for node in range(first_node, end_node):
+        for point in range(reliability_index.shape[1]):
+            if math.isnan(reliability_index[node, point]):
+                return node, point
+            if reliability_index[node, point] < reliability_index[least]:
+                least = node, point
+    return least
+
+
+@kernel
+def _governing(
+    leg_starts: NDArray[np.intp],
+    known: Flags,
+    reliability_index: Floats,
+    clearance_m: Floats,
+    motion_std_m: Floats,
+    cycles_in_leg: Floats,
+    spare_m: Floats,
+    motion: Floats,
+) -> _Governing:
+    """Return the governing place of each leg. The arrays are those of one case."""
+    legs = len(leg_starts)
+    found = _Governing(
+        node=np.empty(legs, dtype=np.intp),
+        point=np.empty(legs, dtype=np.intp),
+        clearance_m=np.empty(legs),
+        motion_std_m=np.empty(legs),
+        cycles=np.empty(legs),
+        likely_motion_m=np.empty(legs),
+        is_known=np.ones(legs, dtype=np.bool_),
+        spare_m=np.full(legs, np.inf),
+    )
+    for leg in range(legs):
+        end_node = leg_starts[leg + 1] if leg + 1 < legs else len(known)
+        for node in range(leg_starts[leg], end_node):
+            found.is_known[leg] &= known[node]
+            for point in range(spare_m.shape[1]):
+                found.spare_m[leg] = np.minimum(found.spare_m[leg], spare_m[node, point])
+
+        node, point = _least_reliable(reliability_index, leg_starts[leg], end_node)
+        m0 = np.float64(motion[node, M0, point])
+        m2 = np.float64(motion[node, M2, point])
+        m4 = np.float64(motion[node, M4, point])
+        width = spectral_width(m0, m2, m4)
+        found.node[leg] = node
+        found.point[leg] = point
+        found.clearance_m[leg] = clearance_m[node, point]
+        found.motion_std_m[leg] = motion_std_m[node, point]
+        found.cycles[leg] = cycles_in_leg[node, point]
+        found.likely_motion_m[leg] = greatest_maximum_m(found.motion_std_m[leg], found.cycles[leg], width, 0.5)
     return found
 
 
-def broken_limit(transit: Transit, case: int, share: float = 1.0, chances: Chances | None = None) -> str | None:
-    """The rule that is broken, or else the probability that is over this share of its limit."""
-    rules = [breach.rule for breach in breaches(transit, case)]
-    rules = rules or [
-        name for name, (chance, limit) in (chances or transit.chances(case)).items() if chance > share * limit
-    ]
-    return rules[0] if rules else None if transit.known[case].all() else "unknown"
+def segments(transit: Transit, case: int = 0) -> list[Segment]:
+    """Return the figures of each leg but the approach."""
+    passage = transit.passage
+    track = passage.track
+    exposure = transit.exposure_of(case)
+    cycles = transit.cycles_in_leg[case]
+    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.limit_per_segment)
+    governing = _governing(
+        track.leg_starts,
+        transit.known[case],
+        transit.reliability_index[case],
+        exposure.clearance_m,
+        exposure.motion_std_m,
+        cycles,
+        spare_m,
+        transit.motion.figures[case],
+    )
+    wave_allowance_m = crossing_level_m(governing.motion_std_m, governing.cycles, transit.limit_per_segment)
+    penetration_m = mean_penetration_m(governing.motion_std_m, governing.clearance_m)
+    probabilities = leg_probabilities(exposure, track.leg_starts)
+
+    found = []
+    for index, leg in enumerate(passage.legs):
+        if leg.is_approach:
+            continue
+        start = track.leg_starts.item(index)
+        node = governing.node.item(index)
+        point = governing.point.item(index)
+        is_known = governing.is_known.item(index)
+        segment = Segment(
+            name=leg.name,
+            keel_point=passage.ship.keel_points[point].name,
+            is_soft=leg.reach.is_soft,
+            distance_m=track.distance_m.item(start),
+            length_m=float(leg.length_m),
+            time_to_s=transit.elapsed_s.item(case, start),
+            speed_m_s=transit.speeds_m_s.item(case, node),
+            water_depth_m=transit.water_depth_m.item(case, node),
+            tide_m=transit.tide_m.item(case, node),
+            density_sinkage_m=transit.density_sinkage_m.item(node),
+            static_ukc_m=transit.static_m.item(case, node, point),
+            squat_m=transit.squat_m.item(case, node, point) if is_known else math.nan,
+            heel_m=transit.heel_m.item(case, node, point),
+            motion_std_m=governing.motion_std_m.item(index),
+            likely_motion_m=governing.likely_motion_m.item(index),
+            wave_allowance_m=wave_allowance_m.item(index),
+            spare_m=governing.spare_m.item(index),
+            penetration_m=penetration_m.item(index),
+            touch_probability=probabilities.item(index) if is_known else math.nan,
+        )
+        found.append(segment)
+    return found
+
+
+def breaches(transit: Transit, case: int = 0, within: float = 0.0) -> list[Breach]:
+    """Return each rule that is broken, or met by less than `within` in its own unit."""
+    track = transit.passage.track
+    found = []
+    for rule, spares in transit.spare.items():
+        spare = spares[case]
+        (nearly_broken,) = (spare < within).nonzero()
+        if len(nearly_broken) == 0:
+            continue
+        (broken,) = (spare < 0).nonzero()
+        node = broken[0] if len(broken) else nearly_broken[0]
+        leg = transit.passage.legs[track.leg[node]]
+        least_in_leg = np.fmin.reduce(spare[track.nodes_of(track.leg[node])])
+        found.append(Breach(rule, leg.name, leg.reach, float(transit.elapsed_s[case, node]), float(least_in_leg)))
+    return found
+
+
+def broken_limit(transit: Transit, case: int, fraction: float = 1.0, chances: Chances | None = None) -> str | None:
+    """Return the rule that is broken, or else the probability that is over this fraction of its limit.
+
+    Failing both, it is "unknown" if any node is, and None if all is well.
+    """
+    broken_rules = breaches(transit, case)
+    if broken_rules:
+        return broken_rules[0].rule
+    for name, (probability, limit) in (chances or transit.chances(case)).items():
+        if probability > fraction * limit:
+            return name
+    return None if transit.known[case].all() else "unknown"
+
+
+def _likeliest_touching_motion_m(transit: Transit, at: tuple[int, int, int]) -> float:
+    """Return the greatest motion at the design point: the likeliest pair of errors, of level and motion, to touch."""
+    exposure = transit.exposure
+    peak_factor = math.sqrt(2 * math.log(max(transit.cycles_in_leg.item(at), LEAST_CYCLES)))
+    # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.
+    relative_std = math.hypot(exposure.motion_relative_std.item(at), math.pi / math.sqrt(6) / peak_factor**2)
+    motions_m = peak_factor * exposure.motion_std_m.item(at) * np.exp(relative_std * _DRAWS)
+    level_draws = (exposure.clearance_m.item(at) - motions_m) / max(exposure.level_std_m.item(at), _LEAST_LEVEL_STD_M)
+    return float(motions_m[(_SQUARED_DRAWS + level_draws**2).argmin()])
 
 
 def error_shares(transit: Transit, case: int = 0) -> dict[str, float]:
-    """Each error's part of the variance at the likeliest way to touch, where a touch is likeliest."""
-    index = np.divide(*transit.rough_margins)[case]
-    at = case, *divmod(int(np.fmin(index, np.inf).argmin()), index.shape[1])
-    found = errors_at(transit.error_sources, *at)
-    level, motion = dict(zip(LEVEL_ERRORS, found[0], strict=True)), dict(zip(MOTION_ERRORS, found[1], strict=True))
-    exposure = transit.exposure
-    peak = math.sqrt(2 * math.log(max(transit.cycles_in_leg[at], 3)))
-    # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.
-    share = math.hypot(exposure.motion_relative_std[at], math.pi / math.sqrt(6) / peak**2)
-    reached_m = peak * exposure.motion_std_m[at] * np.exp(share * _DRAWS)
-    distances = _DRAWS**2 + ((exposure.clearance_m[at] - reached_m) / max(exposure.level_std_m[at], 0.01)) ** 2
-    errors_m = level | {name: error * float(reached_m[np.argmin(distances)]) for name, error in motion.items()}
-    total_m2 = sum(error_m**2 for error_m in errors_m.values())
-    return {name: error_m**2 / total_m2 for name, error_m in errors_m.items()} if total_m2 > 0 else {}
+    """Return each error's fraction of the variance, at the place where a touch is likeliest."""
+    known_index = np.fmin(transit.reliability_index[case], np.inf)
+    node, point = divmod(int(known_index.argmin()), known_index.shape[1])
+    level_errors_m, motion_errors = errors_at(transit.error_sources, case, node, point)
+    motion_m = _likeliest_touching_motion_m(transit, (case, node, point))
+    errors_m = [*level_errors_m, *(error * motion_m for error in motion_errors)]
+    variances_m2 = [float(error_m) ** 2 for error_m in errors_m]
+    total_m2 = sum(variances_m2)
+    if not total_m2 > 0:
+        return {}
+    names = LEVEL_ERRORS + MOTION_ERRORS
+    return {name: variance_m2 / total_m2 for name, variance_m2 in zip(names, variances_m2, strict=True)}

@@ -1,4 +1,4 @@
-"""Water level above chart datum, and current, at given UTC times; NaN where they are not known."""
+"""Water level above chart datum, and current, at one station at given UTC times; NaN where they are not known."""
 
 import cmath
 from dataclasses import dataclass
@@ -11,37 +11,55 @@ from numpy.typing import NDArray
 from keelwatch.models.numerics.units import Complexes, Floats
 from keelwatch.models.water.harmonics import HarmonicTide
 
-# A straight line across a longer gap can miss low water by more than the tide's stated error.
 LONGEST_GAP_S = 3700.0
+"""A design choice that admits hourly values. A straight line across a longer gap can miss low water by more than the
+tide's stated error."""
+
 LONGEST_HALF_TIDE_S = 16 * 3600.0
+"""From a high water to a low, or back. A design choice that admits a diurnal tide, whose half is about 12.4 h."""
+
 COSINE_ERROR_FRACTION = 0.06
-"""Of the mean range. docs/validation.md has the measured errors."""
+"""The error of half a cosine between high and low water, over the mean range. A design choice, checked on a month at
+San Francisco, where it is more than the worst error (docs/validation.md)."""
 
 SURPLUS_FADES_FASTER = 4.0
+"""A design choice on the safe side: extra water at the gauge is not to be counted on for long."""
+
 GAUGED_ERROR_FRACTION = 0.5
-"""What is left of the tide's error beside a fresh reading, since the gauge is not where she is."""
+"""What is left of the tide's error beside a fresh reading. A design choice, since the gauge is not where she is."""
+
+_STEPS_PER_HALF_TIDE = 60
 
 
-def _with_gaps(nodes_s: Floats, values: NDArray[Any]) -> tuple[Floats, NDArray[Any]]:
-    """A NaN just inside each long gap, which interpolation spreads to the whole of it.
+def _with_gaps(times_s: Floats, values: NDArray[Any]) -> tuple[Floats, NDArray[Any]]:
+    """Return the series with a NaN just inside each long gap, which interpolation spreads to the whole of it.
 
     The end counts as a gap too, because with a lone node `np.interp` gives its value for a time of NaN.
     """
-    ends = np.flatnonzero(np.diff(nodes_s, append=np.inf) > LONGEST_GAP_S) + 1
-    return np.insert(nodes_s * 1.0, ends, nodes_s[ends - 1] + 1), np.insert(values * 1.0, ends, np.nan)
+    before_gaps = np.flatnonzero(np.diff(times_s, append=np.inf) > LONGEST_GAP_S)
+    inexact_values = values.astype(np.result_type(values, 1.0))
+    return (
+        np.insert(times_s.astype(float), before_gaps + 1, times_s[before_gaps] + 1),
+        np.insert(inexact_values, before_gaps + 1, np.nan),
+    )
 
 
 @dataclass(frozen=True)
 class FixedTide:
+    """A level that does not change."""
+
     height_m: float
     greatest_rate_m_s = 0.0
 
     def level_m(self, times_s: Floats) -> Floats:
+        """Return the level at each time."""
         return np.full(times_s.shape, float(self.height_m))
 
 
 @dataclass(frozen=True, eq=False)
 class TideSeries:
+    """Levels at rising times, with straight lines between them."""
+
     times_s: Floats
     levels_m: Floats
     error_m: float = 0.0
@@ -52,24 +70,33 @@ class TideSeries:
         return _with_gaps(self.times_s, self.levels_m)
 
     def level_m(self, times_s: Floats) -> Floats:
+        """Return the level at each time; NaN outside the series and in its long gaps."""
         return np.asarray(np.interp(times_s, *self._nodes, left=np.nan, right=np.nan))
 
     @cached_property
     def greatest_rate_m_s(self) -> float:
-        return float(np.quantile(np.abs(np.diff(self.levels_m) / np.diff(self.times_s)), 0.99))
+        """Return the rate of rise or fall that all but one step in a hundred stay under, which passes over spikes."""
+        rates_m_s = np.diff(self.levels_m) / np.diff(self.times_s)
+        return float(np.quantile(np.abs(rates_m_s), 0.99))
 
 
 def between_extremes(extremes: TideSeries) -> TideSeries:
-    """Half a cosine from each high or low water to the next. Where one is missing, the tide is unknown."""
-    times_s, levels_m = extremes.times_s, extremes.levels_m
-    ranges_m, spans_s = np.diff(levels_m), np.diff(times_s)
+    """Return half a cosine from each high or low water to the next. Where one is missing, the tide is unknown."""
+    ranges_m = np.diff(extremes.levels_m)
+    spans_s = np.diff(extremes.times_s)
+    # Two rises or two falls in a row mean that an extreme is missing from one of them.
     goes_on = np.sign(ranges_m[1:]) == np.sign(ranges_m[:-1])
     has_gap = np.append(goes_on, False) | np.append(False, goes_on) | (spans_s > LONGEST_HALF_TIDE_S)
-    steps = np.linspace(0, 1, 61)[:-1]
-    kept = np.append((~has_gap[:, None] | (steps == 0)).ravel(), True)
-    filled_s = np.append(times_s[:-1, None] + spans_s[:, None] * steps, times_s[-1])
-    filled_m = np.append(levels_m[:-1, None] + ranges_m[:, None] * (1 - np.cos(np.pi * steps)) / 2, levels_m[-1])
-    return TideSeries(filled_s[kept], filled_m[kept], COSINE_ERROR_FRACTION * float(np.abs(ranges_m).mean()))
+
+    fractions = np.linspace(0, 1, _STEPS_PER_HALF_TIDE + 1)[:-1]
+    times_s = extremes.times_s[:-1, None] + spans_s[:, None] * fractions
+    levels_m = extremes.levels_m[:-1, None] + ranges_m[:, None] * (1 - np.cos(np.pi * fractions)) / 2
+    is_kept = ~has_gap[:, None] | (fractions == 0)
+    return TideSeries(
+        times_s=np.append(times_s[is_kept], extremes.times_s[-1]),
+        levels_m=np.append(levels_m[is_kept], extremes.levels_m[-1]),
+        error_m=COSINE_ERROR_FRACTION * float(np.abs(ranges_m).mean()),
+    )
 
 
 Prediction = FixedTide | TideSeries | HarmonicTide
@@ -89,21 +116,26 @@ class GaugedTide:
 
     @property
     def greatest_rate_m_s(self) -> float:
+        """Return that of the prediction."""
         return self.prediction.greatest_rate_m_s
 
     def last_reading(self, times_s: Floats) -> tuple[Floats, Floats]:
-        """Its residual and its age, which is infinite before the first."""
-        last = np.searchsorted(self.times_s, times_s, side="right")
-        return np.append(0, self.residuals_m)[last], times_s - np.append(-np.inf, self.times_s)[last]
+        """Return the residual and age of the last reading before each time. Before the first, the age is infinite."""
+        readings_so_far = np.searchsorted(self.times_s, times_s, side="right")
+        residuals_m = np.append(0, self.residuals_m)[readings_so_far]
+        read_at_s = np.append(-np.inf, self.times_s)[readings_so_far]
+        return residuals_m, times_s - read_at_s
 
     def level_m(self, times_s: Floats) -> Floats:
+        """Return the corrected level at each time."""
         residual_m, age_s = self.last_reading(times_s)
         fading = np.exp(-age_s / self.fade_s * np.where(residual_m > 0, SURPLUS_FADES_FASTER, 1))
         return np.asarray(self.prediction.level_m(times_s) + residual_m * fading)
 
     def error_fraction(self, times_s: Floats) -> Floats:
-        """Of the prediction's error, with the residual as a first-order autoregression."""
-        remembered = np.exp(-2 * self.last_reading(times_s)[1] / self.fade_s)
+        """Return the part of the prediction's error that is left, with the residual as a first-order autoregression."""
+        _, age_s = self.last_reading(times_s)
+        remembered = np.exp(-2 * age_s / self.fade_s)
         return np.asarray(np.sqrt(1 - (1 - GAUGED_ERROR_FRACTION**2) * remembered))
 
 
@@ -112,16 +144,20 @@ Tide = Prediction | GaugedTide
 
 @dataclass(frozen=True)
 class FixedCurrent:
+    """A current that does not change."""
+
     speed_m_s: float
     to_rad: float
 
     def velocity_m_s(self, times_s: Floats) -> Complexes:
-        """North + i east."""
+        """Return the current at each time, as north + i east."""
         return np.full(times_s.shape, cmath.rect(self.speed_m_s, self.to_rad))
 
 
 @dataclass(frozen=True, eq=False)
 class CurrentSeries:
+    """Currents at rising times, with straight lines between them."""
+
     times_s: Floats
     velocities_m_s: Complexes
 
@@ -130,6 +166,7 @@ class CurrentSeries:
         return _with_gaps(self.times_s, self.velocities_m_s)
 
     def velocity_m_s(self, times_s: Floats) -> Complexes:
+        """Return the current at each time, as north + i east; NaN outside the series and in its long gaps."""
         return np.asarray(np.interp(times_s, *self._nodes, left=np.nan, right=np.nan))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from keelwatch.models.grounding.first_passage import touch_probability
-from keelwatch.models.grounding.touches import add_motion_error, pack, rice_touches, work_out_shares
+from keelwatch.models.grounding.touches import add_motion_error, pack, rice_touches, update_clump_factors
 from keelwatch.models.route.channel import Leg, Reach
 from keelwatch.models.waves.spectrum import Sea
 from tests.references import brute_force, calibration
@@ -21,7 +21,7 @@ def dense_grid(exposure):
         # Staggered, since a sheltered leg makes a step at the same level on every line.
         for level in np.arange(-4 + 0.04 * (0.618 * line % 1), 8, 0.04).astype(np.float32):
             if motion**2 + level**2 < 64:
-                work_out_shares(packed, level)
+                update_clump_factors(packed, level)
                 nearest, touches = rice_touches(packed, level)
                 below = ndtr(-float(nearest))
                 total += (below - (1 - below) * math.expm1(-touches)) * math.exp(-(motion**2 + float(level) ** 2) / 2)

@@ -6,13 +6,14 @@ import math
 import numpy as np
 
 from keelwatch.models.grounding import squat
+from keelwatch.models.grounding.squat_formulas import SquatHull, flow_at, huuska
 from keelwatch.models.ship.hull import Particulars
 from tests.support.common import KNOT, shared
 
 
 def flow_of(ship, knots, depth_m, width_m=math.inf, bank_slope=0.0, trench_m=math.inf):
-    return squat.flow_at(
-        squat.SquatHull.of(ship), *map(float, (ship.draught_m, knots * KNOT, depth_m, width_m, bank_slope, trench_m))
+    return flow_at(
+        SquatHull.of(ship), *map(float, (ship.draught_m, knots * KNOT, depth_m, width_m, bank_slope, trench_m))
     )
 
 
@@ -23,7 +24,7 @@ def finnish_errors_m():
         waterway = value["width_m"], 1 / value["bank_rise_over_run"], value["trench_m"]
         flow = flow_of(ship, value["V_kn"], value["swept_depth_m"] + value["water_level_m"], *waterway)
         blockage = flow_of(ship, 0, value["swept_depth_m"], *waterway).blockage  # theirs omits the tide
-        yield max(squat.huuska(flow._replace(blockage=blockage))) - value["squat_m"]
+        yield max(huuska(flow._replace(blockage=blockage))) - value["squat_m"]
 
 
 def kcs_ratios():

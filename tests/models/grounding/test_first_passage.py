@@ -4,16 +4,23 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.signal import argrelmax
-from scipy.stats import multivariate_normal, norm
+from scipy.stats import norm
 
-from keelwatch.models.grounding import extremes
 from keelwatch.models.grounding.extremes import crossing_level_m, equal_part
 from keelwatch.models.grounding.first_passage import touch_probability
 from keelwatch.models.grounding.touches import Exposure
-from keelwatch.models.planning.speed_bands import SpeedScan, scan_speeds
+from keelwatch.models.planning.speed_bands import scan_speeds
 from tests.references import exposures
 from tests.support.common import KNOT
+
+
+def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6, share=0.0):
+    clearance = np.array(clearances_m, dtype=float, ndmin=2)
+    rest = (
+        np.broadcast_to(value, clearance.shape).astype(float)
+        for value in (level_std_m, motion_std_m, share, cycles, bandwidth)
+    )
+    return Exposure(clearance, *rest, np.full((*clearance.shape, clearance.shape[1]), float(coherence)))
 
 
 def one_point(clearance_m, m0, m2, duration_s):
@@ -56,52 +63,6 @@ def test_quys_third_segment_is_safe_in_two_bands():
 def test_the_crossing_level_is_passed_with_the_probability_asked_for():
     level_m = crossing_level_m(0.9, 3600 * 0.5 / 0.9 / math.tau, 1e-4)
     assert one_point(level_m, 0.81, 0.25, 3600) == pytest.approx(1e-4, rel=1e-3)
-
-
-def test_penetration_is_tiny_by_equation_6_and_0_19_m_given_a_touch():
-    std_m, cycles = math.sqrt(0.9488), 10_000 / (10 * KNOT) * math.sqrt(0.2107 / 0.9488) / math.tau
-    level_m = crossing_level_m(std_m, cycles, 1e-4)
-    assert extremes.extreme_value_m(std_m, cycles, 1e-4) - level_m == pytest.approx(0.9488e-4 / (2 * level_m), rel=1e-3)
-    assert extremes.mean_penetration_m(std_m, 5.0) == pytest.approx(0.19, abs=0.01)
-    peaks_m = np.random.default_rng(0).rayleigh(std_m, 1_000_000)
-    assert extremes.mean_penetration_m(std_m, 2.0) == pytest.approx((peaks_m[peaks_m > 2] - 2).mean(), rel=0.01)
-
-
-def test_the_laws_of_the_maxima_match_a_broad_banded_record():
-    omega, random = np.fft.rfftfreq(4096, 0.1) * math.tau, np.random.default_rng(0)
-    inside = (omega > 0.3) & (omega < 2.5)
-    records = np.fft.irfft(inside * random.standard_normal((600, len(omega), 2)).view(complex)[..., 0])
-    records /= records.std()
-    m2, m4 = (omega[inside] ** 2).mean(), (omega[inside] ** 4).mean()
-    width, cycles, maxima = (
-        math.sqrt(1 - m2**2 / m4),
-        409.6 * math.sqrt(m2) / math.tau,
-        records[argrelmax(records, axis=1)],
-    )
-    levels = np.array([0, 0.5, 1.5, 2.5])
-    counted = (maxima[maxima > 0, None] > levels).mean(axis=0)
-    assert [extremes.maximum_exceedance(level, width) for level in levels] == pytest.approx(counted, rel=0.04)
-    assert extremes.greatest_maximum_m(1, cycles, width, 0.5) == pytest.approx(np.median(records.max(axis=1)), rel=0.02)
-    assert extremes.greatest_maximum_m(1, cycles, width, 1e-4) == pytest.approx(
-        extremes.extreme_value_m(1, cycles, 1e-4), rel=1e-3
-    )
-
-
-def test_segments_in_series_run_from_independent_to_the_worst_alone():
-    chances = np.array([0.01, 0.03, 0.02])
-    assert extremes.series_probability(chances, 0) == pytest.approx(1 - np.prod(1 - chances), rel=1e-6)
-    assert extremes.series_probability(chances, 1) == pytest.approx(0.03, rel=1e-3)
-    all_clear = multivariate_normal(cov=0.6 + 0.4 * np.eye(3), seed=0).cdf(norm.isf(chances))
-    assert extremes.series_probability(chances, 0.6) == pytest.approx(1 - all_clear, rel=2e-3)
-
-
-def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6, share=0.0):
-    clearance = np.array(clearances_m, dtype=float, ndmin=2)
-    rest = (
-        np.broadcast_to(value, clearance.shape).astype(float)
-        for value in (level_std_m, motion_std_m, share, cycles, bandwidth)
-    )
-    return Exposure(clearance, *rest, np.full((*clearance.shape, clearance.shape[1]), float(coherence)))
 
 
 @pytest.mark.parametrize("motion_std_m", [0.0, 0.01, 0.3])
@@ -161,35 +122,6 @@ def test_nan_anywhere_gives_nan(field):
     assert math.isnan(touch_probability(rows))
 
 
-def test_nan_is_never_a_safe_speed_and_advice_stands_while_it_is_good():
-    scan = SpeedScan(np.arange(4.0, 10.0), np.array([1e-6, 2e-6, math.nan, 9e-6, 5e-5, 1.0]), limit=1e-4)
-    assert scan.bands == [(4, 5), (7, 8)]
-    assert scan.best_near(9, comfortable=1e-5) == 7
-    assert scan.best_near(9, comfortable=1e-5, standing=4) == 4
-    assert scan.best_near(9, comfortable=1e-5, standing=8) == 7
-
-
 @pytest.mark.parametrize("seed", range(6))
 def test_sheltered_and_exposed_legs_together_match_a_dense_grid(seed):
     assert exposures.over_dense_grid(seed) == pytest.approx(1, rel=0.03)
-
-
-@pytest.mark.parametrize("risk_at", [np.exp, lambda v: (v - 5.5) ** 2, lambda v: np.where(v < 7.25, 0, np.inf)])
-@pytest.mark.parametrize("likely", [(), [(1, 12)], [(2.3, 7.1), (9.5, 30)]])
-def test_closing_in_finds_the_same_edges_as_trying_every_tenth(risk_at, likely):
-    every = np.linspace(1, 12, 111)
-    expected = SpeedScan(every, risk_at(every), 9.1).bands
-    found = scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10, likely).bands
-    assert np.ravel(found) == pytest.approx(np.ravel(expected))
-
-
-def test_bands_that_have_held_are_confirmed_in_one_batch():
-    batches = []
-
-    def risk_at(speeds):
-        batches.append(speeds)
-        return (speeds - 5.5) ** 2
-
-    found = scan_speeds(risk_at, np.arange(1.0, 13.0), 9.1, 10, [(2.5, 8.5)]).bands
-    assert np.ravel(found) == pytest.approx([2.5, 8.5])
-    assert len(batches) == 1

@@ -102,7 +102,7 @@ def test_the_greatest_draught_passes_and_two_centimetres_more_does_not():
 
 
 def test_in_still_water_the_greatest_draught_is_the_depth_less_the_ports_rule():
-    ahead = passage(14, length_m=10, tide=TIDE, limits=Limits(gross=Least(share=0.25)))
+    ahead = passage(14, length_m=10, tide=TIDE, limits=Limits(gross=Least(draught_fraction=0.25)))
     found = departures(ahead, ahead.steady_m_s(np.array([4 * KNOT])), np.array([0, 6 * 3600.0]), with_draughts=True)
     assert [13 + each.deeper_m for each in found] == pytest.approx([16 / 1.25, 14 / 1.25], abs=0.011)
 
