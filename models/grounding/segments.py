@@ -220,7 +220,7 @@ def broken_limit(transit: Transit, case: int, fraction: float = 1.0, chances: Ch
     if broken_rules:
         return broken_rules[0].rule
     for name, (probability, limit) in (chances or transit.chances(case)).items():
-        if probability > fraction * limit:
+        if probability / limit > fraction:  # rounded as a risk ratio is, so that a case is never over its own
             return name
     return None if transit.known[case].all() else "unknown"
 

@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from keelwatch.models.grounding.passage import Least, Limits
@@ -52,3 +53,10 @@ def test_a_leg_of_unknown_depth_has_no_figures_and_leaves_the_others_as_they_wer
     assert math.isnan(unknown.squat_m)
     assert math.isnan(unknown.spare_m)
     assert known.touch_probability == pytest.approx(transit([bar()]).probability(0), rel=1e-6)
+
+
+def test_a_case_is_never_over_its_own_risk_ratio():
+    found = transit([bar(20)])
+    for probability in np.linspace(0.1, 0.9, 200):
+        chances = {"touch_probability": (probability, 1e-4)}
+        assert broken_limit(found, 0, found.risk_ratio(0, chances), chances) is None
