@@ -11,7 +11,8 @@ from tests.support.common import KNOT
 
 
 def test_penetration_is_tiny_by_equation_6_and_0_19_m_given_a_touch():
-    std_m, cycles = math.sqrt(0.9488), 10_000 / (10 * KNOT) * math.sqrt(0.2107 / 0.9488) / math.tau
+    std_m = math.sqrt(0.9488)
+    cycles = 10_000 / (10 * KNOT) * math.sqrt(0.2107 / 0.9488) / math.tau
     level_m = crossing_level_m(std_m, cycles, 1e-4)
     assert extremes.extreme_value_m(std_m, cycles, 1e-4) - level_m == pytest.approx(0.9488e-4 / (2 * level_m), rel=1e-3)
     assert extremes.mean_penetration_m(std_m, 5.0) == pytest.approx(0.19, abs=0.01)
@@ -20,16 +21,16 @@ def test_penetration_is_tiny_by_equation_6_and_0_19_m_given_a_touch():
 
 
 def test_the_laws_of_the_maxima_match_a_broad_banded_record():
-    omega, random = np.fft.rfftfreq(4096, 0.1) * math.tau, np.random.default_rng(0)
+    omega = np.fft.rfftfreq(4096, 0.1) * math.tau
+    random = np.random.default_rng(0)
     inside = (omega > 0.3) & (omega < 2.5)
     records = np.fft.irfft(inside * random.standard_normal((600, len(omega), 2)).view(complex)[..., 0])
     records /= records.std()
-    m2, m4 = (omega[inside] ** 2).mean(), (omega[inside] ** 4).mean()
-    width, cycles, maxima = (
-        math.sqrt(1 - m2**2 / m4),
-        409.6 * math.sqrt(m2) / math.tau,
-        records[argrelmax(records, axis=1)],
-    )
+    m2 = (omega[inside] ** 2).mean()
+    m4 = (omega[inside] ** 4).mean()
+    width = math.sqrt(1 - m2**2 / m4)
+    cycles = 409.6 * math.sqrt(m2) / math.tau
+    maxima = records[argrelmax(records, axis=1)]
     levels = np.array([0, 0.5, 1.5, 2.5])
     counted = (maxima[maxima > 0, None] > levels).mean(axis=0)
     assert [extremes.maximum_exceedance(level, width) for level in levels] == pytest.approx(counted, rel=0.04)

@@ -14,11 +14,13 @@ from tests.references import exposures
 from tests.support.common import KNOT
 
 
-def exposure(clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6, share=0.0):
+def exposure(
+    clearances_m, level_std_m=0.0, motion_std_m=0.4, cycles=100.0, coherence=0.0, bandwidth=1e6, motion_error=0.0
+):
     clearance = np.array(clearances_m, dtype=float, ndmin=2)
     rest = (
         np.broadcast_to(value, clearance.shape).astype(float)
-        for value in (level_std_m, motion_std_m, share, cycles, bandwidth)
+        for value in (level_std_m, motion_std_m, motion_error, cycles, bandwidth)
     )
     return Exposure(clearance, *rest, np.full((*clearance.shape, clearance.shape[1]), float(coherence)))
 
@@ -29,7 +31,8 @@ def one_point(clearance_m, m0, m2, duration_s):
 
 def quy_probability(knots, clearance_m, length_m):
     """With the paper's regressions for m0 and m2 (equations 19 and 20), which take knots."""
-    v, kc = knots, clearance_m
+    v = knots
+    kc = clearance_m
     m0 = (2.9020e-6 * kc - 1.2384e-4) * v**3 + 0.0021 * v**2 + (0.0201 - 9.1538e-4 * kc) * v + 0.0550 * kc + 0.4179
     m2 = -(3.9093e-7 * kc + 7.7445e-5) * v**3 + 0.002 * v**2 + 0.0005 * v + 0.0087 * kc + 0.0416
     return one_point(kc, m0, m2, length_m / (v * KNOT))
@@ -56,7 +59,8 @@ def test_quys_risk_peaks_between_12_and_18_knots():
 
 
 def test_quys_third_segment_is_safe_in_two_bands():
-    assert quy_bands(6.5, 3000) == quy_bands(5.5, 3000) == [(1, 24)]
+    assert quy_bands(6.5, 3000) == [(1, 24)]
+    assert quy_bands(5.5, 3000) == [(1, 24)]
     assert np.ravel(quy_bands(5.0, 4000)) == pytest.approx([1, 6.42, 21.44, 24], abs=0.01)
 
 
@@ -68,12 +72,12 @@ def test_the_crossing_level_is_passed_with_the_probability_asked_for():
 @pytest.mark.parametrize("motion_std_m", [0.0, 0.01, 0.3])
 @pytest.mark.parametrize("level_std_m", [0.0, 0.2])
 def test_negative_clearance_is_a_certain_touch(motion_std_m, level_std_m):
-    assert touch_probability(exposure(-1.0, level_std_m, motion_std_m, share=0.2)) > 0.999
+    assert touch_probability(exposure(-1.0, level_std_m, motion_std_m, motion_error=0.2)) > 0.999
 
 
 @pytest.mark.parametrize("clearance_m", [-0.1, 0.1, 0.6, 1.4])
 def test_in_flat_calm_the_risk_is_the_normal_tail_of_the_level_error(clearance_m):
-    assert touch_probability(exposure(clearance_m, 0.2, 0.0, 0.0, share=0.2)) == pytest.approx(
+    assert touch_probability(exposure(clearance_m, 0.2, 0.0, 0.0, motion_error=0.2)) == pytest.approx(
         norm.sf(clearance_m / 0.2), rel=0.01, abs=0
     )
 
@@ -95,7 +99,7 @@ def test_shared_errors_match_a_dense_grid(clearances_m, stds_m):
     below = norm.sf(levels.min(axis=0))
     chance = below - (1 - below) * np.expm1(-100 * np.exp(-(np.maximum(levels, 0) ** 2) / 2).sum(axis=0))
     expected = (chance * norm.pdf(level) * norm.pdf(motion)).sum() * 0.003 * 0.1
-    rows = exposure(np.c_[clearances_m], 0.2, np.c_[stds_m], share=0.2)
+    rows = exposure(np.c_[clearances_m], 0.2, np.c_[stds_m], motion_error=0.2)
     assert touch_probability(rows) == pytest.approx(expected, rel=0.02, abs=0)
 
 

@@ -16,7 +16,8 @@ from tests.support.transits import CALM, SWELL
 
 @pytest.mark.parametrize("heading_deg", [0, 100, 240, 290])
 def test_keel_motion_matches_a_direct_sum_over_waves(heading_deg):
-    ship, heading = brute_force.bulk_carrier(), math.radians(heading_deg)
+    ship = brute_force.bulk_carrier()
+    heading = math.radians(heading_deg)
     seakeeping = calibration.Seakeeping(ship, np.arange(0.25, 2.5, 0.002))
     variance, met, (heave, roll, pitch) = seakeeping.waves([(1.5, 12, SWELL.from_rad - heading)])
     power = np.array([np.abs(heave + p.port_m * roll - p.forward_m * pitch) ** 2 * variance for p in ship.keel_points])
@@ -29,7 +30,9 @@ def test_keel_motion_matches_a_direct_sum_over_waves(heading_deg):
 
 
 def test_a_long_swell_measured_in_deep_water_shoals_by_greens_law():
-    ship, swell, where = brute_force.bulk_carrier(), Sea(0.01, 30, 0), (np.array(15.6), np.array(0.0), np.array(0.0))
+    ship = brute_force.bulk_carrier()
+    swell = Sea(0.01, 30, 0)
+    where = (np.array(15.6), np.array(0.0), np.array(0.0))
     given, shoaled = (KeelMotion(ship, depth_m).in_sea(swell, *where).std_m[0] for depth_m in (None, 20.0))
     assert shoaled / given == pytest.approx((20 / 15.6) ** 0.25, rel=0.015)
 

@@ -12,7 +12,8 @@ from tests.support.common import KNOT
 @pytest.mark.parametrize("block", [0.5, 0.7, 0.85])
 @pytest.mark.parametrize("waterway", [(math.inf, 0, math.inf), (80, 3, math.inf), (80, 3, 3), (150, 5, 6)])
 def test_no_formulas_boundary_gives_back_clearance_as_the_water_falls(block, waterway):
-    depths_m, speeds_m_s = np.arange(7, 22, 0.01), np.arange(1, 17)[:, None] * KNOT
+    depths_m = np.arange(7, 22, 0.01)
+    speeds_m_s = np.arange(1, 17)[:, None] * KNOT
     found = squat.squat(Particulars(120, 19, block, 7, 7), (7.0, speeds_m_s, depths_m, *waterway))
     for errors in (0, 3, 6):
         left_m = depths_m - np.moveaxis(found.mean_m + errors * np.maximum(found.spread_m, 0.2 * found.mean_m), 2, 0)

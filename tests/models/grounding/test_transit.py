@@ -21,7 +21,8 @@ from tests.support.transits import CALM, ERRORS, FALLING, SWELL, bar, transit
 @pytest.mark.parametrize("trial", [calibration.TRIALS[3], calibration.TRIALS[7]], ids=lambda trial: trial.name)
 def test_the_stated_risk_is_one_to_three_times_the_counted_one(trial):
     stated, touches, transits, margin = calibration.counted(trial, least_touches=1000)
-    assert 100 < touches - margin < stated * transits < 3 * (touches + margin)
+    assert touches - margin > 100
+    assert touches - margin < stated * transits < 3 * (touches + margin)
     assert margin < 0.15 * touches
 
 
@@ -48,12 +49,12 @@ def test_less_water_a_higher_sea_or_a_deeper_draught_never_lowers_the_risk(depth
 
 
 @given(st.floats(14.5, 19), st.floats(0.02, 0.98), st.floats(4, 14), st.sampled_from([CALM, SWELL]), st.booleans())
-def test_cutting_a_leg_in_two_changes_the_total_by_under_1_percent(depth_m, share, knots, sea, has_tide):
+def test_cutting_a_leg_in_two_changes_the_total_by_under_1_percent(depth_m, fraction, knots, sea, has_tide):
     def risk(*parts):
         legs = [bar(depth_m + 1, 1500, -40), *(bar(depth_m, 4000 * part) for part in parts), bar(depth_m + 1, 1500, 25)]
         return transit(legs, knots, sea, tide=FALLING if has_tide else None).probability(0)
 
-    assert risk(share, 1 - share) == pytest.approx(risk(1), rel=0.01, abs=1e-14)
+    assert risk(fraction, 1 - fraction) == pytest.approx(risk(1), rel=0.01, abs=1e-14)
 
 
 @pytest.mark.parametrize("errors", [Uncertainty(), ERRORS])
@@ -71,7 +72,8 @@ def test_the_tide_is_taken_at_the_time_of_passing_over_ground():
 
 def test_a_leg_has_its_own_tide_allowance_and_density():
     own = bar(15, 1852, tide_delay_s=-3600, tide_factor=0.5, tide_offset_m=0.2, allowance_m=0.3, density_kg_m3=1000)
-    segment, ship = segments(transit([own], 10, CALM, tide=FALLING))[0], brute_force.bulk_carrier()
+    segment = segments(transit([own], 10, CALM, tide=FALLING))[0]
+    ship = brute_force.bulk_carrier()
     fresh_water_allowance_m = 1.025 * ship.particulars.volume_m3 / (4 * 1.025 * ship.waterplane_m2 / 100) / 1000
     assert segment.density_sinkage_m == pytest.approx(fresh_water_allowance_m)
     assert segment.static_ukc_m == pytest.approx(15 + 0.5 * 0.9 + 0.2 - 0.3 - 13 - fresh_water_allowance_m)
@@ -91,7 +93,8 @@ def test_a_stopped_ship_has_a_finite_exposure_and_no_squat():
 
 
 def test_a_list_a_planned_turn_and_wind_lower_the_bilge():
-    ship, out_m = brute_force.bulk_carrier(), 0.895 * 16.1
+    ship = brute_force.bulk_carrier()
+    out_m = 0.895 * 16.1
     segment = segments(transit([bar()], sea=CALM, observed=Observed(list_rad=math.radians(-3))))[0]
     assert "bilge" in segment.keel_point
     assert segment.heel_m == pytest.approx(out_m * math.sin(math.radians(3)), rel=0.01)

@@ -16,7 +16,8 @@ def channel(*waypoints_deg):
     "ends", [((54, 8), (54.05, 8.1)), ((-17, 179.98), (-17.02, -179.95)), ((78, 15), (77.98, 14.8))]
 )
 def test_legs_match_geographiclib(ends):
-    leg, geodesic = channel(*ends).legs[0], Geodesic.WGS84.Inverse(*ends[0], *ends[1])
+    leg = channel(*ends).legs[0]
+    geodesic = Geodesic.WGS84.Inverse(*ends[0], *ends[1])
     assert leg.length_m == pytest.approx(geodesic["s12"], rel=1e-5)
     assert math.degrees(leg.course_rad) == pytest.approx((geodesic["azi1"] + geodesic["azi2"]) / 2 % 360, abs=0.01)
 
@@ -47,7 +48,8 @@ def test_she_is_placed_on_the_channel_in_either_direction(position_deg, course_d
 
 
 def test_a_hairpin_bend_does_not_turn_her_round():
-    hairpin, place = channel((54, 8), (54.01, 8), (54, 8.003)), None
+    hairpin = channel((54, 8), (54.01, 8), (54, 8.003))
+    place = None
     for latitude in np.linspace(54.002, 54.0098, 40):  # she keeps to starboard, nearer the leg that comes back
         place = locate(hairpin, np.radians((latitude, 8.0006)), 0.0, 80, place)
         assert [leg.name for leg in place.legs_ahead(hairpin, 80)] == ["A", "B"]

@@ -28,6 +28,7 @@ def test_a_rhumb_line_is_many_short_steps_on_one_course(start_deg):
     latitude_deg, longitude_deg = start_deg
     for _ in range(2000):
         step = Geodesic.WGS84.Direct(latitude_deg, longitude_deg, 70, 5)
-        latitude_deg, longitude_deg = step["lat2"], step["lon2"]
+        latitude_deg = step["lat2"]
+        longitude_deg = step["lon2"]
     found_rad = along_rhumb_line(tuple(np.radians(start_deg)), math.radians(70), np.array([10_000.0]))
     assert np.degrees(found_rad).ravel() == pytest.approx([latitude_deg, longitude_deg], abs=2e-6)
