@@ -15,7 +15,7 @@ LEAST_GZ_RANGE_DEG = 20
 
 _LEAST_GZ_POINTS = 4  # upright and three angles
 _LARGEST_GZ_M = 30
-_UPRIGHT_GZ_TOLERANCE_M = 0.005  # the rounding of a table that is given in centimetres
+_UPRIGHT_GZ_TOLERANCE_M = 0.005  # a design choice: the rounding of a table that is given in centimetres
 _LARGEST_ROLL_RAD = 1.6  # just past her beam ends
 
 

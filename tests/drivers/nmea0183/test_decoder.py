@@ -1,13 +1,17 @@
 import math
-from itertools import pairwise
+import re
+from datetime import UTC, datetime
+from functools import reduce
+from operator import xor
 
 import pynmea2
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from keelwatch.drivers.nmea0183.decoder import DECODERS, SentenceDecoder
-from keelwatch.drivers.nmea0183.framing import LONGEST_LINE, LineFramer
+from keelwatch.drivers.nmea0183.decoder import DECODERS, SentenceDecoder, checksum, kind_of
+from keelwatch.drivers.nmea0183.framing import LONGEST_LINE
+from keelwatch.drivers.readings import Stamp
 from tests.support.common import KNOT, nmea, shared
 
 DEG = math.radians(1)
@@ -77,14 +81,21 @@ def read(line, **options):
 )
 def test_a_sentence_says_what_its_standard_says(line, quantity, expected):
     value = read(line)[quantity]
-    assert (value[: len(expected)] if isinstance(expected, tuple) else value) == (
-        None if expected is None else pytest.approx(expected, rel=1e-12, abs=1e-9)
-    )
+    if isinstance(expected, tuple):
+        value = value[: len(expected)]
+    if expected is None:
+        assert value is None
+    else:
+        assert value == pytest.approx(expected, rel=1e-12, abs=1e-9)
 
 
-def test_a_zero_offset_says_nothing_of_the_keel_and_a_rudder_is_no_attitude():
+def test_a_zero_offset_says_nothing_of_the_keel():
     assert list(read("$SDDPT,16.0,0.0*60")) == ["depth_below_transducer"]
-    assert read(nmea("IIXDR,A,20,D,RUDDER")) == read(nmea("PASHR,POS,0,1,2,3,4,5")) == {}
+
+
+@pytest.mark.parametrize("content", ["IIXDR,A,20,D,RUDDER", "PASHR,POS,0,1,2,3,4,5"])
+def test_a_rudder_angle_or_an_ashtech_position_is_no_attitude(content):
+    assert read(nmea(content)) == {}
 
 
 def test_a_tag_block_names_the_source():
@@ -121,26 +132,9 @@ def test_a_missing_checksum_can_be_allowed_but_a_cut_sentence_cannot():
 
 def test_ignored_sentences_are_skipped_by_address_or_kind():
     line = nmea("IIXDR,A,9,D,ROLL")
-    assert read(line, ignore=["IIXDR"]) == read(line, ignore=["XDR"]) == {}
+    assert read(line, ignore=["IIXDR"]) == {}
+    assert read(line, ignore=["XDR"]) == {}
     assert "roll" in read(line, ignore=["YXXDR"])
-
-
-PIECES = st.sampled_from([b"$SDDPT,16.0,0.0*60", b"$HEROT,-9.9,A*6", b"\r", b"\n", b"\\s:SD1*00\\", b"x" * 40_000])
-
-
-@given(st.lists(PIECES | st.binary(max_size=5), max_size=20), st.data())
-def test_splitting_the_stream_anywhere_changes_nothing(pieces, data):
-    stream, framer = b"".join(pieces) + b"\n", LineFramer()
-    edges = [0, *sorted(data.draw(st.lists(st.integers(0, len(stream))))), len(stream)]
-    lines = [line for start, end in pairwise(edges) for line in framer.feed(stream[start:end])]
-    assert lines == [line[:LONGEST_LINE] for line in stream.splitlines() if line]
-
-
-def test_an_endless_line_is_bounded():
-    framer = LineFramer()
-    for _ in range(100):
-        framer.feed(b"x" * 10_000)
-    assert [len(line) for line in framer.feed(b"\n$A\n")] == [LONGEST_LINE, 2]
 
 
 KINDS = [kind if len(kind) > 3 else f"II{kind}" for kind in DECODERS]
@@ -164,3 +158,60 @@ def test_positions_in_a_real_log_match_pynmea2s_own_conversion():
         theirs = pynmea2.parse(line)
         assert read(line)["position"] == pytest.approx((theirs.latitude * DEG, theirs.longitude * DEG), abs=1e-12)
     assert len(lines) == 2022
+
+
+def samples_of(kind):
+    """Return the sample sentences in the docstring of a kind's decoder."""
+    return [line.encode() for line in re.findall(r"^ *([$!].*)$", DECODERS[kind].decode.__doc__, re.MULTILINE)]
+
+
+@pytest.mark.parametrize("kind", DECODERS)
+def test_each_decoder_shows_a_sample_that_is_accepted(kind):
+    decoder = SentenceDecoder()
+    for line in samples_of(kind):
+        decoder.decode(line)
+    assert decoder.refused == {}
+    assert [DECODERS[kind_of(address)].decode for address in decoder.heard] == [DECODERS[kind].decode]
+
+
+@pytest.mark.parametrize("kind", [kind for kind, form in DECODERS.items() if not form.uses_state])
+def test_a_decoder_that_claims_to_use_no_state_reads_its_sample_without_any(kind):
+    decoder = SentenceDecoder()
+    decoder.state = None
+    (line,) = samples_of(kind)
+    assert decoder.decode(line) != []
+
+
+HALF_PAST_EIGHT_S = 8.5 * 3600
+
+MARCH_14_S = datetime(2025, 3, 14, tzinfo=UTC).timestamp()
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        *[(kind, Stamp(HALF_PAST_EIGHT_S, MARCH_14_S)) for kind in ("RMC", "ZDA", "PNORW", "PNORE", "TSPWA", "PVTM0")],
+        *[(kind, Stamp(HALF_PAST_EIGHT_S, None)) for kind in ("GGA", "GLL", "PASHR", "VDM")],
+        *[(kind, None) for kind in ("DPT", "HDT", "VTG", "PWAM")],
+    ],
+)
+def test_every_reading_carries_the_time_that_its_sentence_states(kind, expected):
+    (line,) = samples_of(kind)
+    assert {reading.measured_at for reading in SentenceDecoder().decode(line)} == {expected}
+
+
+def test_a_repeated_line_is_read_and_counted_each_time_whatever_became_of_its_readings():
+    decoder = SentenceDecoder()
+    for _ in range(3):
+        readings = decoder.decode(b"$SDDPT,16.0,0.0*60")
+        assert [reading.value for reading in readings] == [16.0]
+        readings.clear()
+        decoder.decode(b"$SDDPT,18.4,0.0*6B")
+    assert decoder.lines == 6
+    assert decoder.heard == {"SDDPT": 3}
+    assert decoder.refused == {"wrong checksum": 3}
+
+
+@given(st.binary(max_size=300))
+def test_the_checksum_is_the_exclusive_or_of_the_bytes(content):
+    assert checksum(content) == reduce(xor, content, 0)

@@ -47,10 +47,11 @@ def test_a_snapshot_between_every_two_lines_changes_nothing(sentences):
     assert decode_with_a_snapshot_between_lines(lines) == expected
 
 
-def test_a_snapshot_between_the_fragments_of_an_ais_message_changes_nothing():
-    lines = shared("data/logs/ais_methydro.nmea").read_bytes().splitlines()
+@pytest.mark.parametrize("name", ["logs/ais_methydro.nmea", "waves-nmea/nortek_awac.nmea"])
+def test_a_snapshot_between_every_two_lines_of_a_real_feed_changes_nothing(name):
+    lines = shared(f"data/{name}").read_bytes().splitlines()
     expected = decode_with_one_decoder(lines)
-    assert expected != [NMEA_0183.make_decoder().decode(line) for line in lines], "some message must be in fragments"
+    assert expected != [NMEA_0183.make_decoder().decode(line) for line in lines], "some message must span lines"
     assert decode_with_a_snapshot_between_lines(lines) == expected
 
 

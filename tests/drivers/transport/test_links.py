@@ -8,6 +8,7 @@ import termios
 import threading
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 
 from keelwatch.drivers.nmea0183 import NMEA_0183
 from keelwatch.drivers.transport import serial_port, tcp
@@ -18,9 +19,10 @@ DEPTH = b"$SDDPT,9.0,0.0*5E"
 
 
 @contextmanager
-def opened(url):
-    stop, batches = threading.Event(), queue.Queue()
-    feed = Link(url, NMEA_0183, batches.put, stop)
+def opened(url, protocol=NMEA_0183):
+    stop = threading.Event()
+    batches = queue.Queue()
+    feed = Link(url, protocol, batches.put, stop)
     feed.start()
     wait_for(lambda: feed.fault is None)
     try:
@@ -41,7 +43,7 @@ def test_multicast_datagrams_are_read_and_fragments_kept_apart_by_sender():
             other.sendto(b"UdPbC\0\\s:SD0001*00\\" + DEPTH + b"\r\n" + DEPTH, group)
             one.sendto(DEPTH[8:] + b"\r\n", group)
         assert batches.get(timeout=5) == ("127.0.0.1", [b"UdPbC\0\\s:SD0001*00\\" + DEPTH, DEPTH])
-        assert batches.get(timeout=5)[1] == [DEPTH]
+        assert batches.get(timeout=5).frames == [DEPTH]
 
 
 def test_a_listener_reads_several_peers_and_makes_room_for_a_new_one(monkeypatch):
@@ -52,10 +54,10 @@ def test_a_listener_reads_several_peers_and_makes_room_for_a_new_one(monkeypatch
         for _ in range(3):
             peers.append(socket.create_connection(place, timeout=5))
             peers[-1].sendall(DEPTH + b"\n$SDD")
-            assert batches.get(timeout=5)[1] == [DEPTH]
+            assert batches.get(timeout=5).frames == [DEPTH]
         assert peers[0].recv(1) == b""
         peers[1].sendall(DEPTH[4:] + b"\n")
-        assert batches.get(timeout=5)[1] == [DEPTH]
+        assert batches.get(timeout=5).frames == [DEPTH]
         for peer in peers:
             peer.close()
 
@@ -76,14 +78,15 @@ def test_the_baud_rate_is_found(monkeypatch):
 
         def is_heard():
             os.write(master, DEPTH + b"\r\n" if termios.tcgetattr(slave)[4] == termios.B9600 else b"\xf8\x80\xfe")
-            return not batches.empty() and DEPTH in batches.get()[1]
+            return not batches.empty() and DEPTH in batches.get().frames
 
         wait_for(is_heard)
         for _ in range(30):
             time.sleep(0.02)
             is_heard()
         assert termios.tcgetattr(slave)[4] == termios.B9600
-    os.close(master), os.close(slave)
+    os.close(master)
+    os.close(slave)
 
 
 def test_a_flood_is_dropped_and_counted():
@@ -92,3 +95,21 @@ def test_a_flood_is_dropped_and_counted():
         peer.sendall(b"garbage\n" * 100_000)
         wait_for(lambda: feed.dropped + sum(len(lines) for _, lines in list(batches.queue)) == 100_000)
         assert feed.dropped > 0
+
+
+class DatagramFramer:
+    """Takes each datagram for one frame, whatever is in it."""
+
+    def feed_datagram(self, data):
+        return [data]
+
+
+def test_a_link_cuts_frames_as_its_protocol_says():
+    place = "127.0.0.1", free_port(socket.SOCK_DGRAM)
+    protocol = replace(NMEA_0183, make_framer=DatagramFramer)
+    with (
+        opened("udp://{}:{}".format(*place), protocol) as (_, batches),
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+    ):
+        sender.sendto(b"\x01\n\x02", place)
+        assert batches.get(timeout=5).frames == [b"\x01\n\x02"]

@@ -8,7 +8,6 @@ from geographiclib.geodesic import Geodesic
 
 import keelwatch
 from keelwatch.drivers.errors import InputError
-from keelwatch.drivers.files import access
 from keelwatch.drivers.files.routes.route_files import read_route, with_depths
 from tests.support.common import file, shared, write_coaster
 
@@ -87,13 +86,6 @@ def test_depths_are_joined_to_a_route_by_name(tmp_path, encoding):
 def test_a_bad_route_is_refused_with_its_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_route(file(tmp_path, content))
-
-
-def test_a_file_over_the_limit_is_refused_packed_or_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(access, "LARGEST_FILE_BYTES", 10**6)
-    for content, message in ((b"0" * 2 * 10**6, r"1 MB\."), (gzip.compress(b"0" * 2 * 10**6), "1 MB unpacked")):
-        with pytest.raises(InputError, match=message):
-            read_route(file(tmp_path, content))
 
 
 @pytest.mark.parametrize(

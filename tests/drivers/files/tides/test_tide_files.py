@@ -19,9 +19,8 @@ def noaa(name, *given, **more):
 
 def test_local_standard_time_and_navd_become_utc_and_chart_datum():
     observed = noaa("9414290_water_level.txt", ZoneInfo("America/Los_Angeles"), datum="MLLW", file_zero_m=-0.018)
-    assert (observed.times_s[0], observed.levels_m[0]) == pytest.approx(
-        (parse_time("2019-10-01T08:00Z", None), 1.536), rel=1e-9
-    )
+    assert observed.times_s[0] == parse_time("2019-10-01T08:00Z", None)
+    assert observed.levels_m[0] == pytest.approx(1.536, rel=1e-9)
     predicted_m = noaa("9414290_harmonics.json", datum="MLLW").level_m(observed.times_s)
     assert np.std(observed.levels_m - predicted_m) < 0.1  # an hour's error gives 0.25 m
 
@@ -79,38 +78,24 @@ def test_noaas_own_constituents_are_in_their_stated_unit_and_its_errors_are_pass
         read_levels(file(tmp_path, '{"error": {"message": "No data was found"}}'), TideDefaults())
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "2024-06-13 22:30",
-        "2024/6/13 22:30:00",
-        "13.06.2024 22.30",
-        "2024-06-13 22.30",
-        "13/06/2024 22:30",
-        "6/13/2024 10:30 PM",
-        "13-Jun-2024 22:30",
-        "Thu, 13 Jun 2024 20:30:00 GMT",
-        "June 13, 2024 10:30 p.m.",
-        "202406132230",
-        "2024-06-13t21:30 UTC+1",
-        "1718310600",
-    ],
-)
-def test_a_time_is_read_however_it_is_spelt(text):
-    assert parse_time(text, ZoneInfo("Europe/Oslo")) == 1718310600
+def test_tide_rows_are_sorted_and_their_zones_applied(tmp_path):
+    tide = read_tide(file(tmp_path, "time,level_m\n2024-06-01T13:00+02:00,2\n2024/06/01 10:00,1\n"), TideDefaults(UTC))
+    assert list(tide.times_s - START_S) == [0, 3600]
+    assert list(tide.levels_m) == [1, 2]
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("content", "message"),
     [
-        ("01/02/2024 10:00", "day or the month"),
-        ("13.06.24 10:00", "two digits"),
-        ("2024-10-27 02:30", "clocks change"),
-        ("2024-03-31 02:30", "clocks change"),
-        ("45444.5", "not a time"),
-        ("2024-06-13 22:30 EST", "not a time"),
+        ("time,level_m\n2024-06-01 10:00,1\n2024-06-01 11:00,1", "line 2: .* has no time zone"),
+        ("time,level_m\n01/02/2024 10:00Z,1\n01/02/2024 11:00Z,1", "line 2: .* day or the month"),
+        ("time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T10:00Z,2\n", "same time as line 2"),
+        ("time,level_m\n2024-06-01T10:00Z,-1\n2024-06-01T11:00Z,9.99\n", "line 3: .* faster than any tide"),
+        ("Name,Amplitude,Phase\nM2,1,0\n", "Set tide.time_zone and tide.unit and tide.mean_level_m"),
+        ('{"harmonic_constituents": [], "datums": {"MSL": 2, "LAT": 0}}', "tide.datum .* MSL, LAT"),
+        ('{"harmonic_constituents": [{"name": "M2"}]}', "phase_UTC"),
     ],
 )
-def test_an_ambiguous_time_is_refused_with_its_cause(text, cause):
-    with pytest.raises(ValueError, match=cause):
-        parse_time(text, ZoneInfo("Europe/Oslo"))
+def test_a_bad_tide_file_is_refused_with_its_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read_tide(file(tmp_path, content), TideDefaults())

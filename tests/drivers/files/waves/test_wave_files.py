@@ -37,34 +37,32 @@ def off_deg(angle_rad, expected_deg):
     return abs((math.degrees(angle_rad) - float(expected_deg) + 180) % 360 - 180)
 
 
-def wavespectra_errors(name, hs_factor=1):
-    """The worst of: Hs over its tolerance, the peak's distance in bands, and the peak and mean directions' errors."""
+def wavespectra_rows(name):
+    """Return what the wavespectra package made of each time in a file."""
     with shared("data/waves-expected.tsv").open() as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["file"] == name]
-    seas, errors = seas_of(shared(f"data/{name}")), []
-    assert len(seas) == len(rows)
-    for row in rows:
-        sea, hs_m = (
-            seas[datetime.fromisoformat(row["time"]).replace(tzinfo=UTC).timestamp()],
-            hs_factor * float(row["hs_m"]),
-        )
-        peaks = [np.abs(sea.parts[0].hz - 1 / tp_s).argmin() for tp_s in (sea.tp_s, float(row["tp_bin_s"]))]
-        if np.ptp(np.sort(sea.parts[0].bands_m2)[-2:]) < 1e-9:  # wavespectra passes over a peak with a flat top
-            peaks = [0]
-        directions = [0, 0]
-        if sea.is_directed:
-            mean_rad = np.angle(sea.variance_m2.sum(axis=1) @ COMPASS)
-            directions = off_deg(sea.from_rad, row["peak_dir_from_deg"]), off_deg(mean_rad, row["mean_dir_from_deg"])
-        errors.append((abs(sea.hs_m - hs_m) / max(0.01, hs_m / 100), np.ptp(peaks), *directions))
-    return np.max(errors, axis=0)
+        return [row for row in csv.DictReader(table, delimiter="\t") if row["file"] == name]
 
 
 @pytest.mark.parametrize("name", SPECTRA)
 def test_spectra_agree_with_wavespectra(name):
-    """For WAVEWATCH it takes 10° as the 0.17 between two rounded directions; the bulletin's own Hs bears that out."""
-    assert (
-        wavespectra_errors(name, (DIRECTION_STEP_RAD / 0.17) ** 0.5 if "ww3" in name else 1) <= (1, 1, 10, 10)
-    ).all()
+    # For WAVEWATCH it takes 10° as the 0.17 between two rounded directions; the bulletin's own Hs bears that out.
+    hs_factor = (DIRECTION_STEP_RAD / 0.17) ** 0.5 if "ww3" in name else 1
+    seas = seas_of(shared(f"data/{name}"))
+    rows = wavespectra_rows(name)
+    assert len(seas) == len(rows)
+    for row in rows:
+        sea = seas[datetime.fromisoformat(row["time"]).replace(tzinfo=UTC).timestamp()]
+        assert sea.hs_m == pytest.approx(hs_factor * float(row["hs_m"]), rel=0.01, abs=0.01)
+        spectrum = sea.parts[0]
+        has_flat_top = np.ptp(np.sort(spectrum.bands_m2)[-2:]) < 1e-9
+        if not has_flat_top:  # wavespectra passes over such a peak
+            our_band = np.abs(spectrum.hz - 1 / sea.tp_s).argmin()
+            their_band = np.abs(spectrum.hz - 1 / float(row["tp_bin_s"])).argmin()
+            assert abs(our_band - their_band) <= 1
+        if sea.is_directed:
+            mean_rad = np.angle(sea.variance_m2.sum(axis=1) @ COMPASS)
+            assert off_deg(sea.from_rad, row["peak_dir_from_deg"]) <= 10
+            assert off_deg(mean_rad, row["mean_dir_from_deg"]) <= 10
 
 
 def test_the_bulletin_agrees_with_the_same_runs_spectra_and_passes_the_month(tmp_path):
@@ -77,27 +75,35 @@ def test_the_bulletin_agrees_with_the_same_runs_spectra_and_passes_the_month(tmp
     rows = "| 30 23 | 1.0 1 | * 1.0 9.0 90 | |\n|  1  2 | 2.0 1 | 1.9 9.0 90 | |\n+--+\n"
     seas = seas_of(file(tmp_path, f"Cycle : 20240630 18 UTC\n| day & | Hst |\n{rows}"))
     assert [(time_s - START_S) / 3600 - 29 * 24 for time_s in seas] == [13, 16]
-    assert [(sea.hs_m, math.degrees(sea.from_rad)) for sea in seas.values()] == [(1, 270), (2, 270)]
+    assert [sea.hs_m for sea in seas.values()] == [1, 2]
+    assert [math.degrees(sea.from_rad) for sea in seas.values()] == [270, 270]
 
 
 def test_ndbc_summaries_agree_with_the_spectra_and_a_direction_is_taken_from_the_next_row():
     summary, spectra = (seas_of(shared(f"data/waves-ndbc/41010.{end}")) for end in ("spec", "data_spec"))
     assert max(abs(sea.hs_m - spectra[time_s + 600].hs_m) for time_s, sea in summary.items()) < 0.12
     last = list(seas_of(shared("data/waves-ndbc/46097.txt")).values())[-1]
-    assert (last.hs_m, last.tp_s, math.degrees(last.from_rad)) == pytest.approx((1.5, 15, 261))
+    assert last.hs_m == pytest.approx(1.5)
+    assert last.tp_s == pytest.approx(15)
+    assert math.degrees(last.from_rad) == pytest.approx(261)
 
 
 def test_historical_ndbc_fill_values_are_gaps(tmp_path):
     rows = "2024 06 01 10 00 99.00 99.00 99.00 999\n2024 06 01 11 00 1.20 99.00 5.00 99\n"
     ((time_s, sea),) = seas_of(file(tmp_path, f"#YY  MM DD hh mm WVHT DPD APD MWD\n{rows}")).items()
-    assert (time_s - START_S, sea.hs_m, sea.tp_s, sea.from_rad) == pytest.approx((3600, 1.2, 6.43, math.radians(99)))
+    assert time_s - START_S == pytest.approx(3600)
+    assert sea.hs_m == pytest.approx(1.2)
+    assert sea.tp_s == pytest.approx(6.43)
+    assert sea.from_rad == pytest.approx(math.radians(99))
 
 
 def test_swan_in_one_dimension_with_energy_cartesian_directions_and_several_places(tmp_path):
     with pytest.raises(InputError, match=r"sea\.station to one of 1, 2"):
         seas_of(file(tmp_path, SWAN))
     sea = seas_of(file(tmp_path, SWAN), station="2")[START_S]
-    assert (sea.hs_m, sea.tp_s, sea.from_rad) == pytest.approx((2, 5, math.pi), rel=1e-3)
+    assert sea.hs_m == pytest.approx(2, rel=1e-3)
+    assert sea.tp_s == pytest.approx(5, rel=1e-3)
+    assert sea.from_rad == pytest.approx(math.pi, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", [SPECTRA[index] for index in (0, 3, 4, 6, 7)] + ["waves-model/gfswave.44097.bull"])
@@ -132,3 +138,17 @@ def test_the_spreading_keeps_the_moments_of_two_crossing_seas():
     assert spreading_from_moments(moments[0], np.array([np.nan]))[0] @ COMPASS == pytest.approx(
         moments[0][0], abs=0.005
     )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("time,system,hs_m,tp_s,from_deg\n2024-06-01T10:00Z,a,3,9,0\n2024-06-01T11:00Z,b,1,4,0\n", "system 'b'"),
+        ("time,hs_m,tp_s,from_deg\n2024-06-01T10:00Z,1,8,0\n2024-06-01T10:00Z,2,4,0\n", "column system"),
+        ("YY MM DD hh .03 .04 .05 .06 .07\n96 01 01 00 .1 .2 .3 .2 .1\n", "sea.from_deg"),
+        ("time,hs_m,tp_s\n2024-06-01T10:00Z,1,8\n", "sea.from_deg"),
+    ],
+)
+def test_a_bad_sea_file_is_refused_with_its_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        read_seas(file(tmp_path, content), SeaDefaults())
