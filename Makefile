@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SIGNALK := .venv/share/signalk/package
 
-.PHONY: demo test test-long lint study bench fuzz browser
+.PHONY: demo test test-safety test-long lint schema study bench fuzz browser
 
 demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
@@ -14,6 +14,13 @@ test: $(INSTALLED) $(SIGNALK) browser
 
 test-long: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
+
+# The long tests that CI runs too: no false alarm on real logs, and the alarm before a capsize.
+test-safety: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "long and safety"
+
+schema: $(INSTALLED)
+	$(BIN)/python -m keelwatch.onboard.messages.json_schema > docs/messages.schema.json
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

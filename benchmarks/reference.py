@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from scipy.optimize import bisect
 
+from keelwatch.models.capsize.cell_probability import EXPOSURE_S, cell_probability
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
-from keelwatch.models.capsize.risk import EXPOSURE_S, cell_probability
 from keelwatch.models.capsize.roll import simulate
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.ship.ship import Well

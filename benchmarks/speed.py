@@ -144,7 +144,7 @@ def six_degrees():
 
 
 if __name__ == "__main__":
-    service = cycle.cycle, cycle.replay, cycle.start, moments.moments
+    service = cycle.cycle, cycle.replay, cycle.commands, cycle.start, moments.moments
     for section in (sentences, long_logs, prepare, windows, kernels.basin, kernels.ensemble, six_degrees, *service):
         if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             section()

@@ -10,8 +10,10 @@ import numpy as np
 
 import keelwatch
 from benchmarks import reference
+from keelwatch.models.capsize.cell_probability import CellSimulator, records_in_exposure
+from keelwatch.models.capsize.cells import Situation
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
-from keelwatch.models.capsize.risk import CapsizeRisk, Situation, records_in_exposure
+from keelwatch.models.capsize.risk import CapsizeRisk
 from keelwatch.models.ship.hydrostatics import upright
 from keelwatch.models.waves.spectrum import Sea
 from tests.references import brute_force, calibration, exposures, screening
@@ -86,7 +88,9 @@ def capsizes(part=slice(None)):
         sea = Sea(hs_m, tp_s, 0)
         heading_rad = math.radians(10 * heading)
         list_rad = math.radians(list_deg)
-        risk = CapsizeRisk(ship).estimate(Situation(sea, heading_rad, ship.speeds_m_s[1], errors, list_rad=list_rad))
+        risk = CapsizeRisk(CellSimulator(ship)).estimate(
+            Situation(sea, heading_rad, ship.speeds_m_s[1], errors, list_rad=list_rad)
+        )
         cell = Cell(sea, 0, heading, 1, sea.matching_wind_m_s * math.sin(heading_rad), errors, list_rad)
         records = records_in_exposure(Ensemble(ship, cell))
         exposures = 125 * math.ceil(min(40 / risk.probability, MOST_RUNS / records) / 125)

@@ -14,16 +14,17 @@ _MODULE_OF_NAME = {
     "InputError": "keelwatch.drivers.errors",
     "Setup": "keelwatch.onboard.setup.setup",
     "load": "keelwatch.onboard.setup.prepare",
-    "plan": "keelwatch.onboard.planning.transits",
+    "plan": "keelwatch.onboard.planning.plans",
     "stability": "keelwatch.onboard.planning.stability",
     "states": "keelwatch.replay.player",
-    "windows": "keelwatch.onboard.planning.transits",
+    "windows": "keelwatch.onboard.planning.tidal_windows",
 }
 
 if TYPE_CHECKING:
     from keelwatch.drivers.errors import InputError
+    from keelwatch.onboard.planning.plans import plan
     from keelwatch.onboard.planning.stability import stability
-    from keelwatch.onboard.planning.transits import plan, windows
+    from keelwatch.onboard.planning.tidal_windows import windows
     from keelwatch.onboard.setup.prepare import load
     from keelwatch.onboard.setup.setup import Setup
     from keelwatch.replay.player import states

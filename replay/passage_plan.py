@@ -10,7 +10,7 @@ from keelwatch.drivers.json_text import Message
 from keelwatch.drivers.times import format_time
 from keelwatch.models.numerics.units import NAUTICAL_MILE_M, Floats
 from keelwatch.onboard.advice import words
-from keelwatch.onboard.fusion.sea_and_tide import configured_sea
+from keelwatch.onboard.config.loadings import LoadingFigures
 from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay import paper
 from keelwatch.replay.paper import Paper, PaperTable, chance_text, figure_text
@@ -164,7 +164,7 @@ def _to_the_minute(time: str | None) -> str:
 
 
 def _sea_words(setup: Setup, time_s: float) -> str:
-    sea = configured_sea(setup, time_s).value
+    sea = setup.environment.sea_at(time_s)
     if not sea:
         return "unknown"
     return f"Hs {sea.hs_m:.1f} m, Tp {sea.tp_s:.0f} s, from {words.bearing(sea.from_rad)}"
@@ -177,7 +177,7 @@ def _facts(setup: Setup, result: Message, depart_s: float, reverse: bool) -> dic
     datum = config.tide.datum if config.tide else None
     return {
         "Route": f"{route}, reversed" if reverse else route,
-        "Loading": config.loading.in_words,
+        "Loading": LoadingFigures.of(config.loading).in_words,
         "Depart": _to_the_minute(result["depart"]),
         "Arrive": _to_the_minute(result["arrive"]),
         "Sea": _sea_words(setup, depart_s),

@@ -9,7 +9,7 @@ from keelwatch.models.numerics.units import Floats, wrap_rad
 from keelwatch.models.simulator.run import CAPSIZED_RAD, Simulator
 from keelwatch.models.simulator.waves import Components, waves_for_ship
 from keelwatch.models.waves.spectrum import Sea
-from keelwatch.onboard.fusion.sea_and_tide import wind_of
+from keelwatch.onboard.fusion.wind import WindChoice
 from keelwatch.onboard.setup.prepare import six_dof_model
 from keelwatch.onboard.setup.setup import Setup
 
@@ -56,7 +56,7 @@ class RealMotion:
             simulator = self._prepare(heading_rad, speed_m_s)
 
         simulator.waves = simulator.waves._replace(amplitude_m=self._amplitudes_m(now_s).astype(np.float32))
-        wind = wind_of(self._setup, replace(sea, hs_m=self._hs_m))
+        wind = WindChoice(self._setup.typed_wind).at_sea(replace(sea, hs_m=self._hs_m))
         simulator.orders = simulator.orders._replace(
             yaw_rad=-float(heading_rad),
             speed_m_s=float(speed_m_s),

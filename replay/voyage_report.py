@@ -11,13 +11,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
+from keelwatch.drivers.bridge_alerts import Alert, AlertState
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import Message
 from keelwatch.drivers.times import format_time
 from keelwatch.models.numerics.units import Floats
 from keelwatch.onboard.advice import words
-from keelwatch.onboard.engine.advisor import Cycle
-from keelwatch.onboard.messages.state import is_raised
+from keelwatch.onboard.config.loadings import LoadingFigures
+from keelwatch.onboard.engine.cycle import Cycle
 from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay import paper
 from keelwatch.replay.paper import Paper, PaperTable, chance_text, figure_text
@@ -85,19 +86,19 @@ class VoyageLog:
 
     def __init__(self, cycles: Iterable[Cycle]) -> None:
         self.standings: list[_Standing] = []
-        self.alerts: list[Message] = []
+        self.alerts: list[Alert] = []
         # A voyage may last weeks, so the figures are packed, and equal standings are one object.
         times_s = array("d")
         figures = array("d")
         distinct_standings: dict[_Standing, _Standing] = {}
         last_setup = None
         for cycle in cycles:
-            last_setup = cycle.view.setup
-            times_s.append(cycle.view.utc_s)
+            last_setup = cycle.setup
+            times_s.append(cycle.result.picture.utc_s)
             figures.extend(_read_figures(cycle.state))
             standing = _read_standing(cycle.state)
             self.standings.append(distinct_standings.setdefault(standing, standing))
-            self.alerts += cycle.alerts
+            self.alerts += cycle.result.alerts.changed
         if last_setup is None:
             raise InputError("there is not one whole second to report on. Give a longer log")
         self.setup: Setup = last_setup
@@ -119,7 +120,7 @@ class VoyageLog:
 
     def raised_alerts(self) -> Counter[str]:
         """Count the alerts that were raised, by priority."""
-        return Counter(change["priority"] for change in self.alerts if is_raised(change))
+        return Counter(alert.priority.value for alert in self.alerts if alert.is_newly_raised)
 
     def summary(self) -> Message:
         """Return what `report --json` prints."""
@@ -230,11 +231,11 @@ def _segment_table(log: VoyageLog) -> PaperTable:
     return PaperTable("Under keel in each segment, in metres", header, rows)
 
 
-def _alert_row(change: Message) -> list[str]:
+def _alert_row(change: Alert) -> list[str]:
     """Return the row for a change of an alert. Its whole text is given when it is raised, and later only its title."""
-    time_without_year = change["time"][5:19].replace("T", " ")
-    text = change["text"] if change["state"] in ("unacknowledged", "active") else change["title"]
-    return [time_without_year, change["priority"], change["state"], text]
+    time_without_year = format_time(change.changed_s)[5:19].replace("T", " ")
+    text = change.text if change.state in (AlertState.UNACKNOWLEDGED, AlertState.ACTIVE) else change.title
+    return [time_without_year, change.priority, change.state, text]
 
 
 def _alert_table(log: VoyageLog) -> PaperTable:
@@ -268,7 +269,7 @@ def _facts(log: VoyageLog) -> dict[str, str]:
         "From": _to_the_second(log.times_s[0]),
         "To": _to_the_second(log.times_s[-1]),
         "Route": log.setup.environment.route_name or "none",
-        "Last loading": log.setup.config.loading.in_words,
+        "Last loading": LoadingFigures.of(log.setup.config.loading).in_words,
         "Worst touch risk": _worst_words(log, "touch_probability"),
         "Worst capsize risk": _worst_words(log, "capsize_probability"),
         "Grounding unknown": words.duration(grounding_unknown_s),
@@ -280,7 +281,7 @@ def _csv_rows(log: VoyageLog) -> Iterator[list[object]]:
     """Yield a row for each second. If a time comes twice, its alerts go in the first of those rows."""
     alerts_by_time: dict[str, list[str]] = defaultdict(list)
     for change in log.alerts:
-        alerts_by_time[change["time"]].append(f"{change['priority']} {change['state']}: {change['text']}")
+        alerts_by_time[format_time(change.changed_s)].append(f"{change.priority} {change.state}: {change.text}")
     for time_s, standing, *values in zip(log.times_s, log.standings, *log.columns.values(), strict=True):
         time = format_time(time_s)
         figures = [None if math.isnan(value) else float(value) for value in values]

@@ -1,3 +1,6 @@
+import dataclasses
+import functools
+import hashlib
 import os
 
 import pytest
@@ -25,17 +28,37 @@ def _known_cells():
     return {}
 
 
+def _feed(digest, value):
+    """Add every figure in a value to a digest, through any depth of dataclasses and tuples."""
+    if dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            _feed(digest, getattr(value, field.name))
+    elif isinstance(value, tuple | list):
+        for part in value:
+            _feed(digest, part)
+    else:
+        digest.update(value.tobytes() if hasattr(value, "tobytes") else repr(value).encode())
+
+
+@functools.lru_cache(4)
+def _ship_digest(ship):
+    """Return a name for everything about a ship, her GZ curve and her responses included."""
+    digest = hashlib.blake2b()
+    _feed(digest, ship)
+    return digest.hexdigest()
+
+
 @pytest.fixture
 def remembered_cells(monkeypatch, _known_cells):
     """Dozens of tests put the same ship in the same sea. Each capsize cell is seeded, so it is simulated once."""
-    from keelwatch.models.capsize import risk
+    from keelwatch.models.capsize import cell_probability
 
-    simulate = risk.cell_probability
+    simulate = cell_probability.cell_probability
 
     def remembered(ship, cell, *settings):
-        key = ship.particulars, ship.gm_m, ship.failure_rad, ship.well, ship.roll_period_s, cell, settings
+        key = _ship_digest(ship), cell, settings
         if key not in _known_cells:
             _known_cells[key] = simulate(ship, cell, *settings)
         return _known_cells[key]
 
-    monkeypatch.setattr(risk, "cell_probability", remembered)
+    monkeypatch.setattr(cell_probability, "cell_probability", remembered)

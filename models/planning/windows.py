@@ -1,7 +1,7 @@
 """When she may enter, and the greatest draught at each time."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -13,12 +13,9 @@ from keelwatch.models.grounding.passage import Passage
 from keelwatch.models.grounding.segments import broken_limit
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.numerics.units import Floats
-from keelwatch.models.planning.greatest_draught import DRAUGHT_STEP_M, deeper_range_m, greatest_deeper_m
-
-__all__ = ["DRAUGHT_STEP_M", "Departure", "deeper_range_m", "departures"]
+from keelwatch.models.planning.greatest_draught import greatest_deeper_m
 
 _DEPARTURES_AT_ONCE = 19
-_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +36,9 @@ class Departure:
     least_depth_m: float
     deeper_m: float | None = None
     """What may be added to her draughts; negative if she must be lighter, and None if no draught in range will do."""
+
+
+BatchMap = Callable[[Callable[[Floats], list[Departure]], list[Floats]], Iterable[list[Departure]]]
 
 
 def _safest_plans(passage: Passage, speeds_m_s: Floats, times_s: Floats) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
@@ -79,12 +79,14 @@ def _assess_batch(passage: Passage, speeds_m_s: Floats, with_draughts: bool, tim
     return found
 
 
-def departures(passage: Passage, speeds_m_s: Floats, times_s: Floats, with_draughts: bool) -> list[Departure]:
+def departures(
+    passage: Passage, speeds_m_s: Floats, times_s: Floats, with_draughts: bool, map_batches: BatchMap = map
+) -> list[Departure]:
     """Assess a departure at each time, in full, on whichever plan looks safest then.
 
-    `speeds_m_s` is [plan, node]. The greatest draughts are found only if `with_draughts` is set.
+    `speeds_m_s` is [plan, node]. The greatest draughts are found only if `with_draughts` is set. The batches of times
+    are independent, so `map_batches` may be that of a pool of threads.
     """
     batches_s = np.array_split(times_s, math.ceil(len(times_s) / _DEPARTURES_AT_ONCE))
     assess = partial(_assess_batch, passage, speeds_m_s, with_draughts)
-    with ThreadPoolExecutor(_THREADS) as pool:  # the kernels release the interpreter's lock
-        return list(chain.from_iterable(pool.map(assess, batches_s)))
+    return list(chain.from_iterable(map_batches(assess, batches_s)))

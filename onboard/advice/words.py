@@ -1,11 +1,9 @@
-"""Figures as a pilot reads them."""
+"""Figures as a pilot reads them. This must stay quick to import, for `keelwatch watch`."""
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from keelwatch.models.capsize.refuge import Refuge
+_KNOT_M_S = 1852 / 3600
 
 LIMITS = {
     "touch_probability": "touch probability",
@@ -20,37 +18,47 @@ LIMITS = {
     "measured_clearance": "least measured clearance",
     "unknown": "end of the depths, the tide or the sea file",
 }
+"""The name of each limit in a sentence, by its name in messages."""
 
 
 def odds(probability: float) -> str:
+    """Return a probability as odds to two figures, or as a percentage if it is large."""
     if probability < 1e-9:
         return "under 1 in 1,000,000,000"
+    if probability > 0.99:
+        return "over 99 %"
     if probability > 0.1:
-        return "over 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"
-    return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+        return f"{100 * probability:.0f} %"
+    one_in = float(f"{1 / probability:.2g}")
+    return f"1 in {one_in:,.0f}"
 
 
 def counts(alerts: Mapping[str, int]) -> str:
-    ordered = (name for name in ("alarm", "warning", "caution") if alerts.get(name))
-    return ", ".join(f"{alerts[name]} {name}{'s' * (alerts[name] > 1)}" for name in ordered) or "no alerts"
+    """Return the numbers of alerts by priority, as in "1 alarm, 2 cautions"."""
+    parts = []
+    for priority in ("alarm", "warning", "caution"):
+        count = alerts.get(priority, 0)
+        if count:
+            parts.append(f"{count} {priority}" if count == 1 else f"{count} {priority}s")
+    return ", ".join(parts) or "no alerts"
 
 
 def duration(seconds: float) -> str:
-    for unit, size_s, below in (("s", 1, 100), ("min", 60, 120), ("h", 3600, 72)):
-        if seconds / size_s < below:
-            return f"{seconds / size_s:.0f} {unit}"
+    """Return a length of time in whole seconds, minutes, hours or days."""
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    if seconds < 2 * 3600:
+        return f"{seconds / 60:.0f} min"
+    if seconds < 3 * 86400:
+        return f"{seconds / 3600:.0f} h"
     return f"{seconds / 86400:.0f} days"
 
 
 def knots(speed_m_s: float) -> str:
-    from keelwatch.models.numerics.units import KNOT_M_S  # it brings in numpy, which `keelwatch watch` does without
-
-    return f"{round(speed_m_s / KNOT_M_S, 1):g} kn"
+    """Return a speed to a tenth of a knot."""
+    return f"{round(speed_m_s / _KNOT_M_S, 1):g} kn"
 
 
 def bearing(angle_rad: float) -> str:
+    """Return a direction in three figures."""
     return f"{round(math.degrees(angle_rad)) % 360:03d}°"
-
-
-def heading_and_speed(refuge: "Refuge") -> str:
-    return f"{bearing(refuge.heading_rad)} at {knots(refuge.speed_m_s)}"

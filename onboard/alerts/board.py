@@ -1,182 +1,217 @@
-"""Alerts in the manner of IMO's bridge alert management (MSC.302(87)), with delay and hysteresis against chatter."""
+"""The life of each alert, in the manner of IMO's bridge alert management (MSC.302(87)), with delays against chatter."""
 
-import tomllib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
-from importlib.resources import files
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 
-SILENCE_S, ESCALATION_S = 30.0, 120.0
+from keelwatch.drivers.bridge_alerts import Action, Alert, AlertState, Priority
+from keelwatch.onboard.alerts.catalogue import CATALOGUE, AlertId, CatalogueEntry, Input
+from keelwatch.onboard.alerts.conditions import UNKNOWN, Condition, Presence
 
+SILENCE_S = 30.0
+"""MSC.302(87) has a silenced alert sound again after this time."""
 
-class Priority(StrEnum):
-    ALARM = "alarm"
-    WARNING = "warning"
-    CAUTION = "caution"
+ESCALATION_S = 120.0
+"""A warning that is not acknowledged sounds again after this time. MSC.302(87) allows up to five minutes."""
 
-
-class State(StrEnum):
-    UNACKNOWLEDGED = "unacknowledged"
-    SILENCED = "silenced"
-    ACKNOWLEDGED = "acknowledged"
-    RECTIFIED = "rectified"
-    """Its cause has gone, and it has not been acknowledged."""
-    ACTIVE = "active"
-    """A caution, which takes no acknowledgement."""
-    NORMAL = "normal"
+_NO_ACTION = Action("")
+_ORDER = {alert_id: index for index, alert_id in enumerate(CATALOGUE)}
+_GRAVITY = {priority: index for index, priority in enumerate(Priority)}
 
 
 @dataclass(frozen=True)
-class Rule:
-    number: int
+class Available:
+    """What there is to judge by in one cycle."""
+
+    inputs: Collection[Input]
+    is_reporting: Callable[[str], bool]
+    """Tells of a source, by its identity."""
+
+
+@dataclass
+class AlertTrack:
+    """One alert, from the first time that its cause is present."""
+
     priority: Priority
-    delays_s: Sequence[float]
-    title: str
-    text: str
-    hidden_by: Sequence[str] = ()
-    stays_hidden: bool = False
-    becomes_alarm: bool = False
+    state: AlertState = AlertState.NORMAL
+    cause: str = ""
+    action: Action = _NO_ACTION
+    escalation: int = 0
+    changed_s: float = 0.0
+    """UTC. The other times are steady."""
 
+    has_cause: bool = False
+    is_last_known: bool = False
+    is_hidden: bool = False
+    changing_since_s: float | None = None
+    due_s: float = 0.0
+    """When a silence ends, or a warning sounds again."""
+    inputs: list[Input] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    """The inputs and sources that its cause was last seen with."""
+    told: tuple[AlertState, Priority, int] | None = None
 
-RULES = {
-    name: Rule(**rule | {"priority": Priority(rule["priority"])})
-    for name, rule in tomllib.loads(
-        files("keelwatch.onboard.alerts").joinpath("alerts.toml").read_text("utf-8")
-    ).items()
-}
+    def judged(self, condition: Condition, available: Available) -> Presence:
+        """Return a condition's presence, but unknown if it is absent only since something has been lost."""
+        if condition.presence is Presence.NOT_APPLICABLE:
+            return Presence.ABSENT
+        if condition.presence is Presence.ABSENT and self.has_cause:
+            has_inputs = all(needed in available.inputs for needed in self.inputs)
+            if not (has_inputs and all(map(available.is_reporting, self.sources))):
+                return Presence.UNKNOWN
+        return condition.presence
 
+    def describe(self, entry: CatalogueEntry, condition: Condition, available: Available) -> None:
+        """Take the words of a cause that is present or still standing, and note what it was seen with."""
+        self.inputs = [needed for needed in entry.inputs if needed in available.inputs]
+        self.sources = list(condition.sources)
+        if condition.words is None:
+            return
+        self.cause = entry.cause.format_map(condition.words)
+        if condition.action:
+            self.action = condition.action
+        elif entry.action:
+            short_forms = tuple(form.format_map(condition.words) for form in entry.short_actions)
+            self.action = Action(entry.action.format_map(condition.words), short_forms)
 
-class Presence(Enum):
-    PRESENT = auto()
-    MARGINAL = auto()
-    """Between the level that raises the alert and the level that clears it."""
-    ABSENT = auto()
-    UNKNOWN = auto()
-    """Its inputs are lost. That neither raises nor clears it."""
+    def follow_cause(self, entry: CatalogueEntry, presence: Presence, now_s: float) -> None:
+        """Take the cause as come or gone, once it has been so for its delay."""
+        self.is_last_known = self.has_cause and presence is Presence.UNKNOWN
+        raising_s, clearing_s = entry.delays_s
+        if self.has_cause:
+            is_changing = presence is Presence.ABSENT
+            restarts_delay = not is_changing
+        else:
+            # A risk that dips just under its limit must not restart the delay, or it would never alarm.
+            is_changing = presence is Presence.PRESENT
+            restarts_delay = presence in (Presence.ABSENT, Presence.DEFERRED)
 
-
-class Condition(NamedTuple):
-    presence: Presence
-    words: Mapping[str, object] | None = None
-
-
-_ABSENT = Condition(Presence.ABSENT)
-
-
-@dataclass(frozen=True)
-class Alert:
-    id: str
-    priority: Priority
-    state: State
-    text: str
-    escalation: int
-    changed_s: float
-    """UTC."""
-
-
-class _Track:
-    def __init__(self, priority: Priority) -> None:
-        self.has_cause, self.is_confirmed, self.is_hidden = False, True, False
-        self.changing_since_s: float | None = None
-        self.state, self.priority, self.text, self.escalation = State.NORMAL, priority, "", 0
-        self.due_s = self.changed_s = 0.0
-        self.told: object = State.NORMAL, priority, 0
-
-    def follow_cause(self, rule: Rule, condition: Condition, now_s: float) -> None:
-        self.is_confirmed = condition.presence is not Presence.UNKNOWN or not self.has_cause
-        if condition.words is not None and (
-            condition.presence is Presence.PRESENT or (condition.presence is Presence.MARGINAL and self.has_cause)
-        ):
-            self.text = rule.text.format_map(condition.words)
-        towards, away = (Presence.ABSENT, Presence.PRESENT) if self.has_cause else (Presence.PRESENT, Presence.ABSENT)
-        # A risk that dips just under its limit must not restart the delay, or it would never alarm.
-        if condition.presence is away or (self.has_cause and condition.presence is not towards):
+        if restarts_delay:
             self.changing_since_s = None
-        elif condition.presence is towards:
-            self.changing_since_s = now_s if self.changing_since_s is None else self.changing_since_s
-            if now_s - self.changing_since_s >= rule.delays_s[self.has_cause]:
-                self.has_cause, self.changing_since_s = not self.has_cause, None
+        elif is_changing:
+            if self.changing_since_s is None:
+                self.changing_since_s = now_s
+            if now_s - self.changing_since_s >= (clearing_s if self.has_cause else raising_s):
+                self.has_cause = not self.has_cause
+                self.changing_since_s = None
 
-    def follow_state(self, rule: Rule, is_hidden: bool, now_s: float) -> None:
-        is_waiting = self.state in (State.UNACKNOWLEDGED, State.SILENCED, State.RECTIFIED)
-        if is_hidden or not self.has_cause:
-            is_kept = is_waiting and not (is_hidden and self.priority is not Priority.ALARM)
-            self.state = State.RECTIFIED if is_kept else State.NORMAL
-        elif self.state in (State.NORMAL, State.RECTIFIED):
-            if self.state is State.NORMAL:
-                self.priority, self.escalation = rule.priority, 0
-            self.state = State.ACTIVE if rule.priority is Priority.CAUTION else State.UNACKNOWLEDGED
+    def follow_state(self, entry: CatalogueEntry, now_s: float) -> None:
+        """Move to the state that the cause and the time call for."""
+        if self.is_hidden or not self.has_cause:
+            # A graver alert takes the place of a warning, but an alarm must still be acknowledged.
+            is_replaced = self.is_hidden and self.priority is not Priority.ALARM
+            is_owed = self.state.awaits_acknowledgement and not is_replaced
+            self.state = AlertState.RECTIFIED if is_owed else AlertState.NORMAL
+        elif not self.state.has_cause:
+            self._raise(entry, now_s)
+        elif self.state is AlertState.SILENCED and now_s >= self.due_s:
+            self.state = AlertState.UNACKNOWLEDGED
+            self.due_s = now_s + ESCALATION_S - SILENCE_S
+        elif self.state is AlertState.UNACKNOWLEDGED and self.priority is Priority.WARNING and now_s >= self.due_s:
+            self.priority = Priority.ALARM if entry.becomes_alarm else Priority.WARNING
+            self.escalation += 1
             self.due_s = now_s + ESCALATION_S
-        elif self.state is State.SILENCED and now_s >= self.due_s:
-            self.state, self.due_s = State.UNACKNOWLEDGED, now_s + ESCALATION_S - SILENCE_S
-        elif self.state is State.UNACKNOWLEDGED and self.priority is Priority.WARNING and now_s >= self.due_s:
-            self.priority = Priority.ALARM if rule.becomes_alarm else Priority.WARNING
-            self.escalation, self.due_s = self.escalation + 1, now_s + ESCALATION_S
 
-    def alert(self, name: str) -> Alert:
-        text = self.text if self.is_confirmed else f"Last known: {self.text}"
-        return Alert(name, self.priority, self.state, text, self.escalation, self.changed_s)
+    def note_change(self, entry: CatalogueEntry, utc_s: float) -> bool:
+        """Return whether its state, priority or escalation has changed since that was last told."""
+        before = self.told or (AlertState.NORMAL, entry.priority, 0)
+        self.told = (self.state, self.priority, self.escalation)
+        if self.told == before:
+            return False
+        self.changed_s = utc_s
+        return True
+
+    def alert(self, alert_id: AlertId) -> Alert:
+        """Return it as it is published."""
+        entry = CATALOGUE[alert_id]
+        return Alert(
+            id=alert_id.value,
+            number=entry.number,
+            title=entry.title,
+            priority=self.priority,
+            state=self.state,
+            cause=f"Last known: {self.cause}" if self.is_last_known else self.cause,
+            action=self.action,
+            escalation=self.escalation,
+            changed_s=self.changed_s,
+        )
+
+    def after_restart(self) -> "AlertTrack":
+        """Return what outlasts a restart. A silence does not."""
+        state = AlertState.UNACKNOWLEDGED if self.state is AlertState.SILENCED else self.state
+        kept = AlertTrack(self.priority, state, self.cause, self.action, self.escalation, self.changed_s)
+        return replace(kept, has_cause=self.has_cause, told=(state, self.priority, self.escalation))
+
+    def _raise(self, entry: CatalogueEntry, now_s: float) -> None:
+        if self.state is AlertState.NORMAL:
+            self.priority = entry.priority
+            self.escalation = 0
+        self.state = AlertState.ACTIVE if entry.priority is Priority.CAUTION else AlertState.UNACKNOWLEDGED
+        self.due_s = now_s + ESCALATION_S
 
 
+@dataclass
 class AlertBoard:
-    def __init__(self) -> None:
-        self._tracks: dict[str, _Track] = {}
+    tracks: dict[AlertId, AlertTrack] = field(default_factory=dict)
 
-    @property
     def shown(self) -> list[Alert]:
-        """Those whose cause stands first, and of them the gravest."""
-        alerts = [track.alert(name) for name, track in self._in_order() if track.state is not State.NORMAL]
-        return sorted(alerts, key=lambda a: (a.state is State.RECTIFIED, list(Priority).index(a.priority)))
+        """Return the alerts to show: first those whose cause stands, and of them the gravest."""
+        alerts = [track.alert(alert_id) for alert_id, track in self._in_order() if track.state is not AlertState.NORMAL]
+        return sorted(alerts, key=lambda alert: (alert.state is AlertState.RECTIFIED, _GRAVITY[alert.priority]))
 
-    def _in_order(self) -> list[tuple[str, _Track]]:
-        return [(name, self._tracks[name]) for name in RULES if name in self._tracks]
+    def update(
+        self, conditions: Mapping[AlertId, Condition], available: Available, now_s: float, utc_s: float
+    ) -> list[Alert]:
+        """Take one cycle's conditions, and return the alerts that changed. A condition that is left out is unknown."""
+        for alert_id, condition in conditions.items():
+            if condition.presence is Presence.PRESENT and alert_id not in self.tracks:
+                self.tracks[alert_id] = AlertTrack(CATALOGUE[alert_id].priority)
 
-    def update(self, conditions: Mapping[str, Condition], now_s: float, utc_s: float) -> list[Alert]:
-        """Returns the alerts whose state changed. A condition left out is absent."""
-        for name, condition in conditions.items():
-            if condition.presence is Presence.PRESENT and name not in self._tracks:
-                self._tracks[name] = _Track(RULES[name].priority)
         changed = []
-        for name, track in self._in_order():
-            rule, condition = RULES[name], conditions.get(name, _ABSENT)
-            track.follow_cause(rule, condition, now_s)
-            is_hidden = any(graver in self._tracks and self._tracks[graver].has_cause for graver in rule.hidden_by)
-            is_hidden = track.is_hidden = is_hidden or (rule.stays_hidden and track.is_hidden and track.has_cause)
-            if is_hidden and condition.presence is Presence.ABSENT:
-                track.has_cause = False  # it must not surface for its own clearing delay after the graver one ends
-            track.follow_state(rule, is_hidden, now_s)
-            if track.told != (told := (track.state, track.priority, track.escalation)):
-                track.told, track.changed_s = told, utc_s
-                changed.append(track.alert(name))
+        for alert_id, track in self._in_order():
+            entry = CATALOGUE[alert_id]
+            condition = conditions.get(alert_id, UNKNOWN)
+            presence = track.judged(condition, available)
+            still_stands = track.has_cause and presence in (Presence.MARGINAL, Presence.DEFERRED)
+            if presence is Presence.PRESENT or still_stands:
+                track.describe(entry, condition, available)
+            track.follow_cause(entry, presence, now_s)
+            self._hide(track, entry, presence)
+            track.follow_state(entry, now_s)
+            if track.note_change(entry, utc_s):
+                changed.append(track.alert(alert_id))
         return changed
 
     def acknowledge(self, name: str) -> None:
-        """Raises ValueError."""
-        track = self._tracks.get(name)
-        if track is None or track.state in (State.NORMAL, State.ACTIVE):
+        """Acknowledge an alarm or a warning. Raises ValueError if there is none of that name."""
+        track = next((track for alert_id, track in self.tracks.items() if alert_id == name), None)
+        if track is None or track.state in (AlertState.NORMAL, AlertState.ACTIVE):
             raise ValueError("there is no such alarm or warning now")
-        track.state = State.NORMAL if track.state is State.RECTIFIED else State.ACKNOWLEDGED
+        track.state = AlertState.NORMAL if track.state is AlertState.RECTIFIED else AlertState.ACKNOWLEDGED
 
     def silence(self, name: str | None, now_s: float) -> None:
-        """That one, or all that sound."""
-        for each, track in self._tracks.items():
-            if name in (None, each) and track.state is State.UNACKNOWLEDGED:
-                track.state, track.due_s = State.SILENCED, now_s + SILENCE_S
+        """Silence one alert, or with no name all that sound."""
+        for alert_id, track in self.tracks.items():
+            if name in (None, alert_id) and track.state is AlertState.UNACKNOWLEDGED:
+                track.state = AlertState.SILENCED
+                track.due_s = now_s + SILENCE_S
 
-    def saved(self) -> dict[str, Any]:
-        keys = "state", "priority", "text", "escalation", "changed_s"
-        return {
-            name: {key: getattr(track, key) for key in keys} | {"has_cause": track.has_cause}
-            for name, track in self._tracks.items()
-            if track.state is not State.NORMAL
-        }
+    def forget_sources(self) -> None:
+        """Let alerts about particular sources end without them, since a new configuration may have removed them."""
+        for track in self.tracks.values():
+            track.sources = []
 
-    def restore(self, saved: Mapping[str, Any]) -> None:
-        """A silence does not outlast a restart."""
-        for name in RULES.keys() & saved.keys():
-            was, track = saved[name], self._tracks.setdefault(name, _Track(RULES[name].priority))
-            track.state = State.UNACKNOWLEDGED if was["state"] == State.SILENCED else State(was["state"])
-            track.priority, track.text = Priority(was["priority"]), str(was["text"])
-            track.has_cause, track.escalation = bool(was["has_cause"]), int(was["escalation"])
-            track.changed_s, track.told = float(was["changed_s"]), (track.state, track.priority, track.escalation)
+    def after_restart(self) -> "AlertBoard":
+        """Return what outlasts a restart."""
+        shown = {alert_id: track for alert_id, track in self.tracks.items() if track.state is not AlertState.NORMAL}
+        return AlertBoard({alert_id: track.after_restart() for alert_id, track in shown.items()})
+
+    def _in_order(self) -> list[tuple[AlertId, AlertTrack]]:
+        """Return the tracks gravest first, so that each is updated after those that can hide it."""
+        return sorted(self.tracks.items(), key=lambda item: _ORDER[item[0]])
+
+    def _hide(self, track: AlertTrack, entry: CatalogueEntry, presence: Presence) -> None:
+        has_graver = any(graver in self.tracks and self.tracks[graver].has_cause for graver in entry.hidden_by)
+        stays_hidden = entry.stays_hidden and track.is_hidden and track.has_cause
+        track.is_hidden = has_graver or stays_hidden
+        if track.is_hidden and presence is Presence.ABSENT:
+            track.has_cause = False  # or it would surface for its own clearing delay after the graver one ends

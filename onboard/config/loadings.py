@@ -1,15 +1,29 @@
 """The configuration for other draughts or another GM than it was written for."""
 
 import math
-from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 
 from pydantic import ValidationError
 
 from keelwatch.onboard.config.loader import explain
 from keelwatch.onboard.config.tables import Config, LoadingTable
 
-FIGURES = "draught_fore_m", "draught_aft_m", "gm_m"
-"""The keys of [loading] that the bridge may change."""
+
+@dataclass(frozen=True)
+class LoadingFigures:
+    """The keys of [loading] that the bridge may change."""
+
+    draught_fore_m: float
+    draught_aft_m: float
+    gm_m: float
+
+    @classmethod
+    def of(cls, table: LoadingTable) -> "LoadingFigures":
+        return cls(table.draught_fore_m, table.draught_aft_m, table.gm_m)
+
+    @property
+    def in_words(self) -> str:
+        return f"{self.draught_fore_m:g} m fore, {self.draught_aft_m:g} m aft, GM {self.gm_m:g} m"
 
 
 def _dependent_keys(old: LoadingTable, new: LoadingTable) -> dict[str, float | None]:
@@ -31,10 +45,10 @@ def _dependent_keys(old: LoadingTable, new: LoadingTable) -> dict[str, float | N
     return changes
 
 
-def with_loading(config: Config, figures: Mapping[str, float]) -> Config:
-    """Return the configuration with some of the FIGURES changed. Raises ValueError if they do not suit the ship."""
+def with_loading(config: Config, figures: LoadingFigures) -> Config:
+    """Return the configuration with other draughts and GM. Raises ValueError if they do not suit the ship."""
     old = config.loading
-    new = old.model_copy(update=figures)
+    new = old.model_copy(update=asdict(figures))
     if new == old:
         return config
     tables = {key: getattr(config, key) for key in config.model_fields_set}

@@ -152,11 +152,6 @@ class LoadingTable(StrictModel):
     gz_gm_m: Positive | None = None
 
     @property
-    def in_words(self) -> str:
-        """The draughts and GM, as a phrase."""
-        return f"{self.draught_fore_m:g} m fore, {self.draught_aft_m:g} m aft, GM {self.gm_m:g} m"
-
-    @property
     def draught_m(self) -> float:
         """The mean draught."""
         return (self.draught_fore_m + self.draught_aft_m) / 2

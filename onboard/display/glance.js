@@ -17,6 +17,10 @@ function showSpeed(ukc, capsize, nowKn) {
     const safer = capsize.safer;
     return tile("#speed", safer ? knots(safer.speed_kn) : "—", [safer && `on ${bearing(safer.heading_deg)}`, now]);
   }
+  if (!ukc.speeds_known) {
+    const own = ukc.advised_speed_kn;
+    return tile("#speed", own == null ? "…" : knots(own), [now, "Working out safe speeds"], own == null ? "unknown" : "");
+  }
   if (ukc.advised_speed_kn == null) {
     return tile("#speed", "NONE", ["No speed is safe", ukc.wait_s ? `Wait ${duration(ukc.wait_s)}` : "Do not go on"], "alarm");
   }

@@ -2,107 +2,164 @@
 
 import hashlib
 import logging
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 
-from keelwatch.drivers.files.access import noting
-from keelwatch.drivers.json_text import Message, to_json
-from keelwatch.drivers.storage.recordings import FORMAT_VERSION
+from keelwatch.drivers.files.access import Contents, noting
+from keelwatch.drivers.json_text import to_json
 from keelwatch.drivers.times import format_time
-from keelwatch.onboard.config.loadings import FIGURES
-from keelwatch.onboard.engine import checkpoint
-from keelwatch.onboard.engine.advisor import Cycle, Moment
-from keelwatch.onboard.engine.core import Built, Command, Core, Lines
-from keelwatch.onboard.setup.environment import PARTS, Update
+from keelwatch.onboard.config.loadings import LoadingFigures
+from keelwatch.onboard.engine.cycle import Cycle
+from keelwatch.onboard.engine.engine import Engine
+from keelwatch.onboard.engine.events import CommandGiven, FilesRead, JobDone, LinesReceived, SetupBuilt, Tick
+from keelwatch.onboard.engine.migrations import from_version_1, read_state
+from keelwatch.onboard.engine.records import (
+    FORMAT_VERSION,
+    CommandRecord,
+    CycleRecord,
+    FilesRecord,
+    JobRecord,
+    LinesRecord,
+    Record,
+    SetupRecord,
+    StartRecord,
+)
+from keelwatch.onboard.messages.figures import knots, probability
+from keelwatch.onboard.setup.environment import read_part
 from keelwatch.onboard.setup.prepare import build
 from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
+_ADVISING_PACKAGES = ("keelwatch.models", "keelwatch.drivers", "keelwatch.onboard")
+
+RecordedEvent = LinesReceived | CommandGiven | FilesRead | SetupBuilt | JobDone
+
+
+@dataclass(frozen=True)
+class JournalEntry:
+    """A record, and the files that it names. A recording stores those apart."""
+
+    record: Record
+    contents: Contents = field(default_factory=dict)
+
+
+def advising_sources() -> list[Path]:
+    """Return every file of the code that gives the advice."""
+    paths = []
+    for package in _ADVISING_PACKAGES:
+        folder = Path(str(files(package)))
+        paths += sorted([*folder.rglob("*.py"), *folder.rglob("*.toml")])
+    return paths
 
 
 @cache
 def software() -> str:
-    """The version, and a digest of the code that gives the advice."""
-    digest, folder = hashlib.sha256(), Path(__file__).parent.parent
-    for name in ("models", "drivers", "onboard"):
-        for path in sorted(each for pattern in ("*.py", "*.toml") for each in (folder.parent / name).rglob(pattern)):
-            digest.update(path.read_bytes())
+    """Return the version, with a digest of the code that gives the advice."""
+    digest = hashlib.sha256()
+    for path in advising_sources():
+        digest.update(path.read_bytes())
     return f"{version('keelwatch')}+{digest.hexdigest()[:10]}"
 
 
-def advice_digest(cycle: Cycle) -> str:
-    return hashlib.sha256(to_json({"state": cycle.state, "alerts": cycle.alerts}).encode()).hexdigest()[:16]
-
-
-def _setup_fields(setup: Setup) -> Message:
-    loading = {key: getattr(setup.config.loading, key) for key in FIGURES}
-    return {"config": str(setup.path), "files": setup.all_contents, "prepared_for": loading}
-
-
-def start_record(core: Core, now_s: float, utc_s: float) -> Message:
-    header = {"kind": "start", "format": FORMAT_VERSION, "software": software(), "time": format_time(utc_s)}
-    state = {"steady_s": now_s, "saved": core.advisor.saved(now_s), "checkpoint": None}
+def start_entry(engine: Engine, steady_s: float, utc_s: float) -> JournalEntry:
+    """Return the entry that begins a part, with the engine's whole state."""
     try:
-        state["checkpoint"] = checkpoint.encode(core)
-    except (TypeError, ValueError):  # the inputs are still worth having
+        state = engine.whole_state(steady_s, utc_s).to_plain()
+    except ValueError:  # the inputs are still worth having
         LOG.exception("This part of the recording will not replay exactly")
-    return header | _setup_fields(core.advisor.setup) | state
+        state = engine.lasting_state(steady_s, utc_s).to_plain()
+    setup = engine.setup
+    record = StartRecord(
+        format=FORMAT_VERSION,
+        software=software(),
+        time=format_time(utc_s),
+        config=str(setup.path),
+        prepared_for=LoadingFigures.of(setup.config.loading),
+        steady_s=steady_s,
+        state=state,
+    )
+    return JournalEntry(record, setup.all_contents)
 
 
-def event_record(event: Lines | Command | Built | Update) -> Message:
-    if isinstance(event, Lines):
-        return {"kind": "lines", **event._asdict(), "lines": [line.decode("latin-1") for line in event.lines]}
-    if isinstance(event, Command):
-        return {"kind": "command", **event._asdict()}
-    if isinstance(event, Update):
-        return {"kind": "waters", "part": event.part, "fault": event.fault, "files": event.contents}
-    return {"kind": "setup", "loading": event.loading, "fault": event.fault} | (
-        _setup_fields(event.setup) if event.setup else {}
+def event_entry(event: RecordedEvent) -> JournalEntry:
+    """Return the entry for an event."""
+    match event:
+        case LinesReceived():
+            lines = [line.decode("latin-1") for line in event.lines]
+            return JournalEntry(
+                LinesRecord(received_s=event.received_s, link=event.link, sender=event.sender, lines=lines)
+            )
+        case CommandGiven():
+            return JournalEntry(
+                CommandRecord(
+                    received_s=event.received_s, utc_s=event.utc_s, origin=event.origin, message=event.message
+                )
+            )
+        case JobDone():
+            return JournalEntry(JobRecord(revision=event.revision, key=event.key, answer=event.answer))
+        case FilesRead():
+            return JournalEntry(FilesRecord(part=event.part, fault=event.fault), event.contents)
+        case SetupBuilt():
+            return _setup_entry(event)
+
+
+def cycle_record(tick: Tick, cycle: Cycle) -> CycleRecord:
+    """Return the record of a cycle, with a digest of all that was published."""
+    grounding = cycle.result.advice.grounding
+    capsize = cycle.result.advice.capsize
+    touch_probability = probability(grounding.risk.probability) if grounding.risk else None
+    advised_kn = knots(grounding.speeds.advised_m_s) if grounding.speeds else None
+    capsize_probability = probability(capsize.figure.risk.probability) if capsize.figure else None
+    published = to_json({"state": cycle.state, "alerts": cycle.alert_changes})
+    return CycleRecord(
+        moment=tick,
+        digest=hashlib.sha256(published.encode()).hexdigest()[:16],
+        seq=cycle.result.sequence,
+        ukc=(grounding.status.value, touch_probability, advised_kn),
+        capsize=(capsize.status.value, capsize_probability),
+        alerts=[
+            (alert.id, alert.priority.value, alert.state.value, alert.text) for alert in cycle.result.alerts.changed
+        ],
     )
 
 
-def cycle_record(moment: Moment, cycle: Cycle) -> Message:
-    """With the gist of the advice in plain words, which can be read without any Keelwatch."""
-    ukc, capsize = cycle.state["ukc"], cycle.state["capsize"]
-    gist = {
-        "seq": cycle.state["seq"],
-        "ukc": [ukc["status"], ukc["touch_probability"], ukc["advised_speed_kn"]],
-        "capsize": [capsize["status"], capsize["probability"]],
-        "alerts": [[alert[key] for key in ("id", "priority", "state", "text")] for alert in cycle.alerts],
-    }
-    return {"kind": "cycle", "moment": moment._asdict(), "digest": advice_digest(cycle), **gist}
+def engine_at_start(record: StartRecord, contents: Contents) -> Engine:
+    """Return the engine that a part begins with. Other software than wrote it begins as after a restart."""
+    setup = build(Path(record.config), contents, record.prepared_for)
+    saved = from_version_1(record.saved, record.steady_s, 0.0) if record.format == 1 else read_state(record.state)
+    if record.software == software():
+        return Engine.resumed(setup, saved)
+    return Engine(setup, saved.after_restart(record.steady_s, stopped_s=0.0))
 
 
-def _setup(record: Message) -> Setup:
-    return build(Path(record["config"]), record["files"], record["prepared_for"])
+def recorded_event(entry: JournalEntry, setup: Setup) -> RecordedEvent:
+    """Return the event of an entry that is neither a start nor a cycle. `setup` is the one in force."""
+    record = entry.record
+    match record:
+        case LinesRecord():
+            lines = [line.encode("latin-1") for line in record.lines]
+            return LinesReceived(record.received_s, record.link, record.sender, lines)
+        case CommandRecord():
+            return CommandGiven(record.received_s, record.utc_s, record.origin, record.message)
+        case JobRecord():
+            return JobDone(record.revision, record.key, record.answer)
+        case FilesRecord():
+            with noting(entry.contents):
+                environment = None if record.fault else read_part(record.part, setup.path, setup.config)
+            return FilesRead(record.part, environment, entry.contents, record.fault)
+        case SetupRecord():
+            built = build(Path(record.config), entry.contents, record.prepared_for) if record.config else None
+            return SetupBuilt(record.loading, built, record.fault)
+    raise ValueError(f"a {record.kind} record is out of place")
 
 
-def core_at_start(record: Message) -> Core:
-    """Other software begins from the alerts and entries alone, as after a restart."""
-    setup = _setup(record)
-    if record["software"] == software() and record["checkpoint"]:
-        route = record["saved"]["entries"]["route"]
-        return checkpoint.decode(record["checkpoint"], setup.on_route(route))
-    core = Core(setup)
-    core.advisor.restore(record["saved"], record["steady_s"], 0)
-    return core
-
-
-def apply(core: Core, record: Message) -> Cycle | None:
-    match record["kind"]:
-        case "lines":
-            lines = [line.encode("latin-1") for line in record["lines"]]
-            core.hear(Lines(record["received_s"], record["link"], record["sender"], lines))
-        case "command":
-            core.obey(Command(*(record[key] for key in Command._fields)))
-        case "waters":
-            setup = core.advisor.setup
-            with noting(record["files"]):
-                fields = None if record["fault"] else PARTS[record["part"]](setup.path, setup.config)
-            core.advisor.update_waters(Update(record["part"], fields, record["files"], record["fault"]))
-        case "setup":
-            core.take_up(Built(record["loading"], _setup(record) if "files" in record else None, record["fault"]))
-        case "cycle":
-            return core.step(Moment(**record["moment"]))[0]
-    return None
+def _setup_entry(event: SetupBuilt) -> JournalEntry:
+    setup = event.setup
+    if setup is None:
+        return JournalEntry(SetupRecord(loading=event.loading, fault=event.fault))
+    prepared_for = LoadingFigures.of(setup.config.loading)
+    record = SetupRecord(loading=event.loading, fault=event.fault, config=str(setup.path), prepared_for=prepared_for)
+    return JournalEntry(record, setup.all_contents)

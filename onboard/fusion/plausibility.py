@@ -1,129 +1,139 @@
-"""Whether a reading can be believed: no jump, no frozen value, and agreement with the other sources."""
+"""Whether a reading can be believed: no jump, no frozen value, and agreement with the other sources.
+
+The figures here are design choices, checked as those of quantities.py are.
+"""
 
 import math
-from collections import deque
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
-from keelwatch.drivers.readings import Position, Quantity
-from keelwatch.models.numerics.units import KNOT_M_S, wrap_rad
+from keelwatch.drivers.readings import Quantity
+from keelwatch.models.numerics.units import KNOT_M_S
+from keelwatch.onboard.fusion.quantities import DEPTHS, HEADINGS, RULES, QuantityRules
 
-_DEG, _EARTH_RADIUS_M = math.radians(1), 6_371_000
-DEPTHS = Quantity.DEPTH_BELOW_KEEL, Quantity.DEPTH_BELOW_SURFACE, Quantity.DEPTH_BELOW_TRANSDUCER
-HEADINGS = Quantity.HEADING, Quantity.MAGNETIC_HEADING
-SPEEDS = Quantity.SPEED_OVER_GROUND, Quantity.SPEED_THROUGH_WATER
+MOST_DOUBTED = 2
+"""So many jumps in a row are passed over. The next is taken to be real."""
 
-# The step that is always allowed, and the rate that is allowed besides.
-_JUMPS = {
-    Quantity.POSITION: (100.0, 30.0),
-    Quantity.ROLL: (10 * _DEG, 5 * _DEG),
-    Quantity.PITCH: (3 * _DEG, 2 * _DEG),
-    Quantity.HEAVE: (1.0, 1.0),
-    **dict.fromkeys(SPEEDS, (2.5, 1.0)),
-    **dict.fromkeys(HEADINGS, (20 * _DEG, 15 * _DEG)),
-    **dict.fromkeys(DEPTHS, (2.0, 0.5)),
-}
-MOST_DOUBTED, _USUAL_STEPS, _DEEPER_FRACTION = 2, 8, 0.3
+USUAL_STEPS_ALLOWED = 8
+USUAL_STEP_WEIGHT = 0.1
+"""Of each step, in the running mean of a source's steps."""
 
-# How far two sources may differ: so much, and a share of the value.
-_AGREEMENT = {
-    Quantity.POSITION: (100.0, 0.0),
-    Quantity.HEADING: (10 * _DEG, 0.0),
-    Quantity.SEA: (0.3, 0.3),
-    **dict.fromkeys(SPEEDS, (2 * KNOT_M_S, 0.0)),
-    **dict.fromkeys(DEPTHS, (1.0, 0.1)),
-}
-COMPARED = tuple(_AGREEMENT)
-_DEEP_M = 50.0
+REMEMBERED_SOUNDINGS = 30
+DEEPER_FRACTION = 0.3
+"""A sounding may be this much deeper than the deepest of late before any of it counts as a jump."""
 
+DEEP_M = 50.0
+"""Two sounders that both show more than this are not compared, since nothing hangs on them."""
 
-def distance_m(one: Position, other: Position) -> float:
-    """Flat, for short distances."""
-    east_rad = wrap_rad(one.longitude_rad - other.longitude_rad) * math.cos(one.latitude_rad)
-    return _EARTH_RADIUS_M * math.hypot(one.latitude_rad - other.latitude_rad, east_rad)
-
-
-def apart(quantity: Quantity, one: Any, other: Any) -> float:
-    if quantity is Quantity.POSITION:
-        return distance_m(one, other)
-    if quantity is Quantity.SEA:
-        return float(abs(one.hs_m - other.hs_m))
-    return float(abs(wrap_rad(one - other) if quantity in HEADINGS else one - other))
+UNDER_WAY_M_S = 2 * KNOT_M_S
+LEAST_FROZEN_S = 60.0
+FROZEN_POSITION_RUN_M = 100.0
+FROZEN_LOG_CHANGE_M_S = 3 * KNOT_M_S
+FROZEN_HEADING_TURN_RAD = math.radians(30)
+FROZEN_DEPTH_S = 900.0
+FROZEN_ROLL_S = 300.0
 
 
 def disagree(quantity: Quantity, one: Any, other: Any, leeway_m: float) -> bool:
-    """`leeway_m` allows for antennas that are apart, and fixes of different ages."""
-    allowed, share = _AGREEMENT[quantity]
-    if quantity in DEPTHS and min(one, other) > _DEEP_M:
+    """Tell whether two sources differ too much. `leeway_m` allows for antennas apart, and fixes of different ages."""
+    rules = RULES[quantity]
+    if rules.agreement is None or (rules.is_depth and min(one, other) > DEEP_M):
         return False
-    size = leeway_m if quantity is Quantity.POSITION else share * max(getattr(v, "hs_m", v) for v in (one, other))
-    return apart(quantity, one, other) > allowed + size
+    allowed = rules.agreement.difference
+    if quantity is Quantity.POSITION:
+        allowed += leeway_m
+    elif quantity is Quantity.SEA:
+        allowed += rules.agreement.fraction * max(one.hs_m, other.hs_m)
+    else:
+        allowed += rules.agreement.fraction * max(one, other)
+    return rules.difference(one, other) > allowed
 
 
+@dataclass(slots=True)
 class JumpFilter:
-    """Doubts a step far larger than this source's usual ones, twice running at most. Less water is never doubted."""
+    """Doubts a step that is far larger than a source's usual ones. Less water is never doubted."""
 
-    def __init__(self, quantity: Quantity) -> None:
-        self._quantity, self._usual_step, self._doubted = quantity, 0.0, 0
-        self._believed: deque[Any] = deque(maxlen=30 if quantity in DEPTHS else 1)
+    usual_step: float = 0.0
+    doubted_in_a_row: int = 0
+    recent_soundings_m: list[float] = field(default_factory=list)
 
-    def believes(self, value: Any, elapsed_s: float) -> bool:
-        quantity = self._quantity
-        if quantity not in _JUMPS:
+    def believes(self, rules: QuantityRules, value: Any, last: Any, elapsed_s: float) -> bool:
+        """Tell whether a reading is believed, and learn from it. `last` is the last that was, if any."""
+        limit = rules.jump
+        if limit is None:
             return True
-        if self._believed:
-            allowed, rate = _JUMPS[quantity]
-            allowed += rate * max(elapsed_s, 1) + _USUAL_STEPS * self._usual_step
-            if quantity in DEPTHS:  # against the deepest of late, so that the end of a false echo is no jump
-                step = max(value - (1 + _DEEPER_FRACTION) * max(self._believed), 0)
-            else:
-                step = apart(quantity, value, self._believed[-1])
-            if step > allowed and self._doubted < MOST_DOUBTED:
-                self._doubted += 1
-                return False
-            self._usual_step += 0.1 * (min(step, allowed) - self._usual_step)
-        self._doubted = 0
-        self._believed.append(value)
+        if last is not None:
+            allowed = limit.step + limit.rate_1_s * max(elapsed_s, 1) + USUAL_STEPS_ALLOWED * self.usual_step
+            step = self._deepening_m(value) if rules.is_depth else rules.difference(value, last)
+            if step > allowed:
+                if self.doubted_in_a_row < MOST_DOUBTED:
+                    self.doubted_in_a_row += 1
+                    return False
+                step = allowed
+            self.usual_step += USUAL_STEP_WEIGHT * (step - self.usual_step)
+        self.doubted_in_a_row = 0
+        if rules.is_depth:
+            self.recent_soundings_m.append(value)
+            del self.recent_soundings_m[:-REMEMBERED_SOUNDINGS]
         return True
 
+    def _deepening_m(self, depth_m: float) -> float:
+        """Return the step from the deepest sounding of late, so that the end of a false echo is no jump."""
+        return max(depth_m - (1 + DEEPER_FRACTION) * max(self.recent_soundings_m), 0)
 
-class Witness(NamedTuple):
-    """What the other instruments say that she has done. A value is frozen if it stays the same while this moves on."""
+
+@dataclass(frozen=True, slots=True)
+class MotionEvidence:
+    """What GNSS says that she has done. A value is frozen if it stays the same while this moves on."""
 
     under_way_s: float = 0.0
     run_m: float = 0.0
-    speed_m_s: float = math.nan
-    course_rad: float = math.nan
+    speed_m_s: float | None = None
+    course_rad: float | None = None
+    """None unless she is under way."""
 
-    def after(self, elapsed_s: float, speed_m_s: float | None, course_rad: float | None) -> "Witness":
-        if speed_m_s is None or speed_m_s < 2 * KNOT_M_S:
-            return self._replace(speed_m_s=math.nan if speed_m_s is None else speed_m_s, course_rad=math.nan)
-        course_rad = math.nan if course_rad is None else course_rad
-        return Witness(self.under_way_s + elapsed_s, self.run_m + speed_m_s * elapsed_s, speed_m_s, course_rad)
+    def after(self, elapsed_s: float, speed_m_s: float | None, course_rad: float | None) -> "MotionEvidence":
+        """Return the evidence after a further time at this speed and course over ground."""
+        if speed_m_s is None or speed_m_s < UNDER_WAY_M_S:
+            return MotionEvidence(self.under_way_s, self.run_m, speed_m_s, None)
+        return MotionEvidence(self.under_way_s + elapsed_s, self.run_m + speed_m_s * elapsed_s, speed_m_s, course_rad)
 
 
+@dataclass(slots=True)
 class FreezeWatch:
-    def __init__(self, quantity: Quantity) -> None:
-        self.quantity, self.since, self.is_frozen = quantity, Witness(), False
+    """Finds that a source's value stands still when it should not."""
 
-    def changed(self, now: Witness) -> None:
-        self.since, self.is_frozen = now, False
+    at_last_change: MotionEvidence = MotionEvidence()
+    is_frozen: bool = False
 
-    def unchanged(self, now: Witness) -> None:
-        if math.isnan(self.since.speed_m_s + self.since.course_rad):
-            self.since = self.since._replace(speed_m_s=now.speed_m_s, course_rad=now.course_rad)
-        then, quantity, still_s = self.since, self.quantity, now.under_way_s - self.since.under_way_s
-        if still_s < 60 or self.is_frozen:
-            return
-        if quantity is Quantity.POSITION:
-            self.is_frozen = now.run_m - then.run_m > 100
-        elif quantity is Quantity.SPEED_THROUGH_WATER:
-            self.is_frozen = abs(now.speed_m_s - then.speed_m_s) > 3 * KNOT_M_S
-        elif quantity in HEADINGS:
-            self.is_frozen = math.cos(now.course_rad - then.course_rad) < math.cos(30 * _DEG)
-        else:
-            self.is_frozen = still_s > (900 if quantity in DEPTHS else 300 if quantity is Quantity.ROLL else math.inf)
+    def note_change(self, now: MotionEvidence) -> None:
+        """Note that the source gave a new value."""
+        self.at_last_change = now
+        self.is_frozen = False
 
-    @property
-    def is_contradicted(self) -> bool:
-        """A level bed or a calm can hold a sounding or a roll still, so those stay in use if there is no other."""
-        return self.is_frozen and self.quantity not in (*DEPTHS, Quantity.ROLL)
+    def note_repeat(self, quantity: Quantity, now: MotionEvidence) -> None:
+        """Note that the source gave the same value again."""
+        then = self.at_last_change
+        if then.speed_m_s is None or then.course_rad is None:
+            then = MotionEvidence(then.under_way_s, then.run_m, now.speed_m_s, now.course_rad)
+            self.at_last_change = then
+        if not self.is_frozen and now.under_way_s - then.under_way_s >= LEAST_FROZEN_S:
+            self.is_frozen = _should_have_changed(quantity, then, now)
+
+
+def may_stand_still(quantity: Quantity) -> bool:
+    """Tell whether a frozen value may yet be true. A level bed holds a sounding still, and a calm holds a roll."""
+    return quantity in DEPTHS or quantity is Quantity.ROLL
+
+
+def _should_have_changed(quantity: Quantity, then: MotionEvidence, now: MotionEvidence) -> bool:
+    if quantity is Quantity.POSITION:
+        return now.run_m - then.run_m > FROZEN_POSITION_RUN_M
+    if quantity is Quantity.SPEED_THROUGH_WATER and now.speed_m_s is not None and then.speed_m_s is not None:
+        return abs(now.speed_m_s - then.speed_m_s) > FROZEN_LOG_CHANGE_M_S
+    if quantity in HEADINGS and now.course_rad is not None and then.course_rad is not None:
+        return math.cos(now.course_rad - then.course_rad) < math.cos(FROZEN_HEADING_TURN_RAD)
+    still_s = now.under_way_s - then.under_way_s
+    if quantity in DEPTHS:
+        return still_s > FROZEN_DEPTH_S
+    return quantity is Quantity.ROLL and still_s > FROZEN_ROLL_S

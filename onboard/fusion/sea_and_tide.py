@@ -1,111 +1,173 @@
 """The sea and the tide in force: measured, from a file, typed, or entered on the bridge."""
 
 import math
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from keelwatch.drivers.files.waves.wave_defaults import reported_sea
-from keelwatch.drivers.readings import GaugeReport, SeaReport, SpectrumReport, Wind
-from keelwatch.models.numerics.units import KNOT_M_S
+from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults, reported_sea
+from keelwatch.drivers.readings import GaugeReport, Quantity, SeaReport
 from keelwatch.models.water.tide import FixedTide, GaugedTide, Tide
 from keelwatch.models.waves.outlook import HeldSea, Outlook, SeaRecord
-from keelwatch.models.waves.spectrum import Sea
-from keelwatch.onboard.fusion.entries import GOOD_FOR_S, Entry
-from keelwatch.onboard.fusion.sensors import Status, Value
-from keelwatch.onboard.setup.environment import sea_defaults, with_gauge
-from keelwatch.onboard.setup.setup import Setup
-
-TYPED, ENTERED, FILE = "configuration", "bridge", "file"
-TYPED_SOURCES = TYPED, ENTERED
-SeaNow = tuple[Value[Sea], Outlook | None]
-
-
-def configured_sea(setup: Setup, utc_s: float) -> Value[Sea]:
-    sea = setup.environment.sea
-    if isinstance(sea, SeaRecord):
-        found = sea.at(utc_s)
-        return Value(found[0], Status.OK, FILE, found[1]) if found else Value(None, Status.MISSING, FILE)
-    return Value(sea.sea, Status.OK, TYPED) if sea else Value()
+from keelwatch.models.waves.spectrum import Sea, Spectrum
+from keelwatch.onboard.config.environment_tables import TideTable
+from keelwatch.onboard.fusion.commands import EnterSea, EnterTide
+from keelwatch.onboard.fusion.manual_inputs import GOOD_FOR_S, Entry
+from keelwatch.onboard.fusion.sensors import Sensors
+from keelwatch.onboard.fusion.values import BRIDGE, CONFIGURATION, FILE, MISSING, InputStatus, Value
+from keelwatch.onboard.setup.environment import sea_defaults
+from keelwatch.onboard.setup.gauge import prediction_of, with_gauge, with_residuals
+from keelwatch.onboard.setup.settings import FusionSettings
 
 
-def wind_of(setup: Setup, sea: Sea) -> Wind:
-    """The wind that matches the sea, or the typed one if that is stronger."""
-    matching, typed = Wind(sea.matching_wind_m_s, sea.from_rad), setup.config.wind
-    return max(matching, Wind(typed.speed_kn * KNOT_M_S, math.radians(typed.from_deg))) if typed else matching
+@dataclass(frozen=True)
+class Now:
+    """The time of a cycle."""
+
+    steady_s: float
+    utc_s: float
+    is_clock_trusted: bool
 
 
-class Surroundings:
-    def __init__(self) -> None:
-        self._reported: tuple[object, Sea | None] = None, None
-        self.gauged: GaugedTide | None = None
+@dataclass(frozen=True)
+class SeaInForce:
+    now: Value[Sea]
+    ahead: Outlook | None = None
 
-    def _sensed_sea(self, setup: Setup, live: Value[SeaReport], sent: SpectrumReport | None, utc_s: float) -> SeaNow:
-        if (report := live.value) is None or live.age_s is None:
-            return Value(None, live.status, live.source, live.age_s), None
-        spectrum, defaults = sent.spectrum if sent and sent.stamp_s == report.stamp_s else None, setup.config.sea
-        if self._reported[0] != (key := (report, spectrum, defaults.from_deg, defaults.spread_deg)):
-            self._reported = key, reported_sea(report, spectrum, sea_defaults(defaults))
-        if (sea := self._reported[1]) is None or not sea.is_directed:
-            return Value(None, Status.INVALID, live.source, live.age_s), None
-        status = Status.FALLBACK if report.from_rad is None else Status.OK
-        return Value(sea, status, live.source, live.age_s), HeldSea(sea, utc_s - live.age_s)
 
-    def sea(
-        self,
-        setup: Setup,
-        sensed: tuple[Value[SeaReport], SpectrumReport | None],
-        entry: Entry | None,
-        now: tuple[float, float, bool],
-    ) -> SeaNow:
-        """Once a wave sensor has reported, its loss leaves the sea unknown: the typed sea may be milder.
+@dataclass(frozen=True)
+class TideInForce:
+    now: Value[float]
+    ahead: Tide | None = None
 
-        An observed sea replaces a typed one. Beside a sensor or a file it counts for three hours, while it is higher.
+
+@dataclass(frozen=True)
+class Residual:
+    """A gauge's reading less the prediction."""
+
+    utc_s: float
+    height_m: float
+
+
+@dataclass
+class SeaAndTideSource:
+    residual: Residual | None = None
+    """The last that the live gauge gave. When the gauge falls silent it goes on fading."""
+
+    def sea(self, settings: FusionSettings, sensors: Sensors, entry: Entry[EnterSea] | None, now: Now) -> SeaInForce:
+        """Return the sea in force.
+
+        Once a wave sensor has reported, its loss leaves the sea unknown, since the typed sea may be milder.
         """
-        now_s, utc_s, clock_trusted = now
-        if sensed[0].age_s is not None:
-            value, ahead = self._sensed_sea(setup, *sensed, utc_s)
+        report = sensors.latest(Quantity.SEA, now.steady_s)
+        if report.age_s is None:
+            found = _configured_sea(settings.environment.sea, now)
         else:
-            value, ahead = configured_sea(setup, utc_s), setup.environment.sea
-            if value.source == FILE and not clock_trusted:
-                value, ahead = Value(None, Status.INVALID, FILE), None
-        if entry is None or not entry.figures:
-            return value, ahead
-        seen, age_s = Sea.of([sea_defaults(setup.config.sea).system(**entry.figures)]), now_s - entry.steady_s
-        if value.source in (None, TYPED):
-            is_used = True
-        elif value.value is None:
-            is_used = age_s <= GOOD_FOR_S and age_s < (math.inf if value.age_s is None else value.age_s)
-        else:
-            is_used = age_s <= GOOD_FOR_S and seen.hs_m > value.value.hs_m
-        return (Value(seen, Status.OK, ENTERED), HeldSea(seen, utc_s - age_s)) if is_used else (value, ahead)
+            found = _sensed_sea(settings, sensors, report, now)
 
-    def tide(
-        self, setup: Setup, gauge: Value[GaugeReport], entry: Entry | None, utc_s: float, clock_trusted: bool
-    ) -> tuple[Value[float], Tide | None]:
-        """A gauge that falls silent leaves its last residual, which goes on fading. So does an entered reading."""
-        tide, table = setup.environment.tide, setup.config.tide
+        if entry is None or entry.figures.hs_m is None:
+            return found
+        observed = Sea.of([sea_defaults(settings.sea).system(**entry.figures.model_dump())])
+        age_s = now.steady_s - entry.steady_s
+        if not _observation_counts(observed, age_s, found.now):
+            return found
+        return SeaInForce(Value(observed, InputStatus.OK, BRIDGE), HeldSea(observed, now.utc_s - age_s))
+
+    def tide(self, settings: FusionSettings, sensors: Sensors, entry: Entry[EnterTide] | None, now: Now) -> TideInForce:
+        """Return the tide in force: the prediction or the typed level, corrected by the gauge or by an entry."""
+        tide = settings.environment.tide
+        table = settings.tide
         if tide is None or table is None:
-            return Value(), None
-        value = Value[float](None, Status.OK, FILE if table.file or table.gauge_file else TYPED)
-        if value.source == FILE and not clock_trusted:
-            return value._replace(status=Status.INVALID), None
+            return TideInForce(MISSING)
+        source = FILE if table.file or table.gauge_file else CONFIGURATION
+        if source == FILE and not now.is_clock_trusted:
+            return TideInForce(Value(None, InputStatus.INVALID, FILE))
+
+        origin: Value[float] = Value(None, InputStatus.OK, source)
         if table.gauge_id is not None:
-            fresh = None
-            if gauge.value is not None and gauge.age_s is not None:
-                reading = np.array([utc_s - gauge.age_s]), np.array([gauge.value.level_m + (table.gauge_zero_m or 0)])
-                fresh = with_gauge(self.gauged or tide, table, *reading)
-            self.gauged = fresh or self.gauged
-            tide = self.gauged or tide
-            value = (
-                Value(None, Status.OK, gauge.source, gauge.age_s) if fresh else value._replace(status=Status.FALLBACK)
-            )
-        if entry and entry.figures and not (isinstance(tide, GaugedTide) and tide.times_s[-1] > entry.utc_s):
+            gauge = sensors.latest(Quantity.WATER_LEVEL, now.steady_s)
+            is_believed = self._take_gauge_reading(tide, table, gauge, now.utc_s)
+            tide = self._gauged(tide, table)
+            origin = gauge.with_value(None) if is_believed else origin.as_fallback(None)
+
+        if entry and entry.figures.level_m is not None and not _has_later_reading(tide, entry.utc_s):
             if table.file is None:
-                tide, value = FixedTide(entry.figures["level_m"]), value._replace(source=ENTERED)
+                tide = FixedTide(entry.figures.level_m)
+                origin = origin._replace(source=BRIDGE)
             else:
-                prediction = tide.prediction if isinstance(tide, GaugedTide) else tide
-                tide = with_gauge(prediction, table, *np.array([[entry.utc_s], [entry.figures["level_m"]]])) or tide
-        level_m = float(tide.level_m(np.array(utc_s)))
+                levels_m = np.array([entry.figures.level_m])
+                tide = with_gauge(prediction_of(tide), table, np.array([entry.utc_s]), levels_m) or tide
+
+        level_m = float(tide.level_m(np.array(now.utc_s)))
         if not math.isfinite(level_m):
-            return Value(None, Status.MISSING, FILE), None
-        return value._replace(value=level_m), tide
+            return TideInForce(Value(None, InputStatus.MISSING, FILE))
+        return TideInForce(origin.with_value(level_m), tide)
+
+    def _take_gauge_reading(self, tide: Tide, table: TideTable, gauge: Value[GaugeReport], utc_s: float) -> bool:
+        """Keep the residual of the gauge's reading, and return whether there was one to believe."""
+        if gauge.value is None or gauge.age_s is None:
+            return False
+        times_s = np.array([utc_s - gauge.age_s])
+        levels_m = np.array([gauge.value.level_m + (table.gauge_zero_m or 0)])
+        gauged = with_gauge(self._gauged(tide, table), table, times_s, levels_m)
+        if gauged is None:
+            return False
+        self.residual = Residual(float(gauged.times_s[0]), float(gauged.residuals_m[0]))
+        return True
+
+    def _gauged(self, tide: Tide, table: TideTable) -> Tide:
+        if self.residual is None:
+            return tide
+        return with_residuals(tide, table, np.array([self.residual.utc_s]), np.array([self.residual.height_m]))
+
+
+def _has_later_reading(tide: Tide, utc_s: float) -> bool:
+    return isinstance(tide, GaugedTide) and bool(tide.times_s[-1] > utc_s)
+
+
+def _configured_sea(outlook: Outlook | None, now: Now) -> SeaInForce:
+    if outlook is None:
+        return SeaInForce(MISSING)
+    if not isinstance(outlook, SeaRecord):
+        return SeaInForce(Value(outlook.sea, InputStatus.OK, CONFIGURATION), outlook)
+    if not now.is_clock_trusted:
+        return SeaInForce(Value(None, InputStatus.INVALID, FILE))
+    found = outlook.at(now.utc_s)
+    if found is None:
+        return SeaInForce(Value(None, InputStatus.MISSING, FILE), outlook)
+    sea, age_s = found
+    return SeaInForce(Value(sea, InputStatus.OK, FILE, age_s), outlook)
+
+
+def _sensed_sea(settings: FusionSettings, sensors: Sensors, report: Value[SeaReport], now: Now) -> SeaInForce:
+    """Return the sea that a wave sensor reports, shaped by the spectrum of the same burst if it sent one."""
+    if report.value is None or report.age_s is None:
+        return SeaInForce(report.with_value(None))
+    sent = sensors.latest(Quantity.SPECTRUM, now.steady_s).value
+    spectrum = sent.spectrum if sent and sent.stamp_s == report.value.stamp_s else None
+    sea = _reported_sea(report.value, spectrum, sea_defaults(settings.sea))
+    if sea is None or not sea.is_directed:
+        return SeaInForce(report.as_invalid())
+    value = report.as_fallback(sea) if report.value.from_rad is None else report.with_value(sea)
+    return SeaInForce(value, HeldSea(sea, now.utc_s - report.age_s))
+
+
+@lru_cache(1)
+def _reported_sea(report: SeaReport, spectrum: Spectrum | None, defaults: SeaDefaults) -> Sea | None:
+    """Return the sea of a report, which is the same for many cycles."""
+    return reported_sea(report, spectrum, defaults)
+
+
+def _observation_counts(observed: Sea, age_s: float, other: Value[Sea]) -> bool:
+    """Tell whether a sea that was entered on the bridge is used.
+
+    It replaces a typed sea. Beside a sensor or a file it counts for three hours, while it is higher or they are lost.
+    """
+    if other.source in (None, CONFIGURATION):
+        return True
+    if age_s > GOOD_FOR_S:
+        return False
+    if other.value is None:
+        return other.age_s is None or age_s < other.age_s
+    return observed.hs_m > other.value.hs_m

@@ -1,51 +1,81 @@
 """Which of the tide gauges and wave stations that are heard is the one that the configuration names."""
 
 import math
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from keelwatch.drivers.readings import GaugeReport, Position, SeaReport
-from keelwatch.onboard.fusion.plausibility import distance_m
+from keelwatch.models.route.geodesy import distance_m
 
-SAME_PLACE_M, FURTHEST_M = 1000.0, 50_000.0
+SAME_PLACE_M = 1000.0
+"""A design choice: a station's stated position may wander this far, as a moored buoy's does."""
+
+FURTHEST_M = 50_000.0
+"""A design choice: a station further than this from the channel says little about it."""
 
 
 def station_name(report: GaugeReport | SeaReport) -> str:
-    """As the configuration gives it. One AIS transmitter may serve many places."""
-    place = report.broadcast and report.broadcast.position
-    return report.station + ("@{:.3f},{:.3f}".format(*map(math.degrees, place)) if place else "")
+    """Return a station's name as the configuration would give it. One AIS transmitter may serve many places."""
+    position = report.broadcast.position if report.broadcast else None
+    if position is None:
+        return report.station
+    return f"{report.station}@{math.degrees(position.latitude_rad):.3f},{math.degrees(position.longitude_rad):.3f}"
 
 
 def report_age_s(made: tuple[int, int, int], utc_s: float) -> float:
-    """Infinite unless it was made within a day of now."""
+    """Return the age of a report from its day, hour and minute. It is infinite unless that is within a day of now."""
+    day_of_month, hour, minute = made
     now = datetime.fromtimestamp(utc_s, UTC)
-    days = (now + timedelta(days=step) for step in (-1, 0, 1))
-    times = (day.replace(hour=made[1], minute=made[2], second=0) for day in days if day.day == made[0])
-    return next((abs(utc_s - time.timestamp()) for time in times), math.inf)
+    for days in (-1, 0, 1):
+        day = now + timedelta(days=days)
+        if day.day == day_of_month:
+            return abs(utc_s - day.replace(hour=hour, minute=minute, second=0).timestamp())
+    return math.inf
 
 
-class Station:
-    """`name` is an id or an MMSI, perhaps with `@lat,lon`. Of a bare MMSI's places, the nearest is taken."""
+@dataclass
+class StationChoice:
+    """Accepts the reports of one station. Of the places that a bare MMSI serves, it takes the nearest."""
 
-    def __init__(self, name: str | None, good_for_s: float) -> None:
-        self._id, _, place = (name or "").partition("@")
-        self._place = Position(*(math.radians(float(part)) for part in place.split(","))) if place else None
-        self._nearest: Position | None = None
-        self._good_for_s = good_for_s
+    nearest: Position | None = None
 
-    def accepts(self, report: GaugeReport | SeaReport, near: list[Position], utc_s: float | None) -> bool:
-        if not self._id or report.station.lstrip("0") != self._id.lstrip("0"):
+    def accepts(
+        self,
+        report: GaugeReport | SeaReport,
+        name: str | None,
+        near: list[Position],
+        utc_s: float | None,
+        stale_s: float,
+    ) -> bool:
+        """Tell whether a report is fresh and from the named station.
+
+        `name` is an id or an MMSI, perhaps with `@lat,lon`. `near` are the places that the station should be near.
+        """
+        wanted_id, _, wanted_place = (name or "").partition("@")
+        if not wanted_id or report.station.lstrip("0") != wanted_id.lstrip("0"):
             return False
-        if (heard := report.broadcast) is None:
+        broadcast = report.broadcast
+        if broadcast is None:
             return True
-        if heard.made and (utc_s is None or report_age_s(heard.made, utc_s) > self._good_for_s):
+        if broadcast.made and (utc_s is None or report_age_s(broadcast.made, utc_s) > stale_s):
             return False
-        if self._place or heard.position is None:
-            return not self._place or bool(heard.position and distance_m(heard.position, self._place) < SAME_PLACE_M)
+        if broadcast.position is None:
+            return not wanted_place
+        if wanted_place:
+            return distance_m(broadcast.position, _position(wanted_place)) < SAME_PLACE_M
+        return self._is_nearest(broadcast.position, near)
 
-        def away_m(place: Position) -> float:
-            return min((distance_m(place, each) for each in near), default=math.inf)
+    def _is_nearest(self, position: Position, near: list[Position]) -> bool:
+        def away_m(station: Position) -> float:
+            return min((distance_m(station, place) for place in near), default=math.inf)
 
-        if away_m(heard.position) > (away_m(self._nearest) + SAME_PLACE_M if self._nearest else FURTHEST_M):
+        furthest_m = away_m(self.nearest) + SAME_PLACE_M if self.nearest else FURTHEST_M
+        if away_m(position) > furthest_m:
             return False
-        self._nearest = min(heard.position, self._nearest or heard.position, key=away_m)
+        self.nearest = min(position, self.nearest or position, key=away_m)
         return True
+
+
+def _position(text: str) -> Position:
+    latitude_deg, longitude_deg = text.split(",")
+    return Position(math.radians(float(latitude_deg)), math.radians(float(longitude_deg)))

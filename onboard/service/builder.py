@@ -1,65 +1,104 @@
-"""Preparing a new loading or configuration while the cycle goes on."""
+"""Preparing a ship for the daemon. Panels are solved and kernels compiled in a child, which takes its memory away."""
 
 import logging
-import multiprocessing
-import os
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.access import Contents
-from keelwatch.onboard.engine.core import Built
+from keelwatch.models.numerics.jit import CompileNeededError, refusing_to_compile
+from keelwatch.onboard.config.loadings import LoadingFigures
+from keelwatch.onboard.engine.events import SetupBuilt
+from keelwatch.onboard.service.children import start_child
 from keelwatch.onboard.service.warm_up import warm_up
 from keelwatch.onboard.setup.prepare import build
+from keelwatch.onboard.setup.responses import Progress
 from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
+POLL_S = 0.2
 
 
-class _NeedsSolveError(Exception):
-    pass
+class _SolveNeededError(Exception):
+    """A panel solution is not in the cache."""
+
+
+class _CancelledError(Exception):
+    """The setup is no longer wanted."""
+
+
+def build_ready(
+    path: Path,
+    known: Contents | None = None,
+    loading: LoadingFigures | None = None,
+    progress: Progress | None = None,
+    cancelled: threading.Event | None = None,
+) -> Setup:
+    """Return a setup whose kernels are loaded. The child leaves its results in the caches. Raises InputError.
+
+    If a cache cannot be written, the work is done again in this process.
+    """
+    with suppress(_SolveNeededError, CompileNeededError), refusing_to_compile():
+        return _build_and_warm_up(path, known, loading, _refuse_to_solve)
+
+    LOG.info("Building response surfaces and compiling kernels")
+    child = start_child("keelwatch builder", _fill_caches, path, known, loading)
+    try:
+        while not (cancelled and cancelled.is_set()):
+            if child.connection.poll(POLL_S):
+                done, total = child.connection.recv()
+                if progress:
+                    progress(done, total)
+        raise _CancelledError
+    except EOFError:
+        pass
+    finally:
+        child.end()
+        child.connection.close()
+    return _build_and_warm_up(path, known, loading, progress)
+
+
+def _build_and_warm_up(
+    path: Path, known: Contents | None, loading: LoadingFigures | None, progress: Progress | None
+) -> Setup:
+    setup = build(path, known, loading, progress)
+    warm_up(setup)
+    return setup
 
 
 def _refuse_to_solve(done: int, total: int) -> None:
-    raise _NeedsSolveError
+    raise _SolveNeededError
 
 
-def _solve(path: Path, known: Contents | None, loading: dict[str, float] | None) -> None:
-    if hasattr(os, "nice"):
-        os.nice(10)
+def _fill_caches(connection: Connection, path: Path, known: Contents | None, loading: LoadingFigures | None) -> None:
+    """Do the slow work in the child. Bad input is left for the parent to find again and report."""
     with suppress(InputError):
-        build(path, known, loading)
-
-
-def build_apart(path: Path, known: Contents | None = None, loading: dict[str, float] | None = None) -> Setup:
-    """Panels are solved in a process of their own, which leaves its result in the cache and takes its memory away."""
-    with suppress(_NeedsSolveError):
-        return build(path, known, loading, _refuse_to_solve)
-    LOG.info("Building response surfaces")
-    solver = multiprocessing.get_context("spawn").Process(target=_solve, args=(path, known, loading), daemon=True)
-    solver.start()
-    solver.join()
-    return build(path, known, loading)
+        _build_and_warm_up(path, known, loading, lambda done, total: connection.send((done, total)))
 
 
 class Builder(threading.Thread):
-    """For a loading, from the files in force; without one, from the files as they now are."""
+    """Builds a setup while the cycle goes on: for a loading from the files in force, or else from the files anew."""
 
-    def __init__(self, setup: Setup, loading: dict[str, float] | None, deliver: Callable[[Built], None]) -> None:
+    def __init__(self, setup: Setup, loading: LoadingFigures | None) -> None:
         super().__init__(name="builder", daemon=True)
-        self._setup, self._loading, self._deliver = setup, loading, deliver
+        self.loading = loading
+        self.cancelled = threading.Event()
+        self.result: SetupBuilt | None = None
+        self._setup = setup
         self.start()
 
     def run(self) -> None:
+        known = self._setup.all_contents if self.loading else None
         try:
-            known = self._setup.all_contents if self._loading else None
-            setup = build_apart(self._setup.path, known, self._loading)
-            warm_up(setup)
-        except Exception as error:  # whatever it is, the old setup runs on
-            LOG.warning("Not taken up: %s", error, exc_info=not isinstance(error, InputError))
-            fault = error.without_paths() if isinstance(error, InputError) else "It could not be prepared"
-            self._deliver(Built(self._loading, None, fault))
-        else:
-            self._deliver(Built(self._loading, setup))
+            setup = build_ready(self._setup.path, known, self.loading, cancelled=self.cancelled)
+            self.result = SetupBuilt(self.loading, setup)
+        except _CancelledError:
+            pass
+        except InputError as error:
+            LOG.warning("Not taken up: %s", error)
+            self.result = SetupBuilt(self.loading, None, error.without_paths())
+        except Exception:  # whatever it is, the old setup runs on
+            LOG.exception("Not taken up")
+            self.result = SetupBuilt(self.loading, None, "It could not be prepared")

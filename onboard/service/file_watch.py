@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,79 +11,105 @@ import numpy as np
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.access import GZIP, ZIP, Contents, noting
 from keelwatch.drivers.files.text_files import decode_text
-from keelwatch.onboard.setup.environment import PARTS, Environment, Update
+from keelwatch.onboard.engine.events import FilesRead
+from keelwatch.onboard.setup.environment import Environment, Part, read_part
 from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)
 POLL_S = 1.0
 
+_NOT_TEXT = (GZIP, ZIP, b"\0folder")
+_NOT_KNOWN = "not known"
 
-def _signatures(paths: Iterable[Path]) -> dict[Path, object]:
-    def signature(path: Path) -> object:
-        try:
-            facts = path.stat()
-        except OSError:
-            return None
-        return facts.st_mtime_ns, facts.st_size, facts.st_ino
-
-    return {path: signature(path) for path in paths}
+Signatures = dict[Path, object]
+"""For each file, something that changes when the file does."""
 
 
-def _require_whole(old: Contents, new: Contents) -> None:
-    """A table that is cut short may still parse, with a wrong last figure."""
-    for path, data in new.items():
-        if not data or not (before := old.get(path)) or data == before or data.startswith((GZIP, ZIP, b"\0folder")):
-            continue
-        text = decode_text(data)
-        if not text.endswith(("\n", ">", "}")) and (decode_text(before).endswith("\n") or before.startswith(data)):
-            raise InputError(f"{path}: does not end with a line break, so it may be half written. End it with one")
+@dataclass
+class _Watched:
+    """The files of one part of the environment."""
 
-
-def _require_all_legs(environment: Environment, fields: dict[str, object]) -> None:
-    """One cut at the end of a line would hide the legs that follow."""
-    routes = fields.get("routes")
-    for name, new in routes.items() if isinstance(routes, dict) else ():
-        old, count = environment.routes[name], len(new.names)
-        if count < len(old.names) and np.array_equal(new.latitudes_rad, old.latitudes_rad[:count]):
-            raise InputError(
-                f"Route file: {name} now ends at {new.names[-1]}, so it may be half written. Reload if that is meant"
-            )
+    when_read: Signatures
+    last_seen: Signatures
+    was_refused: bool = False
 
 
 class FileWatch(threading.Thread):
     """A file is read once it has changed and then stayed the same for a poll."""
 
-    def __init__(self, setup: Setup, deliver: Callable[[Update], None]) -> None:
+    def __init__(self, setup: Setup, deliver: Callable[[FilesRead], None]) -> None:
         super().__init__(name="files", daemon=True)
-        self._setup, self._deliver, self.stopping = setup, deliver, threading.Event()
-        self._waters = setup.environment
-        # Unknown at first, since a file may have changed while the surfaces were built.
-        self._read: dict[str, dict[Path, object]] = {
-            part: dict.fromkeys(read, "?") for part, read in setup.environment.contents.items()
+        self.stopping = threading.Event()
+        self._setup = setup
+        self._deliver = deliver
+        self._environment = setup.environment
+        # Each is read once at first, since it may have changed while the ship was being prepared.
+        self._watched = {
+            part: _Watched(when_read=dict.fromkeys(contents, _NOT_KNOWN), last_seen=_signatures(contents))
+            for part, contents in setup.environment.contents.items()
         }
-        self._seen, self._faulty = {part: _signatures(read) for part, read in self._read.items()}, set[str]()
         self.start()
 
     def run(self) -> None:
         while not self.stopping.wait(POLL_S):
-            for part, read in self._read.items():
-                before, self._seen[part] = self._seen[part], _signatures(read)
-                if self._seen[part] == before != read:
-                    self._reread(part)
+            for part, watched in self._watched.items():
+                seen = _signatures(watched.when_read)
+                has_settled = seen == watched.last_seen
+                watched.last_seen = seen
+                if has_settled and seen != watched.when_read:
+                    self._read_again(part, watched)
 
-    def _reread(self, part: str) -> None:
-        old, fields, fault = self._waters.contents[part], None, None
+    def _read_again(self, part: Part, watched: _Watched) -> None:
+        old = self._environment.contents[part]
         with noting() as new:
             try:
-                fields = PARTS[part](self._setup.path, self._setup.config)
+                read = read_part(part, self._setup.path, self._setup.config)
                 _require_whole(old, new)
-                _require_all_legs(self._waters, fields)
+                _require_all_legs(self._environment, read)
+                event = FilesRead(part, read, new)
             except InputError as error:
                 LOG.warning("%s", error)
-                fields, fault = None, error.without_paths()
-        known = self._seen[part]
-        self._read[part] = {path: known.get(path, "?") for path in (new if fields else {*new, *old})}
-        if fields is None or new != old or part in self._faulty:
-            self._faulty.discard(part) if fields else self._faulty.add(part)
-            self._waters = self._waters.updated(part, fields, new) if fields else self._waters
-            self._deliver(Update(part, fields, new, fault))
+                event = FilesRead(part, None, new, error.without_paths())
+
+        is_refused = event.environment is None
+        paths = {*new, *old} if is_refused else set(new)
+        watched.when_read = {path: watched.last_seen.get(path, _NOT_KNOWN) for path in paths}
+        if is_refused or watched.was_refused or new != old:
+            watched.was_refused = is_refused
+            if event.environment:
+                self._environment = self._environment.with_part(part, event.environment, new)
+            self._deliver(event)
+
+
+def _signatures(paths: Iterable[Path]) -> Signatures:
+    signatures: Signatures = {}
+    for path in paths:
+        try:
+            facts = path.stat()
+            signatures[path] = facts.st_mtime_ns, facts.st_size, facts.st_ino
+        except OSError:
+            signatures[path] = None
+    return signatures
+
+
+def _require_whole(old: Contents, new: Contents) -> None:
+    """Raise InputError for a table that seems cut short. It may still parse, with a wrong last figure."""
+    for path, data in new.items():
+        before = old.get(path)
+        if not data or not before or data == before or data.startswith(_NOT_TEXT):
+            continue
+        has_an_ending = decode_text(data).endswith(("\n", ">", "}"))
+        should_have_one = decode_text(before).endswith("\n") or before.startswith(data)
+        if should_have_one and not has_an_ending:
+            raise InputError(f"{path}: does not end with a line break, so it may be half written. End it with one")
+
+
+def _require_all_legs(old: Environment, new: Environment) -> None:
+    """Raise InputError for a route that is the old one cut short, which would hide the legs that follow."""
+    for name, route in new.routes.items():
+        count = len(route.names)
+        before = old.routes[name]
+        if count < len(before.names) and np.array_equal(route.latitudes_rad, before.latitudes_rad[:count]):
+            raise InputError(
+                f"Route file: {name} now ends at {route.names[-1]}, so it may be half written. Reload if that is meant"
+            )

@@ -1,59 +1,61 @@
-"""How the daemon itself is doing, and a log that cannot be flooded."""
+"""How the daemon itself is doing."""
 
 import logging
 import time
 from collections import deque
 from collections.abc import Mapping
 
-from keelwatch.drivers.json_text import Message
 from keelwatch.drivers.protocol import Decoder
 from keelwatch.drivers.transport.links import Link
+from keelwatch.onboard.engine.link_decoders import LinkDecoder
+from keelwatch.onboard.messages.schema import HealthFields, LinkHealthFields
 
 LOG = logging.getLogger(__name__)
-LATE_S, MOST_LOGGED_A_MINUTE = 0.5, 20
 
-
-class RateLimit(logging.Filter):
-    """For each kind of message. The next that passes says how many did not."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._counts: dict[object, tuple[float, int]] = {}
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        kind, now_s = (record.pathname, record.lineno), time.monotonic()
-        since_s, count = self._counts.get(kind, (now_s, 0))
-        if now_s - since_s > 60:
-            if count > MOST_LOGGED_A_MINUTE:
-                record.msg = f"{record.msg} ({count - MOST_LOGGED_A_MINUTE} like this were left out)"
-            since_s, count = now_s, 0
-        self._counts[kind] = since_s, count + 1
-        return count < MOST_LOGGED_A_MINUTE
+LATE_S = 0.5
+SLOWEST_OF_CYCLES = 60
+RATE_OVER_CYCLES = 10
 
 
 class Health:
     def __init__(self) -> None:
-        self._taken_s, self._late = deque[float](maxlen=60), 0
-        self._counts: deque[tuple[float, dict[str, int]]] = deque(maxlen=11)
-        self._logged: set[tuple[str, str]] = set()
+        self._cycle_times_s: deque[float] = deque(maxlen=SLOWEST_OF_CYCLES)
+        self._late_cycles = 0
+        self._line_counts: deque[tuple[float, dict[str, int]]] = deque(maxlen=RATE_OVER_CYCLES + 1)
+        self._logged_refusals: set[tuple[str, str]] = set()
 
-    def message(
-        self, taken_s: float, late_s: float, links: Mapping[str, Link], decoders: Mapping[str, Decoder]
-    ) -> Message:
-        self._taken_s.append(taken_s)
-        self._late += late_s > LATE_S
-        self._counts.append((time.monotonic(), {name: decoder.lines for name, decoder in decoders.items()}))
-        (then_s, before), (now_s, counts) = self._counts[0], self._counts[-1]
-        inputs = []
-        for name, link in links.items():
-            for reason in decoders[name].refused:
-                if (name, reason) not in self._logged:
-                    self._logged.add((name, reason))
-                    LOG.warning("%s: refused a line: %s", link.name, reason)
-            rate_1_s = max(counts[name] - before.get(name, 0), 0) / max(now_s - then_s, 1)
-            figures = {"lines": counts[name], "lines_per_s": round(rate_1_s, 1), "dropped": link.dropped}
-            inputs.append(
-                {"name": name, "open": link.fault is None, **figures, "refused": dict(decoders[name].refused)}
-            )
-        times_ms = {"cycle_ms": round(1e3 * taken_s, 1), "slowest_cycle_ms": round(1e3 * max(self._taken_s), 1)}
-        return times_ms | {"late_cycles": self._late, "inputs": inputs}
+    def note_cycle(self, taken_s: float, began_late_s: float) -> None:
+        """Note how long a cycle took, and how long after its time it began."""
+        self._cycle_times_s.append(taken_s)
+        if began_late_s + taken_s > LATE_S:
+            self._late_cycles += 1
+
+    def fields(
+        self, links: Mapping[str, Link], decoders: Mapping[str, LinkDecoder], free_mb: int | None, worker_restarts: int
+    ) -> HealthFields:
+        """Return the `health` of a state. It is called once a cycle."""
+        self._line_counts.append((time.monotonic(), {name: decoders[name].decoder.lines for name in links}))
+        return {
+            "cycle_ms": round(1e3 * self._cycle_times_s[-1], 1),
+            "slowest_cycle_ms": round(1e3 * max(self._cycle_times_s), 1),
+            "late_cycles": self._late_cycles,
+            "inputs": [self._link_fields(name, link, decoders[name].decoder) for name, link in links.items()],
+            "disk_free_mb": free_mb,
+            "worker_restarts": worker_restarts,
+        }
+
+    def _link_fields(self, name: str, link: Link, decoder: Decoder) -> LinkHealthFields:
+        for reason in decoder.refused:
+            if (name, reason) not in self._logged_refusals:
+                self._logged_refusals.add((name, reason))
+                LOG.warning("%s: refused a line: %s", link.name, reason)
+        then_s, counts_then = self._line_counts[0]
+        new_lines = max(decoder.lines - counts_then.get(name, 0), 0)
+        return {
+            "name": name,
+            "open": link.fault is None,
+            "lines": decoder.lines,
+            "lines_per_s": round(new_lines / max(time.monotonic() - then_s, 1), 1),
+            "dropped": link.dropped,
+            "refused": dict(decoder.refused),
+        }

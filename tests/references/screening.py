@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from keelwatch.models.capsize.cell_probability import SCREENED, cell_probability, screened
 from keelwatch.models.capsize.ensemble import Cell
-from keelwatch.models.capsize.risk import SCREENED, cell_probability, screened
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.waves.spectrum import Sea
 from tests.references import brute_force, calibration

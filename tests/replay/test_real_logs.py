@@ -3,7 +3,6 @@
 import pytest
 
 import keelwatch
-from keelwatch.onboard.messages.state import is_raised
 from keelwatch.replay.player import Player
 from tests.support.common import nmea, shared, write_tables
 
@@ -27,7 +26,12 @@ def yacht(folder):
 def raised(setup, *logs):
     """Each alert that is raised, with the state at the time."""
     cycles = Player(setup, logs)
-    return [(alert, cycle.state) for cycle in cycles for alert in cycle.alerts if is_raised(alert)]
+    return [
+        (message, cycle.state)
+        for cycle in cycles
+        for alert, message in zip(cycle.result.alerts.changed, cycle.alert_changes, strict=True)
+        if alert.is_newly_raised
+    ]
 
 
 @pytest.mark.long
@@ -44,6 +48,7 @@ def raised(setup, *logs):
         ("gpsd_saab-r4.log", None),
     ],
 )
+@pytest.mark.safety
 def test_a_real_log_raises_no_alarm_and_no_doubt_of_its_sensors(tmp_path, pattern, particulars):
     setup = vessel(tmp_path, *particulars) if particulars else yacht(tmp_path)
     alerts = [alert for alert, _ in raised(setup, *sorted(shared("data/logs").glob(pattern)))]
@@ -63,6 +68,7 @@ def plaka(folder, first, last, depth_m=None):
 
 
 @pytest.mark.long
+@pytest.mark.safety
 def test_plakas_false_echoes_are_cautions_and_only_lasting_shallows_alarm(tmp_path):
     """She shoals steadily to 1.7 m at 12:03. All the other low soundings are runs of up to 10 s."""
     alerts = raised(

@@ -58,6 +58,7 @@ def test_a_case_that_cannot_be_is_refused(tmp_path, options, words):
 
 
 @pytest.mark.long
+@pytest.mark.safety
 def test_a_capsize_voyage_raises_the_alarm_before_the_capsize(tmp_path):
     rows = [f"2024-06-01T10:{minute:02d}:00Z,{hs_m},7.7,90" for minute, hs_m in ((0, 0.2), (1, 0.2), (2, 5), (59, 5))]
     file(tmp_path, "\n".join(["time,hs_m,tp_s,from_deg", *rows]), "sea.csv")

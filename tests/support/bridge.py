@@ -1,46 +1,75 @@
-"""The coaster's bridge, for tests of the advisor."""
+"""The coaster's bridge, for tests of the engine."""
 
 import json
 
 import keelwatch
-from keelwatch.drivers.nmea0183 import NMEA_0183
-from keelwatch.onboard.engine.advisor import Advisor, Moment
+from keelwatch.drivers.json_text import to_stored_json
+from keelwatch.onboard.engine.engine import Engine
+from keelwatch.onboard.engine.events import CommandGiven, LinesReceived, Tick
+from keelwatch.onboard.engine.inline_jobs import run_jobs
+from keelwatch.onboard.engine.migrations import read_state
+from keelwatch.onboard.engine.state import EngineState
 from tests.support.common import START_S, check_message, fix, nmea, write_coaster
 
-HEADING, LOG, DEPTH = nmea("HEHDT,0,T"), nmea("VWVHW,,T,,M,8.0,N,,K"), nmea("SDDPT,9.0,-0.5")
+HEADING = nmea("HEHDT,0,T")
+LOG = nmea("VWVHW,,T,,M,8.0,N,,K")
+DEPTH = nmea("SDDPT,9.0,-0.5")
+LINK = "bridge"
+INPUT = {"url": "udp://127.0.0.1:10110", "name": LINK}
+"""It is never opened."""
 
 
 def waves(hs_m, from_deg=270):
     return nmea(f"PNORW,060124,100000,3,4,{hs_m},-9,-9,-9,-9,9,-9,{from_deg},-9,{from_deg},-9")
 
 
+def through_json(saved):
+    """Return a saved state as it is read back from a file."""
+    return read_state(json.loads(to_stored_json(saved.to_plain())))
+
+
 class Bridge:
-    """The advisor, a second at a time."""
+    """The engine, a second at a time. Jobs are answered before the next cycle, unless `is_worker_running` is False."""
 
     def __init__(self, folder, alongside=False, legs=None, **changes):
-        path = write_coaster(folder, **changes)
+        path = write_coaster(folder, **{"input": [INPUT]} | changes)
         if legs:
             (folder / "channel.csv").write_text(legs)
-        self.advisor = Advisor(keelwatch.load(path), alongside)
-        self.decoder, self.second = NMEA_0183.make_decoder(), 0
+        state = EngineState()
+        state.fusion.is_alongside = alongside
+        self.engine = Engine(keelwatch.load(path), state)
+        self.second = 0
+        self.is_worker_running = True
 
-    def run(self, seconds, *lines, typed_age_s=None, at=(), **place):
-        """`at=None` leaves out the fix."""
+    def run(self, seconds, *lines, typed_age_s=None, at=(), faults=(), **place):
+        """Send some lines each second, and return the last state. `at=None` leaves out the fix."""
         for _ in range(seconds):
             self.second += 1
-            for line in lines if at is None else (fix(self.second, **place), *lines):
-                self.advisor.hear(self.decoder.decode(line.encode()), self.second)
-            self.state = self.advisor.step(Moment(self.second, START_S + self.second, typed_age_s)).state
+            sent = lines if at is None else (fix(self.second, **place), *lines)
+            self.engine.apply(LinesReceived(self.second, LINK, "", [line.encode() for line in sent]))
+            self.cycle = self.engine.apply(Tick(self.second, START_S + self.second, typed_age_s, **dict(faults)))
+            if self.is_worker_running:
+                for done in run_jobs(self.cycle):
+                    self.engine.apply(done)
+        self.state = self.cycle.state
         check_message(json.loads(json.dumps(self.state, allow_nan=False)))
         return self.state
 
     @property
     def alerts(self):
-        """Those whose cause stands."""
+        """The texts of those whose cause stands."""
         return {alert["id"]: alert["text"] for alert in self.state["alerts"] if alert["state"] != "rectified"}
 
     def command(self, name, /, **figures):
-        return self.advisor.obey({"command": name, **figures}, self.second, START_S + self.second)["error"]
+        """Give a command, and return why it was refused, if it was."""
+        given = CommandGiven(self.second, START_S + self.second, "test", {"command": name, **figures})
+        return self.engine.apply(given).error
 
     def input(self, name):
         return self.state["inputs"][name]["value"], self.state["inputs"][name]["status"]
+
+    def whole_state(self):
+        return through_json(self.engine.whole_state(self.second, START_S + self.second))
+
+    def lasting_state(self):
+        return through_json(self.engine.lasting_state(self.second, START_S + self.second))

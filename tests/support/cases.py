@@ -8,7 +8,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 import keelwatch
-from keelwatch.models.capsize.risk import CapsizeRisk, Situation
+from keelwatch.models.capsize.cell_probability import CellSimulator
+from keelwatch.models.capsize.cells import Situation
+from keelwatch.models.capsize.risk import CapsizeRisk
 from keelwatch.onboard.advice.capsize.measures import Measurer
 from tests.references import brute_force
 from tests.support.common import KNOT, START, command, shared
@@ -48,4 +50,6 @@ def trawler_advice(folder, heading_deg=0, **changes):
     """Return her probability of capsize and her green water at 6 kn. Heading north she has the sea on her beam."""
     setup = trawler_setup(folder, **changes)
     now = Situation(setup.environment.sea.sea, math.radians(heading_deg), 6 * KNOT, setup.errors)
-    return CapsizeRisk(setup.ship).estimate(now).probability, Measurer(setup).measure(now).green_water
+    return CapsizeRisk(CellSimulator(setup.ship)).estimate(now).probability, Measurer(setup.capsize_settings).measure(
+        now
+    ).simulated.green_water

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from functools import cache, reduce
 from pathlib import Path
 
@@ -54,6 +55,17 @@ def wait_for(condition, seconds=20):
             return found
         time.sleep(0.02)
     pytest.fail(f"not within {seconds} s")
+
+
+def child_pids(pid):
+    """Return the children of a process, whichever of its threads started them. Linux only."""
+    children = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):  # it has just ended
+            state, parent = stat.read_text().rpartition(")")[2].split()[:2]
+            if int(parent) == pid and state != "Z":
+                children.append(int(stat.parent.name))
+    return children
 
 
 def nmea(content):

@@ -6,12 +6,15 @@ from types import SimpleNamespace
 import numpy as np
 
 import keelwatch
-from keelwatch.models.capsize.risk import Situation
+from keelwatch.models.capsize.cells import Situation
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice.capsize.roll_check import RollCheck
-from keelwatch.onboard.fusion.sensors import Value
+from keelwatch.onboard.fusion.attitude import MotionVariances
+from keelwatch.onboard.fusion.values import Value
 from keelwatch.replay.simulator import WaveMotion
 from tests.support.common import KNOT, write_tables
+
+NO_VARIANCES = MotionVariances(math.nan, math.nan, math.nan)
 
 # Hs, Tp, heading with the sea from north, and knots.
 VOYAGES = (
@@ -44,14 +47,15 @@ def setups(folder):
 def sail(declared, real, voyage, minutes, seed=0, told_period_share=1.0):
     """The findings of each minute. The advisor is told a sea 15° off, and perhaps of the wrong period."""
     hs_m, tp_s, heading_deg, knots = voyage
-    check, motion, random = RollCheck(declared), WaveMotion(real.ship, seed), np.random.default_rng(seed)
+    check, motion, random = RollCheck(), WaveMotion(real.ship, seed), np.random.default_rng(seed)
     told = Sea(hs_m, tp_s * told_period_share, math.radians(15))
     now, found = Situation(told, math.radians(heading_deg), knots * KNOT, declared.errors), []
     for second in range(1, 60 * minutes + 1):
         roll_rad = motion.step(Sea(hs_m, tp_s, 0), math.inf, now.heading_rad, now.speed_m_s)[1]
-        picture = SimpleNamespace(roll=Value(roll_rad + random.normal(0, 0.001)), motion_variances=(math.nan,) * 3)
-        findings = check.update(picture, now)
-        found += [findings] * (second % 60 == 0)
+        attitude = SimpleNamespace(roll=Value(roll_rad + random.normal(0, 0.001)), variances=NO_VARIANCES)
+        findings = check.update(declared.capsize_settings, attitude, now)
+        if second % 60 == 0:
+            found.append(findings)
     return found
 
 

@@ -12,18 +12,19 @@ import numpy as np
 import pytest
 
 import keelwatch
+from keelwatch.models.capsize.cells import Situation
 from keelwatch.models.capsize.ensemble import Cell, Ensemble
-from keelwatch.models.capsize.risk import Situation
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.waves.spectrum import Sea
-from keelwatch.onboard.advice.capsize.advisor import Capsize
-from keelwatch.onboard.alerts.board import Presence
+from keelwatch.onboard.advice.capsize.assessment import assess_in_full
+from keelwatch.onboard.alerts.conditions import Presence
 from keelwatch.onboard.alerts.rules.capsize import capsize_conditions
 from tests.support.cases import follower_ratio, san_francisco_week, trawler_advice, trawler_setup
 from tests.support.common import KNOT, command, shared
 
 
 @pytest.mark.long
+@pytest.mark.safety
 def test_markermeer_gives_both_risks_every_second_no_alarm_and_the_same_bytes_twice():
     arguments = "replay", shared("cases/markermeer/keelwatch.toml"), shared("data/logs/avnav_20160815.log"), "--json"
     output = command(*arguments).stdout
@@ -33,8 +34,12 @@ def test_markermeer_gives_both_risks_every_second_no_alarm_and_the_same_bytes_tw
     assert len(states) == 2022
     assert set(np.diff(seconds)) == {1}
     assert list(dict.fromkeys(s["ukc"]["segments"][0]["name"] for s in states)) == [f"Leg {n}" for n in range(1, 9)]
-    assert {(s["ukc"]["status"], s["capsize"]["status"], len(s["alerts"])) for s in states} == {("ok", "ok", 0)}
-    assert all(0 < s["ukc"]["touch_probability"] < 1e-5 and 0 < s["capsize"]["probability"] < 1e-5 for s in states)
+    assert not any(state["alerts"] for state in states)
+    assert {state["ukc"]["status"] for state in states} == {"ok"}
+    assert all(0 < state["ukc"]["touch_probability"] < 1e-5 for state in states)
+    assert "probability" in states[0]["capsize"]["waiting_for"]
+    assert {state["capsize"]["status"] for state in states[1:]} == {"ok"}
+    assert all(0 < state["capsize"]["probability"] < 1e-5 for state in states[1:])
 
 
 @pytest.mark.long
@@ -102,11 +107,14 @@ def test_nearly_closed_freeing_ports_hold_more_water_on_deck_in_the_same_waves(t
 @pytest.mark.parametrize("heading_deg", [10, 100, 280])
 def test_the_bulk_carrier_stays_quiet_in_ordinary_swell(heading_deg):
     setup = keelwatch.load(shared("cases/san-francisco/keelwatch.toml"))
-    advice = Capsize(setup).assess(
-        Situation(Sea(3, 14, math.radians(280)), math.radians(heading_deg), 10 * KNOT, setup.errors)
+    advice = assess_in_full(
+        setup.capsize_settings,
+        Situation(Sea(3, 14, math.radians(280)), math.radians(heading_deg), 10 * KNOT, setup.errors),
     )
     assert advice.status == "ok"
-    assert {condition.presence for _, condition in capsize_conditions(setup, advice)} == {Presence.ABSENT}
+    assert {condition.presence for _, condition in capsize_conditions(setup.alert_settings, advice)} == {
+        Presence.ABSENT
+    }
 
 
 @pytest.mark.long

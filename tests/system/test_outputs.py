@@ -5,6 +5,7 @@ import re
 import socket
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
@@ -12,10 +13,11 @@ import pytest
 import referencing
 from pynmeagps import NMEAReader
 
+from keelwatch.drivers.bridge_alerts import Action
 from keelwatch.drivers.nmea0183.alert_sentences import AlertTalker
-from keelwatch.drivers.signalk.deltas import delta
+from keelwatch.onboard.messages.signalk import signalk_delta
 from tests.support.bridge import Bridge
-from tests.support.common import NASTY, free_port, nmea
+from tests.support.common import NASTY, START_S, free_port, nmea
 from tests.support.live import Feed, daemon
 
 SCHEMAS = Path(sys.prefix) / "share/signalk/package/schemas"
@@ -39,17 +41,19 @@ def parsed(line):
 @pytest.fixture
 def alarmed(tmp_path, remembered_cells):
     legs = f'name,lat,lon,depth_m\nOuter,54,8,14\n"{NASTY}",54.01,8,5\nEnd,54.02,8,\n'
-    return Bridge(tmp_path, legs=legs).run(5)
+    bridge = Bridge(tmp_path, legs=legs)
+    bridge.run(5)
+    return bridge.cycle
 
 
 def test_deltas_meet_signal_ks_schema_and_a_name_stays_text(alarmed):
-    sent = json.loads(json.dumps(delta(alarmed, [])))
+    sent = json.loads(signalk_delta(alarmed.result))
     signalk_validator("delta.json").validate(sent)
     values = {each["path"]: each["value"] for each in sent["updates"][0]["values"]}
     notification = {
         "value": values["notifications.keelwatch.groundingRisk"],
         "$source": "keelwatch",
-        "timestamp": alarmed["time"],
+        "timestamp": alarmed.state["time"],
     }
     signalk_validator("groups/notifications.json#/definitions/notification").validate(notification)
     assert NASTY in notification["value"]["message"]
@@ -60,17 +64,16 @@ def test_deltas_meet_signal_ks_schema_and_a_name_stays_text(alarmed):
 
 @pytest.mark.parametrize("is_legacy", [False, True])
 def test_a_name_with_delimiters_stays_one_field_of_a_sentence(alarmed, is_legacy):
+    action = Action("To é,*$!\\^\r\n" + "," * 50, ("To é,*$!\\^\r\n",))
     alerts = [
-        alarmed["alerts"][0] | {"id": str(n), "number": n, "text": "Go. To é,*$!\\^\r\n" + "," * 50}
-        for n in range(1, 8)
+        replace(alarmed.result.alerts.shown[0], id=str(n), number=n, title="", action=action) for n in range(1, 8)
     ]
     sentences = [
-        parsed(f"{line}\r\n")
-        for line in AlertTalker("II", "KWT", is_legacy).sentences(alarmed | {"alerts": alerts}, [], [])
+        parsed(f"{line}\r\n") for line in AlertTalker("II", "KWT", is_legacy).sentences(START_S, alerts, [], [])
     ]
     text = sentences[1].alarmtext if is_legacy else sentences[1].alerttxt
-    assert "To é,*$!\\^\r\n" in re.sub(r"\^(..)", lambda code: chr(int(code[1], 16)), text)
-    assert sum(each.numAlerts for each in sentences if each.msgID == "ALC") == 7 * (not is_legacy)
+    assert re.sub(r"\^(..)", lambda code: chr(int(code[1], 16)), text).endswith("To é,*$!\\^\r\n")
+    assert sum(each.numAlerts for each in sentences if each.msgID == "ALC") == (0 if is_legacy else 7)
 
 
 def test_a_bridge_alert_system_hears_an_alarm_silences_and_acknowledges_it_and_is_refused(tmp_path):

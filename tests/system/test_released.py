@@ -16,7 +16,7 @@ import typer.main
 import keelwatch
 from keelwatch.drivers.storage import potential_store
 from keelwatch.onboard.cli.app import app
-from keelwatch.onboard.service.storage import state_path
+from keelwatch.onboard.service.state_keeper import state_path
 from tests.support.common import command, shared
 from tests.support.live import Feed, configured, daemon
 

@@ -170,13 +170,13 @@ def test_when_the_clock_steps_the_cycle_goes_on_and_no_tide_is_looked_up_for_the
 
 BREAKS = """
 import pathlib, time
-from keelwatch.onboard.advice.capsize.advisor import Capsize
-advise = Capsize.advise
+from keelwatch.onboard.advice.capsize.advisor import CapsizeAdvisor
+advise = CapsizeAdvisor.advise
 def breaking(*arguments):
     while (fault := pathlib.Path({!r}).read_text()) == "hang":
         time.sleep(0.1)
     return 1 / 0 if fault == "raise" else advise(*arguments)
-Capsize.advise = breaking
+CapsizeAdvisor.advise = breaking
 """
 
 

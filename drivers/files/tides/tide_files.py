@@ -56,9 +56,9 @@ def is_tide(text: str) -> bool:
 
 
 def _standard_time(zone: tzinfo) -> tzinfo:
-    """Return a zone without its summer time: the lesser of its offsets in January and July that are not zero."""
-    offsets = [datetime(2020, month, 1, tzinfo=zone).utcoffset() for month in (1, 7)]
-    return timezone(min((offset for offset in offsets if offset), default=timedelta(0)))
+    """Return a zone without its summer time: the lesser of its offsets in January and July."""
+    offsets = [datetime(2020, month, 1, tzinfo=zone).utcoffset() or timedelta(0) for month in (1, 7)]
+    return timezone(min(offsets))
 
 
 def _time_zone(stated: str, configured: tzinfo | None) -> tzinfo | None:

@@ -1,6 +1,6 @@
-"""The grounding risk ahead in each cycle."""
+"""The grounding stage: the risk of the rest of the transit at her present speed, in every cycle."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,92 +8,146 @@ from keelwatch.models.grounding.passage import Observed, Passage, approach
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.channel import Channel, Place, Zone
-from keelwatch.models.water.tide import Tide
-from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea
-from keelwatch.onboard.advice.grounding.assessment import GroundingAdvice, assess_transit
-from keelwatch.onboard.advice.grounding.checks import MotionCheck, SounderCheck, report
+from keelwatch.onboard.advice.grounding.advice import Checks, GroundingAdvice
+from keelwatch.onboard.advice.grounding.assessment import assess_transit
+from keelwatch.onboard.advice.grounding.low_clearance import Sounding
+from keelwatch.onboard.advice.grounding.motion_check import MotionCheck
 from keelwatch.onboard.advice.grounding.passages import passage_of
-from keelwatch.onboard.advice.grounding.speed_advice import SpeedAdvisor
-from keelwatch.onboard.advice.status import Verdict
+from keelwatch.onboard.advice.grounding.sounder_check import SounderCheck
+from keelwatch.onboard.advice.grounding.speed_advisor import SpeedAdvisor
+from keelwatch.onboard.advice.grounding.speed_basis import SpeedBasis
+from keelwatch.onboard.advice.jobs import JobRequests
+from keelwatch.onboard.advice.loading import loading_caveats
+from keelwatch.onboard.advice.status import Caveat, CaveatKind
 from keelwatch.onboard.fusion.picture import Picture
-from keelwatch.onboard.fusion.sensors import Status
-from keelwatch.onboard.setup.setup import Setup
+from keelwatch.onboard.fusion.values import InputStatus
+from keelwatch.onboard.setup.settings import GroundingSettings
 
 UNKNOWN_CURRENT_M_S = 1 * KNOT_M_S
+"""A design choice: the error of her speed through water when the speed over ground stands in for it."""
 
 
-class Grounding:
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._sounder, self._motion, self._speeds = SounderCheck(setup), MotionCheck(setup), SpeedAdvisor()
-        self._last_sea: Sea | None = None
+@dataclass
+class GroundingAdvisor:
+    sounder: SounderCheck = field(default_factory=SounderCheck)
+    motion: MotionCheck = field(default_factory=MotionCheck)
+    speeds: SpeedAdvisor = field(default_factory=SpeedAdvisor)
+    is_in_transit: bool = False
 
-    def take_up(self, setup: Setup) -> None:
-        """What the instruments have found stands."""
-        if setup.ship is not self._setup.ship:
-            self._motion = MotionCheck(setup)
-        self._setup = self._sounder.setup = self._motion.setup = setup
-        self._speeds = SpeedAdvisor()
-
-    def advise(self, picture: Picture, place: Place | None, utc_s: float, deeper_m: float) -> GroundingAdvice:
-        channel = self._setup.environment.channel
+    def advise(
+        self, settings: GroundingSettings, picture: Picture, sounding: Sounding | None, jobs: JobRequests
+    ) -> GroundingAdvice:
+        """Return the advice for a cycle, and ask for the jobs that it needs."""
+        channel = settings.environment.channel
+        place = picture.place
         if channel is None:
-            return GroundingAdvice(Verdict.INACTIVE, "no channel")
+            return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, "no channel")
         if place is None:
-            return GroundingAdvice(Verdict.UNKNOWN, "no position")
+            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "no position")
         if place.zone in (Zone.PAST, Zone.FAR):
-            self._sounder, self._motion = SounderCheck(self._setup), MotionCheck(self._setup)
-            if self._last_sea:  # or each crossing would leave its seas' tables behind
-                self._setup.keel_motion.forget()
-            self._last_sea = None
+            self._end_transit(settings)
             reason = "past the channel" if place.zone is Zone.PAST else "far from the channel"
-            return GroundingAdvice(Verdict.INACTIVE, reason)
+            return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, reason)
         if place.zone is Zone.BESIDE:
-            return GroundingAdvice(Verdict.UNKNOWN, "off the channel")
-        speed_m_s, sea, outlook, tide = (
-            picture.speed_through_water.value,
-            picture.sea.value,
-            picture.sea_ahead,
-            picture.tide_ahead,
-        )
-        if speed_m_s is None or sea is None or outlook is None or tide is None:
-            missing = "speed" if speed_m_s is None else "tide" if sea else "sea state"
-            return GroundingAdvice(Verdict.UNKNOWN, f"no {missing}")
+            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "off the channel")
+        missing = _missing_input(picture)
+        if missing:
+            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, f"no {missing}")
 
-        self._last_sea = sea
-        passage = self._passage(channel, picture, place, (tide, outlook, sea), utc_s)
-        if deeper_m:  # until her new loading is prepared, the bed is that much nearer
-            observed = passage.observed
-            passage = replace(passage, observed=replace(observed, shortfall_m=observed.shortfall_m + deeper_m))
-        transit = Transit(passage, passage.speeds_m_s(np.full((1, len(passage.legs)), speed_m_s)))
-        self._sounder.compare(picture, place, transit)
-        self._motion.compare(picture, transit)
-        advice = assess_transit(self._setup, transit, sea, lambda bare: self._speeds.add_to(bare, passage, speed_m_s))
-        return replace(advice, checks=report(self._sounder, self._motion))
+        assert picture.sea.value
+        self.is_in_transit = True
+        passage = self._passage(settings, picture, channel, place)
+        return self._assess(settings, picture, passage, picture.sea.value, sounding, jobs)
 
-    def _passage(
-        self, channel: Channel, picture: Picture, place: Place, environment: tuple[Tide, Outlook, Sea], utc_s: float
-    ) -> Passage:
-        setup, (tide, outlook, sea) = self._setup, environment
-        legs = place.legs_ahead(channel, setup.ship.particulars.length_m)
+    def reconfigure(self, old: GroundingSettings, new: GroundingSettings) -> None:
+        """Forget whatever does not hold under new settings. What the sounder has found stands."""
+        if new.ship is not old.ship:
+            self.motion = MotionCheck()
+        self.speeds = self.speeds.after_change_of_setup()
+
+    def _end_transit(self, settings: GroundingSettings) -> None:
+        if self.is_in_transit:
+            self.sounder = SounderCheck()
+            self.motion = MotionCheck()
+            self.speeds = SpeedAdvisor()
+            settings.motions.keel.forget()  # or each crossing would leave its seas' tables in memory
+        self.is_in_transit = False
+
+    def _passage(self, settings: GroundingSettings, picture: Picture, channel: Channel, place: Place) -> Passage:
+        """Return the rest of the transit, with what her instruments add to the prediction."""
+        legs = place.legs_ahead(channel, settings.ship.particulars.length_m)
         if place.zone is Zone.BEFORE:
-            legs = approach(place.distance_m, legs[0]), *legs
-        through_m_s, over_m_s = picture.speed_through_water.value, picture.speed_over_ground.value
-        is_logged = picture.speed_through_water.status is not Status.FALLBACK
+            legs = (approach(place.distance_m, legs[0]), *legs)
+        through_water = picture.navigation.speed_through_water
+        over_ground_m_s = picture.navigation.speed_over_ground.value
+        assert through_water.value is not None and picture.sea.value and picture.sea_ahead and picture.tide_ahead
         observed = Observed(
-            speed_m_s=through_m_s,
-            current_m_s=None if over_m_s is None or through_m_s is None else over_m_s - through_m_s,
-            list_rad=picture.last_list_rad,
-            turn_rate_rad_s=picture.turn_rate.value or 0.0,
-            shortfall_m=self._sounder.shortfall_m,
-            motion_factor=self._motion.factor,
-            extra_motion_m=self._motion.extra_m,
+            speed_m_s=through_water.value,
+            current_m_s=None if over_ground_m_s is None else over_ground_m_s - through_water.value,
+            list_rad=picture.attitude.last_list_rad,
+            turn_rate_rad_s=picture.navigation.turn_rate.value or 0.0,
+            # Until her new loading is prepared, the bed is taken to be that much nearer.
+            shortfall_m=self.sounder.shortfall_m + picture.loading.deeper_m,
+            motion_factor=self.motion.factor,
+            extra_motion_m=self.motion.extra_m,
         )
-        passage = replace(passage_of(setup, legs, tide, outlook, utc_s, [sea]), observed=observed)
-        if picture.wind.value and picture.wind.age_s is not None:  # a swell says nothing of the wind in port
-            passage = replace(passage, wind_m_s=picture.wind.value.speed_m_s, wind_from_rad=picture.wind.value.from_rad)
-        if not is_logged:
-            speed_error_m_s = UNKNOWN_CURRENT_M_S * setup.config.uncertainty.scale
-            passage = replace(passage, errors=replace(passage.errors, speed_m_s=speed_error_m_s))
+        seas = [picture.sea.value]
+        wind = picture.wind_choice.for_heel()
+        passage = passage_of(settings, legs, picture.tide_ahead, picture.sea_ahead, picture.utc_s, seas, observed, wind)
+        if through_water.status is InputStatus.FALLBACK:
+            errors = replace(passage.errors, speed_m_s=UNKNOWN_CURRENT_M_S * settings.error_scale)
+            passage = replace(passage, errors=errors)
         return passage
+
+    def _assess(
+        self,
+        settings: GroundingSettings,
+        picture: Picture,
+        passage: Passage,
+        sea: Sea,
+        sounding: Sounding | None,
+        jobs: JobRequests,
+    ) -> GroundingAdvice:
+        speed_m_s = passage.observed.speed_m_s
+        transit = Transit(passage, passage.speeds_m_s(np.full((1, len(passage.legs)), speed_m_s)))
+        checks = self._check_instruments(settings, picture, transit)
+        assessed = assess_transit(settings, transit, sea)
+        if assessed.risk is None:
+            return replace(assessed, checks=checks)
+
+        basis = SpeedBasis.of(passage, sea, picture.tide.value or 0.0, assessed.status, assessed.risk.risk_ratio)
+        caveats = loading_caveats(picture.loading) + assessed.caveats
+        if sounding and sounding.is_low:
+            caveats += (Caveat(CaveatKind.LOW_MEASURED_CLEARANCE),)
+        return GroundingAdvice(
+            caveats=caveats,
+            risk=replace(assessed.risk, speed_m_s=speed_m_s),
+            missing_ahead=assessed.missing_ahead,
+            speeds=self.speeds.advise(basis, passage, assessed.risk.chances, jobs),
+            checks=checks,
+            passage=passage,
+        )
+
+    def _check_instruments(self, settings: GroundingSettings, picture: Picture, transit: Transit) -> Checks:
+        """Set the sounder and the motion sensor against the prediction. What they find counts from the next cycle."""
+        predicted_ukc_m = self.sounder.compare(settings, picture, transit)
+        self.motion.compare(settings, picture, transit)
+        return Checks(
+            predicted_ukc_m=predicted_ukc_m,
+            measured_ukc_m=None if predicted_ukc_m is None else picture.clearance.value,
+            shortfall_m=self.sounder.shortfall_m,
+            predicted_motion_m=self.motion.predicted_m,
+            measured_motion_m=self.motion.measured_m,
+        )
+
+
+def _missing_input(picture: Picture) -> str | None:
+    """Return the name of an input that the risk needs and the picture lacks, besides her position."""
+    if picture.navigation.speed_through_water.value is None:
+        return "speed"
+    if picture.sea.value is None or picture.sea_ahead is None:
+        return "sea state"
+    if picture.tide_ahead is None:
+        return "tide"
+    return None

@@ -1,197 +1,133 @@
-"""The verdict on one transit, with the safe speeds and the wait, for the cycle and for `plan` alike."""
+"""The figures and caveats of one transit, for the cycle and for `plan` alike."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
-from keelwatch.models.grounding.segments import Breach, Segment, breaches, broken_limit, error_shares, segments
+from keelwatch.models.grounding.passage import STOPPED_M_S
+from keelwatch.models.grounding.segments import Breach, breaches, broken_limit, error_shares, segments
 from keelwatch.models.grounding.squat import HIGHEST_DEPTH_FROUDE, HIGHEST_SHARE_OF_CRITICAL
 from keelwatch.models.grounding.transit import CRITICAL, HEADWAY, Chances, Transit
-from keelwatch.models.numerics.units import Floats
-from keelwatch.models.planning.speed_bands import Bands, SpeedScan, scan_speeds
-from keelwatch.models.planning.speed_plan import SpeedPlan, whole_knots
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice import words
-from keelwatch.onboard.advice.coverage import outside_coverage
-from keelwatch.onboard.advice.status import Verdict, verdict
-from keelwatch.onboard.setup.setup import Setup
-
-SPEED_SUBDIVISIONS = 10
-_WORTH_PRUNING = 2000
-_HOPELESS_CRITICAL_SPEED_RATIO = 1.1
-"""So far past the squat formulas, another time of passing will not mend it."""
+from keelwatch.onboard.advice.coverage import CoverageCheck
+from keelwatch.onboard.advice.grounding.advice import GroundingAdvice, MissingAhead, TransitRisk
+from keelwatch.onboard.advice.status import Caveat, CaveatKind, Status, find, status_of
+from keelwatch.onboard.setup.settings import GroundingSettings
 
 NEARLY_BROKEN = 0.1
-"""In a rule's own unit. An alert about it stands until it is met by this much."""
+"""A design choice, in a rule's own unit: an alert about a rule stands until the rule is met by this much."""
 
 OLD_GAUGE_S = 3600
+"""A gauge reading that is older than this gets a note."""
+
+_SAME_SPEED_M_S = 1e-6
 
 
-@dataclass(frozen=True)
-class PlanAdvice:
-    names: tuple[str, ...]
-    plan: SpeedPlan
-    limited_by: tuple[str | None, ...]
+def assess_transit(settings: GroundingSettings, transit: Transit, sea: Sea) -> GroundingAdvice:
+    """Return the advice on the first case of a transit, without the speeds to take."""
+    chances = transit.chances(0, exact=True)
+    risk_ratio = _risk_ratio(chances)
+    near_breaches = breaches(transit, within=NEARLY_BROKEN)
+    missing = _missing_ahead(transit)
+
+    caveats = [_missing_caveat(part) for part in missing]
+    if math.isnan(risk_ratio):
+        caveats.append(Caveat(CaveatKind.MODEL_FAILED, "the model gave no result"))
+    if any(map(_is_alarming, near_breaches)) and transit.known.any():
+        caveats.append(Caveat(CaveatKind.RULE_BROKEN))
+    status = status_of(risk_ratio, caveats)
+    if status is Status.UNKNOWN:
+        return GroundingAdvice(tuple(caveats), missing_ahead=missing)
+
+    speeds_m_s: list[float] = transit.speeds_m_s[0].tolist()
+    caveats += _range_caveats(settings, transit, sea, max(speeds_m_s))
+    caveats += [Caveat(CaveatKind.NOTE, note) for note in _notes(transit)]
+    names_a_limit = status is Status.ALARM or find(caveats, CaveatKind.BEYOND_MODEL)
+    risk = TransitRisk(
+        probability=transit.touch_probability(0, chances),
+        risk_ratio=risk_ratio,
+        chances=chances,
+        breaches=near_breaches,
+        broken_limit=broken_limit(transit, 0, chances=chances) if names_a_limit else None,
+        speed_m_s=speeds_m_s[0] if max(speeds_m_s) - min(speeds_m_s) < _SAME_SPEED_M_S else None,
+        duration_s=float(transit.duration_s[0]),
+        segments=segments(transit),
+        error_shares=error_shares(transit),
+    )
+    return GroundingAdvice(tuple(caveats), risk, missing)
 
 
-@dataclass(frozen=True)
-class Slowing:
-    """When she must begin to slow, for which leg and to what."""
-
-    in_s: float
-    leg_name: str
-    speed_m_s: float
-    is_for_speed_limit: bool
+def _risk_ratio(chances: Chances) -> float:
+    """Return the greatest chance over its limit, or NaN if any chance is NaN."""
+    ratios = [chance / limit for chance, limit in chances.values()]
+    return math.nan if any(map(math.isnan, ratios)) else max(ratios, default=math.nan)
 
 
-@dataclass(frozen=True)
-class Checks:
-    """Her instruments against the prediction. None where there is nothing to compare."""
-
-    predicted_ukc_m: float | None = None
-    measured_ukc_m: float | None = None
-    shortfall_m: float = 0.0
-    predicted_motion_m: float | None = None
-    measured_motion_m: float | None = None
+def _is_alarming(breach: Breach) -> bool:
+    """Tell whether a breach is an alarm. The two that are left out are limits of the model, and not of the port."""
+    return breach.spare < 0 and breach.rule not in (CRITICAL, HEADWAY)
 
 
-@dataclass(frozen=True)
-class GroundingAdvice:
-    status: Verdict
-    reason: str | None = None
-    """Why it is unknown or inactive."""
-    missing_ahead: str | None = None
-    """The depth, tide, current or sea state, if it is not known for the time of passing."""
-    probability: float | None = None
-    chances: Chances = field(default_factory=dict)
-    breaches: tuple[Breach, ...] = ()
-    binding: str | None = None
-    speed_m_s: float | None = None
-    duration_s: float | None = None
-    segments: tuple[Segment, ...] = ()
-    error_shares: dict[str, float] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    beyond_model: str | None = None
-    safe_speeds_m_s: tuple[tuple[float, float], ...] = ()
-    advised_speed_m_s: float | None = None
-    plan: PlanAdvice | None = None
-    slowing: Slowing | None = None
-    wait_s: float | None = None
-    checks: Checks | None = None
-    passage: Passage | None = None
-
-    @property
-    def risk_ratio(self) -> float:
-        return max((chance / limit for chance, limit in self.chances.values()), default=math.nan)
-
-
-def _missing_ahead(transit: Transit) -> str | None:
+def _missing_ahead(transit: Transit) -> tuple[MissingAhead, ...]:
+    if transit.known.all():
+        return ()
     parts = {
-        "depth": transit.charted_depth_m,
-        "tide": transit.tide_m,
-        "current": transit.over_ground_m_s,
-        "sea state": transit.blend.age_s,
+        MissingAhead.DEPTH: transit.charted_depth_m,
+        MissingAhead.TIDE: transit.tide_m,
+        MissingAhead.CURRENT: transit.over_ground_m_s,
+        MissingAhead.SEA: transit.blend.age_s,
     }
-    return next((name for name, values in parts.items() if np.isnan(values).any()), None)
+    return tuple(part for part, values in parts.items() if not np.isfinite(values).all())
+
+
+def _missing_caveat(part: MissingAhead) -> Caveat:
+    where = "a leg ahead" if part is MissingAhead.DEPTH else "the time of passing"
+    return Caveat(CaveatKind.PARTLY_UNKNOWN, f"no {part} for {where}")
+
+
+def _range_caveats(settings: GroundingSettings, transit: Transit, sea: Sea, fastest_m_s: float) -> list[Caveat]:
+    """Return the ways in which the models are used outside their range."""
+    least_depth_m = float(np.fmin.reduce(transit.water_depth_m, axis=None))
+    outside = CoverageCheck(settings.ship, settings.coverage).notes(sea, least_depth_m, fastest_m_s)
+    caveats = [Caveat(CaveatKind.NOTE, note) for note in outside]
+    beyond = _beyond_model(transit)
+    if beyond is None and fastest_m_s > settings.ship.speeds_m_s[-1]:
+        beyond = outside[0]
+    return [Caveat(CaveatKind.BEYOND_MODEL, beyond), *caveats] if beyond else caveats
 
 
 def _beyond_model(transit: Transit) -> str | None:
-    flow, known = transit.squat, transit.known[0]
-    if (flow.critical_speed_ratio[0, known] > 1).any():
+    """Return why the squat or the times of passing cannot be trusted, if they cannot."""
+    squat = transit.squat
+    known = transit.known[0]
+    if (squat.critical_speed_ratio[0, known] > 1).any():
+        froude = squat.froude[0, known].max()
+        of_critical = squat.fraction_of_critical[0, known].max()
         return (
-            f"Too fast for the squat formulas: depth Froude number {flow.froude[0, known].max():.2f} of "
-            f"{HIGHEST_DEPTH_FROUDE}, and {flow.fraction_of_critical[0, known].max():.2f} of the critical speed "
-            f"against {HIGHEST_SHARE_OF_CRITICAL}"
+            f"Too fast for the squat formulas: depth Froude number {froude:.2f} of {HIGHEST_DEPTH_FROUDE}, "
+            f"and {of_critical:.2f} of the critical speed against {HIGHEST_SHARE_OF_CRITICAL}"
         )
     if HEADWAY in transit.spare and ((transit.spare[HEADWAY] < 0) & (transit.speeds_m_s > STOPPED_M_S)).any():
         return "She makes under 1 kn against the current, so the times of passing are not known"
-    if len(nodes := np.flatnonzero(~transit.squat_in_range[0])):
-        name = transit.passage.legs[transit.passage.track.leg[nodes[0]]].name
-        return f"No squat formula covers {name} at a depth/draught of {transit.depth_ratio[0, nodes[0]]:.2f}"
+    if not transit.squat_in_range[0].all():
+        node = np.argmin(transit.squat_in_range[0])
+        leg = transit.passage.legs[transit.passage.track.leg[node]]
+        return f"No squat formula covers {leg.name} at a depth/draught of {transit.depth_ratio[0, node]:.2f}"
     return None
 
 
-def _caveats(transit: Transit) -> Iterator[str]:
+def _notes(transit: Transit) -> list[str]:
     passage = transit.passage
+    notes = []
     if transit.speeds_m_s[0, 0] < STOPPED_M_S and not passage.legs[0].is_approach:
-        yield "Stopped: she is taken to lie here for 30 minutes, and then to go on at 1 kn"
-    if slow := [leg.name for leg in passage.legs if leg.reach.speed_limit_m_s < passage.handling.least_m_s]:
-        yield f"The speed limit at {slow[0]} is under her least speed with steerage"
-    age_s = passage.level.gauge_age_s(passage.start_s)
-    if age_s is not None and age_s > OLD_GAUGE_S:
-        yield f"The last gauge reading is {words.duration(age_s)} old" if age_s < math.inf else "No gauge reading yet"
-
-
-def assess_transit(
-    setup: Setup, transit: Transit, sea: Sea, add_speeds: Callable[[GroundingAdvice], GroundingAdvice] | None = None
-) -> GroundingAdvice:
-    """What is known can alarm even where the rest is unknown.
-
-    `add_speeds` is given advice that has a probability.
-    """
-    chances, missing = transit.chances(0, exact=True), _missing_ahead(transit)
-    near = breaches(transit, within=NEARLY_BROKEN)
-    advice = GroundingAdvice(Verdict.UNKNOWN, missing_ahead=missing, chances=chances, breaches=tuple(near))
-    resolved = not any(math.isnan(chance) for chance, _ in chances.values())
-    status = verdict(advice.risk_ratio, 1.0) if resolved else Verdict.UNKNOWN
-    if (
-        resolved
-        and any(breach.spare < 0 and breach.rule not in (CRITICAL, HEADWAY) for breach in near)
-        and transit.known.any()
-    ):
-        status = Verdict.ALARM
-    if status is Verdict.UNKNOWN or (missing and status is not Verdict.ALARM):
-        where = "a leg ahead" if missing == "depth" else "the time of passing"
-        reason = f"no {missing} for {where}" if missing else "the model gave no result"
-        return GroundingAdvice(Verdict.UNKNOWN, reason, missing)
-
-    speeds_m_s, beyond = transit.speeds_m_s[0], _beyond_model(transit)
-    notes = outside_coverage(setup, sea, float(np.nanmin(transit.water_depth_m)), float(speeds_m_s.max()))
-    if beyond is None and speeds_m_s.max() > setup.ship.speeds_m_s[-1]:
-        beyond = notes[0]
-    advice = replace(
-        advice,
-        status=Verdict.WARNING if beyond and status is Verdict.OK else status,
-        probability=transit.touch_probability(0, chances),
-        binding=broken_limit(transit, 0, chances=chances) if status is Verdict.ALARM or beyond else None,
-        speed_m_s=float(speeds_m_s[0]) if np.ptp(speeds_m_s) < 1e-6 else None,
-        duration_s=float(transit.duration_s[0]),
-        error_shares=error_shares(transit),
-        notes=tuple(dict.fromkeys(filter(None, (beyond, *notes, *_caveats(transit))))),
-        beyond_model=beyond,
-    )
-    advice = add_speeds(advice) if add_speeds else advice
-    return replace(advice, segments=tuple(segments(transit)))
-
-
-def steady_scan(passage: Passage, likely: Bands = ()) -> SpeedScan:
-    def risk_ratios(speeds_m_s: Floats) -> Floats:
-        steady_m_s, found = passage.steady_m_s(speeds_m_s), np.full(len(speeds_m_s), np.inf)
-        possible = (np.abs(steady_m_s[:, 0] - speeds_m_s) < 1e-5) & ~(steady_m_s > hopeless_m_s).any(axis=1)
-        if possible.any():
-            found[possible] = Transit(passage, steady_m_s[possible]).risk_ratios()
-        return found
-
-    knots_m_s, hopeless_m_s = whole_knots(passage), np.array(np.inf)
-    if len(knots_m_s) * len(passage.track.leg) > _WORTH_PRUNING:
-        fastest = Transit(passage, passage.steady_m_s(knots_m_s[-1:]))
-        hopeless_m_s = np.where(
-            fastest.known,
-            _HOPELESS_CRITICAL_SPEED_RATIO * fastest.speeds_m_s / fastest.squat.critical_speed_ratio,
-            np.inf,
-        )
-    return scan_speeds(risk_ratios, knots_m_s, 1.0, SPEED_SUBDIVISIONS, likely)
-
-
-def with_bands(advice: GroundingAdvice, passage: Passage, scan: SpeedScan, speed_m_s: float) -> GroundingAdvice:
-    """Where nothing is broken, what binds is what stops her from going faster."""
-    binding = advice.binding
-    if binding is None and len(too_fast := np.flatnonzero((scan.speeds > speed_m_s) & ~(scan.risks <= 1))[:1]):
-        if len(advice.chances) == 1 and np.isfinite(scan.risks[too_fast]).all():  # no rule is broken
-            (binding,) = advice.chances
-        else:
-            binding = broken_limit(Transit(passage, passage.steady_m_s(scan.speeds[too_fast])), 0) or "speed_limit"
-    return replace(advice, safe_speeds_m_s=tuple(scan.bands), binding=binding)
+        notes.append("Stopped: she is taken to lie here for 30 minutes, and then to go on at 1 kn")
+    too_slow = [leg.name for leg in passage.legs if leg.reach.speed_limit_m_s < passage.handling.least_m_s]
+    if too_slow:
+        notes.append(f"The speed limit at {too_slow[0]} is under her least speed with steerage")
+    gauge_age_s = passage.level.gauge_age_s(passage.start_s)
+    if gauge_age_s == math.inf:
+        notes.append("No gauge reading yet")
+    elif gauge_age_s is not None and gauge_age_s > OLD_GAUGE_S:
+        notes.append(f"The last gauge reading is {words.duration(gauge_age_s)} old")
+    return notes

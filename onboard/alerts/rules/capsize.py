@@ -1,64 +1,72 @@
-"""Whether the cause of each alert about capsize is present in this cycle."""
+"""Rules for the alerts about capsize."""
 
 import math
 
 from keelwatch.onboard.advice import words
-from keelwatch.onboard.advice.capsize.advisor import CapsizeAdvice
+from keelwatch.onboard.advice.capsize.advice import CapsizeAdvice, CapsizeFigure, CapsizeWork
 from keelwatch.onboard.advice.capsize.measures import Measures
+from keelwatch.onboard.advice.capsize.roll_check import RollFindings
 from keelwatch.onboard.advice.status import WARNING_FRACTION
-from keelwatch.onboard.alerts.conditions import CLEARING_FRACTION, UNKNOWN, Conditions, over, when
-from keelwatch.onboard.setup.setup import Setup
-
-_FROM_THE_MODEL = (
-    "capsize_risk",
-    "capsize_near",
-    "capsize_doubt",
-    "risks_conflict",
-    "green_water",
-    "basin_eroded",
-    "criterion_failed",
-    "breaking_waves",
-)
+from keelwatch.onboard.alerts.actions import capsize_action
+from keelwatch.onboard.alerts.catalogue import AlertId
+from keelwatch.onboard.alerts.conditions import ABSENT, Condition, Conditions, Presence, over, presence_over, present
+from keelwatch.onboard.config.tables import LimitsTable
+from keelwatch.onboard.setup.settings import AlertSettings
 
 
-def _action(advice: CapsizeAdvice, limit: float) -> str:
-    if (refuge := advice.refuge) is None:
-        return "No safer speed found for this channel" if advice.keeps_to_channel else "No safer heading found yet"
-    where = words.knots(refuge.speed_m_s) if advice.keeps_to_channel else words.heading_and_speed(refuge)
-    action = f"Take {where}" if refuge.probability <= limit else f"Seek shelter. The least risk found is on {where}"
-    if refuge.worse_heading_rad is None:
-        return action
-    return f"{action}. The turn passes through worse at {words.bearing(refuge.worse_heading_rad)}: make it in a lull"
+def capsize_conditions(settings: AlertSettings, advice: CapsizeAdvice) -> Conditions:
+    """Yield each condition that the advice allows to be judged."""
+    if advice.roll:
+        yield from _roll_conditions(advice.roll, settings.declared_gm_m)
+    if advice.figure:
+        yield from _risk_conditions(advice, advice.figure)
+    if advice.measures:
+        yield from _measure_conditions(advice.measures, settings.limits)
 
 
-def _cautions(setup: Setup, measures: Measures) -> Conditions:
-    limits, wet_1_h = setup.config.limits, 3600 * measures.green_water.side_wetness_1_s
-    yield "green_water", over(wet_1_h, limits.deck_wetness_per_h, CLEARING_FRACTION, count=wet_1_h)
-    lost = (1 - measures.basin_survival) * measures.is_on_beam
-    yield "basin_eroded", over(lost, limits.basin_probability, CLEARING_FRACTION, odds=words.odds(lost))
-    fails = measures.criterion_probability
-    yield "criterion_failed", over(fails, limits.criterion_probability, CLEARING_FRACTION, odds=words.odds(fails))
-    if not measures.breaking_outside:
-        breaks = measures.breaking_probability
-        yield "breaking_waves", over(breaks, limits.capsize_probability, CLEARING_FRACTION, odds=words.odds(breaks))
+def _roll_conditions(roll: RollFindings, declared_gm_m: float) -> Conditions:
+    more_roll = ABSENT
+    if roll.implied_hs_m > 0:
+        measured_deg = math.degrees(roll.measured_std_rad or 0)
+        more_roll = present(measured_deg=measured_deg, predicted_deg=math.degrees(roll.predicted_std_rad or 0))
+    yield AlertId.MORE_ROLL, more_roll
+    yield AlertId.GM_LOW, present(gm_m=roll.gm_m, declared_m=declared_gm_m) if roll.is_gm_low else ABSENT
 
 
-def capsize_conditions(setup: Setup, advice: CapsizeAdvice) -> Conditions:
-    if roll := advice.roll:
-        measured_deg, predicted_deg = (
-            math.degrees(std or 0) for std in (roll.measured_std_rad, roll.predicted_std_rad)
-        )
-        yield "more_roll", when(roll.implied_hs_m > 0, measured_deg=measured_deg, predicted_deg=predicted_deg)
-        yield "gm_low", when(roll.is_gm_low, gm_m=roll.gm_m, declared_m=setup.ship.gm_m)
-    if advice.risk is None or advice.measures is None:
-        yield from ((name, UNKNOWN) for name in _FROM_THE_MODEL)
-        return
-    limit, probability = setup.config.limits.capsize_probability, advice.risk.probability
-    for name, level in (("capsize_risk", limit), ("capsize_near", WARNING_FRACTION * limit)):
-        yield (
-            name,
-            over(probability, level, CLEARING_FRACTION, odds=words.odds(probability), action=_action(advice, limit)),
-        )
-    yield "capsize_doubt", over(advice.at_worst or 0, limit, CLEARING_FRACTION, action=_action(advice, limit))
-    yield "risks_conflict", when(advice.conflict is not None, conflict=advice.conflict)
-    yield from _cautions(setup, advice.measures)
+def _risk_conditions(advice: CapsizeAdvice, figure: CapsizeFigure) -> Conditions:
+    probability = figure.risk.probability
+    is_waiting = CapsizeWork.SAFER in advice.waiting_for
+    presences = {
+        AlertId.CAPSIZE_RISK: presence_over(probability, figure.limit),
+        AlertId.CAPSIZE_NEAR: presence_over(probability, WARNING_FRACTION * figure.limit),
+        AlertId.CAPSIZE_DOUBT: presence_over(figure.cautious_probability or 0, figure.limit),
+    }
+    for alert_id, presence in presences.items():
+        if presence is Presence.ABSENT:
+            yield alert_id, ABSENT
+        else:
+            action = capsize_action(advice.refuge, figure.limit, advice.keeps_to_channel, is_waiting)
+            yield alert_id, Condition(presence, {"odds": words.odds(probability)}, action)
+
+    if advice.conflict:
+        yield AlertId.RISKS_CONFLICT, present(conflict=advice.conflict)
+    elif not is_waiting:
+        yield AlertId.RISKS_CONFLICT, ABSENT
+
+
+def _measure_conditions(measures: Measures, limits: LimitsTable) -> Conditions:
+    simulated = measures.simulated
+    wetness_1_h = 3600 * simulated.green_water.side_wetness_1_s
+    yield AlertId.GREEN_WATER, over(wetness_1_h, limits.deck_wetness_per_h, count=wetness_1_h)
+    outside_basin = 1 - simulated.basin_survival if measures.is_on_beam else 0.0
+    yield AlertId.BASIN_ERODED, _odds_over(outside_basin, limits.basin_probability)
+    yield AlertId.CRITERION_FAILED, _odds_over(simulated.criterion_probability, limits.criterion_probability)
+    breaking_probability = 0.0 if measures.breaking_outside else measures.breaking_probability
+    yield AlertId.BREAKING_WAVES, _odds_over(breaking_probability, limits.capsize_probability)
+
+
+def _odds_over(probability: float, limit: float) -> Condition:
+    presence = presence_over(probability, limit)
+    if presence in (Presence.PRESENT, Presence.MARGINAL):
+        return Condition(presence, {"odds": words.odds(probability)})
+    return Condition(presence)

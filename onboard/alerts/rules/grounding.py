@@ -1,100 +1,161 @@
-"""Whether the cause of each alert about the channel is present in this cycle."""
+"""Rules for the alerts about the channel ahead."""
 
 import math
 
 from keelwatch.models.grounding.segments import Breach
 from keelwatch.models.grounding.transit import LEAST_SPEED, PENETRATION, SPEED_LIMIT, SPEED_RULES
-from keelwatch.models.route.channel import Place, Zone
+from keelwatch.models.route.channel import Channel, Place, Zone
 from keelwatch.onboard.advice import words
-from keelwatch.onboard.advice.grounding.assessment import Checks, GroundingAdvice
-from keelwatch.onboard.advice.status import WARNING_FRACTION, Verdict
-from keelwatch.onboard.alerts.conditions import CLEARING_FRACTION, UNKNOWN, Conditions, over, when
-from keelwatch.onboard.setup.setup import Setup
+from keelwatch.onboard.advice.grounding.advice import Checks, GroundingAdvice, MissingAhead, TransitRisk
+from keelwatch.onboard.advice.grounding.speeds import SpeedAdvice
+from keelwatch.onboard.advice.status import WARNING_FRACTION
+from keelwatch.onboard.alerts.actions import grounding_action
+from keelwatch.onboard.alerts.catalogue import AlertId
+from keelwatch.onboard.alerts.conditions import (
+    ABSENT,
+    NOT_APPLICABLE,
+    PRESENT,
+    UNKNOWN,
+    Condition,
+    Conditions,
+    Presence,
+    over,
+    presence_over,
+    present,
+)
+from keelwatch.onboard.fusion.picture import Picture
+from keelwatch.onboard.setup.settings import AlertSettings
 
 ALARM_LEAD_S = 600.0
-"""A risk that slowing will end is a warning until this long before she must begin."""
+"""A design choice: a risk that slowing will end is only a warning until this long before she must begin."""
 
 SPEED_LIMIT_LEAD_S = 180.0
-LEAST_TOLD_SHORTFALL_M, LEAST_TOLD_MOTION_M, TOLD_MOTION_RATIO = 0.2, 0.05, 1.3
+"""A design choice: slowing for a speed limit is told this long before she must begin."""
+
+LEAST_TOLD_SHORTFALL_M = 0.2
+"""About one standard deviation of the default errors of tide, survey and draught together."""
+
+TOLD_MOTION_RATIO = 1.3
+LEAST_TOLD_MOTION_M = 0.05
+MOTION_CLEARING_FRACTION = 0.85
+"""Design choices: measured motion is told at a little more than the default error of the predicted motion."""
+
+CHANNEL_EDGE_FRACTION = 0.9
+"""A design choice: she is back in the channel when she is within this fraction of its half width."""
+
+_ABOUT_THE_TRANSIT = (
+    AlertId.GROUNDING_RISK,
+    AlertId.GROUNDING_NEAR,
+    AlertId.SLOW_AHEAD,
+    AlertId.SPEED_RULE,
+    AlertId.LESS_WATER,
+    AlertId.MORE_MOTION,
+    AlertId.FORECAST_ENDS,
+    AlertId.DEPTH_UNKNOWN,
+    AlertId.OFF_CHANNEL,
+)
 
 
-def _in(time_s: float) -> str:
-    return "now" if time_s < 1 else f"in {words.duration(time_s)}"
-
-
-def _action(advice: GroundingAdvice) -> str:
-    if advice.advised_speed_m_s is None:
-        return "No speed is safe" + (
-            f" for {words.duration(advice.wait_s)}: wait" if advice.wait_s else ": do not go on"
-        )
-    take = f"Take {words.knots(advice.advised_speed_m_s)}"
-    if not advice.safe_speeds_m_s:
-        return f"{take}, then follow the speed plan"
-    return take if advice.plan and advice.plan.plan.risk_ratio <= 1 else f"{take} at once"
-
-
-def _where_and_why(advice: GroundingAdvice, breach: Breach | None) -> dict[str, str]:
-    if breach and advice.risk_ratio <= 1:
-        cause = f"{words.LIMITS[breach.rule]} {abs(breach.spare):.2f} m {'short' if breach.spare < 0 else 'to spare'}"
-        return {"segment": breach.leg_name, "when": _in(breach.time_to_s), "cause": cause}
-    name, (chance, limit) = max(advice.chances.items(), key=lambda item: item[1][0] / item[1][1])
-    legs = [s for s in advice.segments if s.is_soft == (name == PENETRATION) and not math.isnan(s.touch_probability)]
-    # The first that breaks the limit alone is the one to act for.
-    segment = max(legs or advice.segments, key=lambda segment: min(segment.touch_probability, limit))
-    cause = words.odds(chance) + " of going too deep into the bed" * (name == PENETRATION)
-    return {"segment": segment.name, "when": _in(segment.time_to_s), "cause": cause}
-
-
-def _risk_conditions(advice: GroundingAdvice) -> Conditions:
-    rules = [each for each in advice.breaches if each.rule not in SPEED_RULES]
-    breach = min(rules, key=lambda each: each.spare, default=None)
-    is_broken = advice.risk_ratio > 1 or (breach is not None and breach.spare < 0)
-    slowing, text = advice.slowing, _where_and_why(advice, breach) | {"action": _action(advice)}
-    can_wait = slowing is not None and slowing.in_s > ALARM_LEAD_S
-    is_near = advice.risk_ratio > WARNING_FRACTION
-    yield (
-        "grounding_risk",
-        when(is_broken and not can_wait, advice.risk_ratio > CLEARING_FRACTION or bool(breach), **text),
-    )
-    yield (
-        "grounding_near",
-        when(is_near and not can_wait, advice.risk_ratio > CLEARING_FRACTION * WARNING_FRACTION, **text),
-    )
-    if slowing:
-        is_due = slowing.is_for_speed_limit and slowing.in_s < SPEED_LIMIT_LEAD_S
-        text = {"speed": words.knots(slowing.speed_m_s), "segment": slowing.leg_name, "when": _in(slowing.in_s)}
-        yield "slow_ahead", when(is_due or (can_wait and (is_broken or is_near)), **text)
-    for each in advice.breaches:
-        if each.rule in (SPEED_LIMIT, LEAST_SPEED) and each.spare < 0:
-            cause = "Over the speed limit" if each.rule == SPEED_LIMIT else "Under the least speed"
-            speed = words.knots(each.reach.speed_limit_m_s if each.rule == SPEED_LIMIT else each.reach.least_speed_m_s)
-            yield "speed_rule", when(True, cause=cause, segment=each.leg_name, when=_in(each.time_to_s), speed=speed)
-
-
-def _check_conditions(checks: Checks) -> Conditions:
-    yield (
-        "less_water",
-        over(checks.shortfall_m, LEAST_TOLD_SHORTFALL_M, CLEARING_FRACTION, shortfall_m=checks.shortfall_m),
-    )
-    if (measured_m := checks.measured_motion_m) is not None and (predicted_m := checks.predicted_motion_m) is not None:
-        level_m = TOLD_MOTION_RATIO * predicted_m + LEAST_TOLD_MOTION_M
-        yield "more_motion", over(measured_m, level_m, 0.85, measured_m=measured_m, predicted_m=predicted_m)
-
-
-def grounding_conditions(setup: Setup, advice: GroundingAdvice, place: Place | None) -> Conditions:
-    channel = setup.environment.channel
-    if channel and place is None:
-        yield "off_channel", UNKNOWN
-    elif channel and place and place.zone in (Zone.IN, Zone.BESIDE):
-        outside_m = max(place.distance_m - channel.half_width_m, 0)
-        at_edge = place.distance_m > 0.9 * channel.half_width_m
-        yield "off_channel", when(outside_m > 0, at_edge, distance_m=outside_m, segment=channel.names[place.leg])
-    yield "forecast_ends", when(advice.missing_ahead in ("current", "sea state"), what=advice.missing_ahead)
-    yield "depth_unknown", when(advice.missing_ahead == "depth")
-    if advice.status is Verdict.UNKNOWN:
-        for name in ("grounding_risk", "grounding_near", "slow_ahead", "speed_rule", "less_water", "more_motion"):
-            yield name, UNKNOWN
-    if advice.probability is not None:
-        yield from _risk_conditions(advice)
+def grounding_conditions(settings: AlertSettings, picture: Picture, advice: GroundingAdvice) -> Conditions:
+    """Yield each condition that the advice allows to be judged."""
+    if advice.is_inactive:
+        for alert_id in _ABOUT_THE_TRANSIT:
+            yield alert_id, NOT_APPLICABLE
+        return
+    if settings.channel and picture.place:
+        yield AlertId.OFF_CHANNEL, _off_channel(settings.channel, picture.place)
+    if advice.missing_ahead is not None:
+        yield AlertId.DEPTH_UNKNOWN, PRESENT if MissingAhead.DEPTH in advice.missing_ahead else ABSENT
+        yield AlertId.FORECAST_ENDS, _forecast_ends(advice.missing_ahead)
     if advice.checks:
-        yield from _check_conditions(advice.checks)
+        shortfall_m = advice.checks.shortfall_m
+        yield AlertId.LESS_WATER, over(shortfall_m, LEAST_TOLD_SHORTFALL_M, shortfall_m=shortfall_m)
+        yield AlertId.MORE_MOTION, _more_motion(advice.checks)
+    if advice.risk and advice.speeds:
+        yield from _risk_conditions(advice.risk, advice.speeds)
+        yield AlertId.SPEED_RULE, _speed_rule(advice.risk)
+
+
+def _off_channel(channel: Channel, place: Place) -> Condition:
+    if place.zone not in (Zone.IN, Zone.BESIDE):
+        return ABSENT
+    outside_m = max(place.distance_m - channel.half_width_m, 0)
+    segment = channel.names[place.leg]
+    return over(place.distance_m, channel.half_width_m, CHANNEL_EDGE_FRACTION, distance_m=outside_m, segment=segment)
+
+
+def _forecast_ends(missing: tuple[MissingAhead, ...]) -> Condition:
+    forecasts = [part for part in missing if part in (MissingAhead.CURRENT, MissingAhead.SEA)]
+    return present(what=" or ".join(forecasts)) if forecasts else ABSENT
+
+
+def _more_motion(checks: Checks) -> Condition:
+    measured_m = checks.measured_motion_m
+    predicted_m = checks.predicted_motion_m
+    if measured_m is None or predicted_m is None:
+        return ABSENT
+    level_m = TOLD_MOTION_RATIO * predicted_m + LEAST_TOLD_MOTION_M
+    return over(measured_m, level_m, MOTION_CLEARING_FRACTION, measured_m=measured_m, predicted_m=predicted_m)
+
+
+def _risk_conditions(risk: TransitRisk, speeds: SpeedAdvice) -> Conditions:
+    """Yield the alarm, the warning, and the warning to slow that stands in for both while there is time."""
+    clearance_breaches = [breach for breach in risk.breaches if breach.rule not in SPEED_RULES]
+    breach = min(clearance_breaches, key=lambda breach: breach.spare, default=None)
+    alarm = presence_over(risk.risk_ratio, 1.0)
+    if breach and alarm is not Presence.PRESENT:
+        alarm = Presence.PRESENT if breach.spare < 0 else Presence.MARGINAL
+    warning = presence_over(risk.risk_ratio, WARNING_FRACTION)
+    can_wait = speeds.slowing is not None and speeds.slowing.in_s > ALARM_LEAD_S
+
+    for alert_id, presence in ((AlertId.GROUNDING_RISK, alarm), (AlertId.GROUNDING_NEAR, warning)):
+        if presence is Presence.ABSENT:
+            yield alert_id, ABSENT
+        else:
+            told = Presence.DEFERRED if can_wait else presence
+            yield alert_id, Condition(told, _where_and_why(risk, breach), grounding_action(speeds))
+    yield AlertId.SLOW_AHEAD, _slow_ahead(speeds, is_needed=can_wait and Presence.PRESENT in (alarm, warning))
+
+
+def _slow_ahead(speeds: SpeedAdvice, is_needed: bool) -> Condition:
+    slowing = speeds.slowing
+    if slowing is None:
+        return ABSENT if speeds.is_known else UNKNOWN
+    nears_speed_limit = slowing.is_for_speed_limit and slowing.in_s < SPEED_LIMIT_LEAD_S
+    if not (is_needed or nears_speed_limit):
+        return ABSENT
+    return present(speed=words.knots(slowing.speed_m_s), segment=slowing.leg_name, when=_when(slowing.in_s))
+
+
+def _speed_rule(risk: TransitRisk) -> Condition:
+    for breach in reversed(risk.breaches):
+        if breach.rule in (SPEED_LIMIT, LEAST_SPEED) and breach.spare < 0:
+            is_too_fast = breach.rule == SPEED_LIMIT
+            speed_m_s = breach.reach.speed_limit_m_s if is_too_fast else breach.reach.least_speed_m_s
+            rule = "Over the speed limit" if is_too_fast else "Under the least speed"
+            return present(
+                rule=rule, segment=breach.leg_name, when=_when(breach.time_to_s), speed=words.knots(speed_m_s)
+            )
+    return ABSENT
+
+
+def _where_and_why(risk: TransitRisk, breach: Breach | None) -> dict[str, str]:
+    """Return the words for the leg to act for: that of a rule, unless the probability is over its limit too."""
+    if breach and risk.risk_ratio <= 1:
+        margin = f"{abs(breach.spare):.2f} m {'short' if breach.spare < 0 else 'to spare'}"
+        why = f"{words.LIMITS[breach.rule]} {margin}"
+        return {"segment": breach.leg_name, "when": _when(breach.time_to_s), "why": why}
+
+    name = max(risk.chances, key=lambda name: risk.chances[name][0] / risk.chances[name][1])
+    chance, limit = risk.chances[name]
+    is_soft = name == PENETRATION
+    known = [segment for segment in risk.segments if not math.isnan(segment.touch_probability)]
+    candidates = [segment for segment in known if segment.is_soft == is_soft] or risk.segments
+    # The first that breaks the limit alone is the one to act for.
+    segment = max(candidates, key=lambda segment: min(segment.touch_probability, limit))
+    why = f"{words.odds(chance)} of going too deep into the bed" if is_soft else words.odds(chance)
+    return {"segment": segment.name, "when": _when(segment.time_to_s), "why": why}
+
+
+def _when(time_s: float) -> str:
+    return "now" if time_s < 1 else f"in {words.duration(time_s)}"

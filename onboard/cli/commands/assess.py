@@ -29,14 +29,14 @@ def plan(
     """Assess one transit of the channel."""
     from keelwatch.onboard.cli.render.transits import plan_lines
     from keelwatch.onboard.cli.work.loading import load_on_route
-    from keelwatch.onboard.planning import transits
+    from keelwatch.onboard.planning import plans
 
     report_paths = paper_paths(report, force) if report else None
     departure = time_option("--depart", depart)
     arrival = None if arrive is None else time_option("--arrive", arrive)
     setup = load_on_route(config_path, route)
 
-    result = transits.plan(setup, departure, speed_kn=speed, arrive=arrival, reverse=reverse)
+    result = plans.plan(setup, departure, speed_kn=speed, arrive=arrival, reverse=reverse)
     if as_json:
         say_json(result)
     else:
@@ -62,12 +62,12 @@ def windows(
     """Find when she may enter the channel, and the greatest draught."""
     from keelwatch.onboard.cli.render.transits import window_lines
     from keelwatch.onboard.cli.work.loading import load_on_route
-    from keelwatch.onboard.planning import transits
+    from keelwatch.onboard.planning import tidal_windows
 
     first_departure = time_option("--from", start)
     setup = load_on_route(config_path, route)
 
-    result = transits.windows(setup, first_departure, hours, step_min=step, speed_kn=speed, reverse=reverse)
+    result = tidal_windows.windows(setup, first_departure, hours, step_min=step, speed_kn=speed, reverse=reverse)
     if as_json:
         say_json(result)
     else:

@@ -21,7 +21,7 @@ from keelwatch.onboard.cli.render.readers import read_refusal
 from keelwatch.onboard.cli.render.terminal import Narrator, remark, say, say_beside_states
 from keelwatch.onboard.config.link_tables import DisplayTable
 from keelwatch.onboard.config.loader import load_config
-from keelwatch.onboard.fusion.orders import ORDERS
+from keelwatch.onboard.fusion.commands import COMMANDS
 from keelwatch.onboard.messages.schema import VALID_FOR_S
 
 _TEXT_KEYS = ("id", "name")
@@ -44,9 +44,9 @@ def run(
     alongside: Annotated[bool, typer.Option("--alongside", help="Raise only measured alarms until she moves.")] = False,
 ) -> None:
     """Run the daemon until it is stopped. SIGHUP makes it read the configuration again."""
-    from keelwatch.onboard.cli.work.loading import load_with_progress
+    from keelwatch.onboard.cli.work.loading import load_for_daemon
     from keelwatch.onboard.service.daemon import Daemon
-    from keelwatch.onboard.service.health import RateLimit
+    from keelwatch.onboard.service.log_limit import RateLimit
 
     config = load_config(config_path)
     if not config.input:
@@ -56,7 +56,7 @@ def run(
     with closing(Daemon(config_path, config, on_feed_time=clock is Clock.FEED)) as daemon:
         if hasattr(signal, "SIGHUP"):
             signal.signal(signal.SIGHUP, lambda *_: daemon.reload.set())
-        setup = load_with_progress(config_path)
+        setup = load_for_daemon(config_path)
         # Only now, so that these signals still end a long panel solve at once.
         for signal_number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(signal_number, lambda *_: daemon.stop.set())
@@ -101,7 +101,7 @@ def _endpoint_to_call(listening_endpoint: str) -> str:
 
 def send(
     config_path: ConfigPath,
-    command: Annotated[str, typer.Argument(help=f"One of {', '.join(ORDERS)}.", show_default=False)],
+    command: Annotated[str, typer.Argument(help=f"One of {', '.join(COMMANDS)}.", show_default=False)],
     figures: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)] = None,
 ) -> None:
     """Give the running daemon a command, such as `loading gm_m=1.2` or `acknowledge id=grounding_risk`."""
@@ -137,7 +137,7 @@ def _tablet_url(display: DisplayTable, token: str) -> str:
 def pair(config_path: ConfigPath) -> None:
     """Make the token and the keys that the configuration names, and print the address for a tablet."""
     from keelwatch.drivers.zeromq.command_socket import make_keys
-    from keelwatch.onboard.display.server import read_token
+    from keelwatch.onboard.display.access import read_token
 
     config = load_config(config_path)
     token_path = config.display.token_file

@@ -49,7 +49,7 @@ def motions(
     from keelwatch.onboard.cli.work.loading import load_with_progress
     from keelwatch.onboard.cli.work.motion_cases import chosen_models, chosen_seas, every_case
     from keelwatch.onboard.cli.work.motion_runs import MotionFolder, simulate_cases
-    from keelwatch.onboard.planning.stability import checked_speed_m_s
+    from keelwatch.onboard.planning.arguments import checked_speed_m_s
 
     speed_m_s = checked_speed_m_s(speed)
     wave_headings_deg = numbers_option("--wave-heading", wave_heading, 0, 360)

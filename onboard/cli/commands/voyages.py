@@ -35,7 +35,7 @@ def replay(
     tally = ReplayTally()
     for cycle in paced(source, times_real_time=speed):
         narrator.tell(cycle.state)
-        tally.add_second(cycle.alerts)
+        tally.add_second(cycle.result.alerts.changed)
     for line in (tally.summary_line(source), *replay_remarks(source)):
         say_beside_states(line, as_json)
 
@@ -100,7 +100,7 @@ def simulate(
     """Write a simulated voyage as NMEA."""
     from keelwatch.onboard.cli.work.loading import load_with_progress
     from keelwatch.onboard.cli.work.simulated_log import SimulatedLog, default_minutes, middle_speed_m_s
-    from keelwatch.onboard.planning.stability import checked_heading_rad, checked_speed_m_s
+    from keelwatch.onboard.planning.arguments import checked_heading_rad, checked_speed_m_s
 
     start_s = math.floor(time_option("--depart", depart).timestamp())
     heading_rad = checked_heading_rad(heading)

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from keelwatch.drivers.json_text import Message
 from keelwatch.onboard.cli.render.terminal import note_lines
 from keelwatch.onboard.cli.results.climate import ClimateStudy, MonthClimate
-from keelwatch.onboard.messages.state import probability
+from keelwatch.onboard.messages.figures import probability
 
 
 def _stated_risks(month: MonthClimate) -> list[float | None]:

@@ -17,7 +17,7 @@ _COUNTED_ROWS = ("records", "waypoints")
 
 def contents_message(contents: Contents) -> Message:
     """Return what `inspect --json` prints: one flat object, without the parts that this file does not have."""
-    message: Message = {"kind": contents.kind}
+    message: dict[str, object] = {"kind": contents.kind}
     for name, value in asdict(contents).items():
         if name in _FLATTENED:
             message.update(value or {})

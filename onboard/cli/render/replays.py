@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from keelwatch.drivers.bridge_alerts import Alert
 from keelwatch.drivers.json_text import Message
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.engine.journal import software
-from keelwatch.onboard.messages.state import is_raised
 from keelwatch.replay.player import Player
 from keelwatch.replay.recorded import Recording
 
@@ -18,10 +18,10 @@ class ReplayTally:
         self._seconds = 0
         self._raised: Counter[str] = Counter()
 
-    def add_second(self, alert_changes: Iterable[Message]) -> None:
-        """Count one cycle, given the `alert` messages that it published."""
+    def add_second(self, changed: Iterable[Alert]) -> None:
+        """Count one cycle, given the alerts that changed in it."""
         self._seconds += 1
-        self._raised.update(change["priority"] for change in alert_changes if is_raised(change))
+        self._raised.update(alert.priority for alert in changed if alert.is_newly_raised)
 
     def summary_line(self, source: Player | Recording) -> str:
         """Return the totals as one line."""
@@ -37,6 +37,7 @@ def _recording_remarks(recording: Recording) -> list[str]:
         remarks.append(
             f"{recording.differing} cycles DIFFER from what was published, first at {recording.first_difference}"
         )
+        remarks.append(f"A status or a probability differs in {recording.differing_in_risk} of them")
     return remarks
 
 
@@ -52,6 +53,7 @@ def verification_message(recording: Recording) -> Message:
     return {
         "cycles": recording.cycles,
         "differing": recording.differing,
+        "differing_in_risk": recording.differing_in_risk,
         "first_difference": recording.first_difference,
         "torn": recording.torn,
     }

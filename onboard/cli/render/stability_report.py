@@ -109,7 +109,7 @@ def _draw_basins(figure: SubFigure, basins: Basins, tp_s: float, highest_m: floa
 
 def draw_stability(setup: Setup, result: Message, path: Path) -> None:
     """Draw the sheet for a stability study that has a sea state and a polar."""
-    basins = Measurer(setup).basins
+    basins = Measurer(setup.capsize_settings).basins
     tp_s = result["tp_s"]
     highest_m = result["basin"]["vanishes_at_m"] or result["basin"]["greatest_wave_survived_m"]
     sea = f"Hs {result['hs_m']:g} m, Tp {tp_s:g} s, from {result['waves_from_deg']:03.0f}°"

@@ -72,8 +72,12 @@ def safe_speed_words(ukc: Message) -> str:
 
 def _grounding_words(ukc: Message) -> str:
     text = f"grounding {status_words(ukc, ukc['touch_probability'])}"
-    if ukc["segments"]:
-        text += f", {safe_speed_words(ukc)}"
+    if not ukc["segments"]:
+        return text
+    # A daemon of an earlier release does not send this field.
+    if not ukc.get("speeds_known", True):
+        return f"{text}, waiting for the safe speeds"
+    text += f", {safe_speed_words(ukc)}"
     return text
 
 
@@ -101,7 +105,7 @@ def _gist(state: Message) -> tuple[object, ...]:
     """Return the parts of a state in which any change is printed at once."""
     ukc = state["ukc"]
     capsize = state["capsize"]
-    return ukc["status"], ukc["reason"], capsize["status"], capsize["reason"], state["mode"]
+    return ukc["status"], ukc["reason"], capsize["status"], capsize["reason"], state["mode"], ukc.get("speeds_known")
 
 
 def _advised_action(state: Message, alert_id: str) -> _Action | None:

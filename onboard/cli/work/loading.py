@@ -13,9 +13,23 @@ def load_with_progress(path: Path, all_depths: bool = False) -> Setup:
     """Load a configuration, showing the progress of any panel solves, and print its warnings."""
     with progress_bar("Building response surfaces", "panel solves") as progress:
         setup = load(path, progress=progress, all_depths=all_depths)
+    _print_warnings(setup)
+    return setup
+
+
+def load_for_daemon(path: Path) -> Setup:
+    """Do the same, but leave the solving and the compiling to a child process, and load the kernels."""
+    from keelwatch.onboard.service.builder import build_ready
+
+    with progress_bar("Building response surfaces", "panel solves") as progress:
+        setup = build_ready(path, progress=progress)
+    _print_warnings(setup)
+    return setup
+
+
+def _print_warnings(setup: Setup) -> None:
     for warning in setup.findings.warnings:
         remark(f"Warning: {warning}")
-    return setup
 
 
 def load_on_route(path: Path, route_name: str | None) -> Setup:

@@ -10,7 +10,8 @@ from keelwatch.models.simulator.run import Case, Model
 from keelwatch.models.simulator.statistics import steepness
 from keelwatch.models.waves.spectrum import PEAK_OVER_MEAN_PERIOD, Sea
 from keelwatch.onboard.cli.options import numbers_option, time_option
-from keelwatch.onboard.fusion.sea_and_tide import configured_sea, wind_of
+from keelwatch.onboard.config.loadings import LoadingFigures
+from keelwatch.onboard.fusion.wind import WindChoice
 from keelwatch.onboard.setup.environment import sea_defaults
 from keelwatch.onboard.setup.prepare import build, six_dof_model
 from keelwatch.onboard.setup.setup import Setup
@@ -45,7 +46,7 @@ def chosen_seas(setup: Setup, sea_option: str | None, zero_crossing: bool, time:
     """Return the seas given with `--sea`, or else the configured sea at `time`."""
     if sea_option is not None:
         return [_given_sea(setup, pair, zero_crossing) for pair in sea_option.split(",")]
-    sea = configured_sea(setup, time_option("--time", time).timestamp()).value
+    sea = setup.environment.sea_at(time_option("--time", time).timestamp())
     if sea is None:
         raise InputError(f"{setup.path}: gives no sea state for that time. Pass --sea, such as --sea 3/8")
     return [sea]
@@ -55,7 +56,7 @@ def _with_kg(setup: Setup, kg_m: float) -> Setup:
     gm_m = setup.ship.gm_m + setup.ship.kg_m - kg_m
     if gm_m < LEAST_GM_M:
         raise InputError(f"--kg {kg_m:g} leaves her no GM. Give less than {kg_m + gm_m - LEAST_GM_M:.2f}")
-    return build(setup.path, loading={"gm_m": gm_m})
+    return build(setup.path, loading=replace(LoadingFigures.of(setup.config.loading), gm_m=gm_m))
 
 
 def chosen_models(setup: Setup, kgs_m: list[float] | None, feels_approach: bool) -> list[Model]:
@@ -76,7 +77,7 @@ def every_case(
     list_rad = math.radians(setup.config.loading.list_deg)
     cases = []
     for model, sea, wave_heading_deg in itertools.product(models, seas, wave_headings_deg):
-        wind = wind_of(setup, sea) if wind_m_s is None else (wind_m_s, sea.from_rad)
+        wind = WindChoice(setup.typed_wind).at_sea(sea) if wind_m_s is None else (wind_m_s, sea.from_rad)
         heading_rad = sea.from_rad + math.radians(wave_heading_deg - 180)
         cases.append(LoadedCase(model, Case(sea, heading_rad, speed_m_s, wind, list_rad)))
     return cases

@@ -19,7 +19,7 @@ from keelwatch.onboard.cli.render.motions import case_title, write_history, writ
 from keelwatch.onboard.cli.render.progress import progress_bar
 from keelwatch.onboard.cli.results.motions import CaseFigures
 from keelwatch.onboard.cli.work.motion_cases import LoadedCase
-from keelwatch.onboard.messages.state import degrees, knots, rounded
+from keelwatch.onboard.messages.figures import degrees, knots, rounded
 
 
 @dataclass(frozen=True)

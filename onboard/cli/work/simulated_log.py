@@ -9,7 +9,6 @@ from keelwatch.drivers.times import format_time
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.cli.output_files import writing
 from keelwatch.onboard.cli.render.terminal import remark
-from keelwatch.onboard.fusion.sea_and_tide import configured_sea
 from keelwatch.onboard.setup.setup import Setup
 from keelwatch.replay.real_motion import RealMotion
 from keelwatch.replay.simulator import Voyage
@@ -67,7 +66,7 @@ class SimulatedLog:
     def _write_to(self, stream: TextIO, minutes: float, with_timestamps: bool) -> None:
         voyage = self._voyage
         while not voyage.has_arrived and self.elapsed_s < 60 * minutes:
-            voyage.sea = configured_sea(self._setup, voyage.time_s).value or _CALM
+            voyage.sea = self._setup.environment.sea_at(voyage.time_s) or _CALM
             prefix = f"{format_time(voyage.time_s)} " if with_timestamps else ""
             stream.writelines(f"{prefix}{sentence}\n" for sentence in voyage.second(reports_sea=False))
             if self._motion and self._motion.capsized_s is not None:

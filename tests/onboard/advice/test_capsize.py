@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 
 import keelwatch
+from keelwatch.models.capsize.cells import Situation
 from keelwatch.models.capsize.refuge import nearest_refuge, polar_headings_rad
-from keelwatch.models.capsize.risk import Situation
+from keelwatch.models.capsize.risk import CapsizeRisk
 from keelwatch.models.simulator.run import Case, run_case
 from keelwatch.models.simulator.statistics import summarise
 from keelwatch.models.waves.spectrum import Sea
-from keelwatch.onboard.advice.capsize.advisor import Capsize
-from keelwatch.onboard.advice.grounding.assessment import GroundingAdvice
-from keelwatch.onboard.advice.status import Verdict
-from keelwatch.onboard.alerts.board import Presence
+from keelwatch.onboard.advice.capsize.assessment import CapsizeAssessment, assess_in_full, cell_simulator
+from keelwatch.onboard.advice.grounding.speeds import SpeedAdvice
+from keelwatch.onboard.advice.status import Status
+from keelwatch.onboard.alerts.conditions import Presence
 from keelwatch.onboard.alerts.rules.capsize import capsize_conditions
 from keelwatch.onboard.setup.prepare import six_dof_model
 from tests.support import roll_voyages
@@ -67,12 +68,12 @@ def test_a_figure_in_doubt_gives_a_warning_an_alert_and_a_safer_heading(tmp_path
     vessel = {"name": "Coaster", "length_m": 60, "beam_m": 10.5, "block_coefficient": 0.7, "moulded_depth_m": 5.2}
     tables = {"vessel": vessel, "loading": {"draught_fore_m": 4, "draught_aft_m": 4, "gm_m": 0.5}}
     setup = keelwatch.load(write_tables(tmp_path, tables | {"uncertainty": {"scale": 0}}))
-    capsize = Capsize(setup)
-    calm, rough = (capsize.assess(Situation(Sea(hs_m, 10, 0), math.pi / 2, 0.0, setup.errors)) for hs_m in (1, 3.4))
-    assert calm.status == Verdict.OK
-    assert rough.status == Verdict.WARNING
-    assert rough.risk.probability < 1e-6
-    assert dict(capsize_conditions(setup, rough))["capsize_doubt"].presence is Presence.PRESENT
+    calm = assess_in_full(setup.capsize_settings, Situation(Sea(1, 10, 0), math.pi / 2, 0.0, setup.errors))
+    rough = assess_in_full(setup.capsize_settings, Situation(Sea(3.4, 10, 0), math.pi / 2, 0.0, setup.errors))
+    assert calm.status == Status.OK
+    assert rough.status == Status.WARNING
+    assert rough.figure.risk.probability < 1e-6
+    assert dict(capsize_conditions(setup.alert_settings, rough))["capsize_doubt"].presence is Presence.PRESENT
     assert math.cos(rough.refuge.heading_rad) > 0.4
 
 
@@ -86,9 +87,9 @@ def test_a_ship_that_the_factors_on_hs_were_not_fitted_to_is_flagged_where_the_s
     case = Case(sea, heading_rad, 8 * KNOT, (sea.matching_wind_m_s, 0.0))
     assert summarise(model, [run_case(model, case, 600, seed) for seed in range(3)]).failures > 0
 
-    advice = Capsize(setup).assess(Situation(sea, heading_rad, 8 * KNOT, setup.errors))
-    assert advice.risk.probability < 1e-6  # the fast model alone would pass her
-    assert dict(capsize_conditions(setup, advice))["capsize_doubt"].presence is Presence.PRESENT
+    advice = assess_in_full(setup.capsize_settings, Situation(sea, heading_rad, 8 * KNOT, setup.errors))
+    assert advice.figure.risk.probability < 1e-6  # the fast model alone would pass her
+    assert dict(capsize_conditions(setup.alert_settings, advice))["capsize_doubt"].presence is Presence.PRESENT
 
 
 class Polar:
@@ -112,18 +113,20 @@ def test_the_nearest_safe_heading_is_advised_with_a_warning_of_a_worse_sector_on
 def test_in_a_channel_only_its_safe_speeds_are_advised_and_a_conflict_is_told(trawlers):
     setup = trawlers[0]
     now = Situation(Sea(1.7, 7.7, 0), math.radians(180), 2 * KNOT, setup.errors)
-    capsize = Capsize(setup)
-    slow, fast = (capsize.assess(replace(now, speed_m_s=knots * KNOT)).risk.probability for knots in (2, 10))
-    assert slow > 1e-4 > fast
+    model = CapsizeRisk(cell_simulator(setup.capsize_settings))
+    assert model.estimate(now).probability > 1e-4
+    assert model.estimate(replace(now, speed_m_s=10 * KNOT)).probability < 1e-4
+    assessment = CapsizeAssessment(setup.capsize_settings, model, now)
+    figure = assessment.figure()
 
-    def advice(most_kn):
-        bands = ((2 * KNOT, most_kn * KNOT),)
-        return capsize.assess(now, GroundingAdvice(Verdict.OK, safe_speeds_m_s=bands, segments=(None,)))
+    up_to_10_kn = SpeedAdvice(((2 * KNOT, 10 * KNOT),))
+    refuge = assessment.refuge_in_channel(figure, up_to_10_kn)
+    assert refuge.heading_rad == now.heading_rad
+    assert assessment.conflict(figure, refuge, up_to_10_kn) is None
 
-    assert advice(10).refuge.heading_rad == now.heading_rad
-    assert advice(10).conflict is None
-    assert advice(3).refuge is None
-    assert "is not safe from grounding" in advice(3).conflict
+    up_to_3_kn = SpeedAdvice(((2 * KNOT, 3 * KNOT),))
+    assert assessment.refuge_in_channel(figure, up_to_3_kn) is None
+    assert "is not safe from grounding" in assessment.conflict(figure, None, up_to_3_kn)
 
 
 def test_stability_gives_each_measure_under_its_own_name(tmp_path):

@@ -45,7 +45,7 @@ def test_a_speed_limit_ahead_is_told_before_it_is_broken(tmp_path):
     assert bridge.run(12, LOG)["ukc"]["status"] == "ok"
     assert bridge.alerts == {}
     assert bridge.run(12, LOG, north_m=2500)["ukc"]["status"] == "ok"
-    assert bridge.alerts == {"slow_ahead": "Slow to 5 kn for Harbour. Begin in 2 min"}
+    assert bridge.alerts == {"slow_ahead": "A lower speed is needed ahead. Slow to 5 kn for Harbour. Begin in 2 min"}
     ukc = bridge.run(20, LOG, north_m=3600)["ukc"]
     assert ukc["status"] == "alarm"
     assert ukc["binding"] == "speed_limit"
@@ -60,9 +60,9 @@ def test_when_no_speed_is_safe_it_says_how_long_to_wait(tmp_path):
     wait_s = bridge.run(5, LOG)["ukc"]["wait_s"]
     assert "No speed is safe for 3 h: wait" in bridge.alerts["grounding_risk"]
     bridge.second += int(wait_s) - 1200
-    assert bridge.run(1, LOG)["ukc"]["advised_speed_kn"] is None
+    assert bridge.run(2, LOG)["ukc"]["advised_speed_kn"] is None
     bridge.second += 1200
-    assert bridge.run(1, LOG)["ukc"]["advised_speed_kn"] is not None
+    assert bridge.run(2, LOG)["ukc"]["advised_speed_kn"] is not None
 
 
 def test_less_water_than_predicted_raises_the_risk_ahead_and_more_does_not_lower_it(tmp_path):
@@ -150,7 +150,9 @@ def test_safe_speeds_from_before_a_gap_in_the_advice_are_not_shown_after_it(tmp_
     (tmp_path / "tide.csv").write_text("time,level_m\n2024-06-01T10:00Z,1\n2024-06-01T11:00Z,-1\n2024-06-01T12:00Z,-1")
     tables = {"tide": {"level_m": None, "file": "tide.csv"}, "sea": {"hs_m": 0.1}, "vessel": {"max_speed_kn": 12}}
     bridge, fresh = (Bridge(tmp_path, legs=FAR_BAR, **tables) for _ in range(2))
-    before = bridge.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"]
+    before = bridge.run(2, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"]
     bridge.second = fresh.second = 3600
-    after, expected = (each.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"] for each in (bridge, fresh))
-    assert before != after == expected
+    for _ in range(2):
+        after = bridge.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"]
+        assert after == fresh.run(1, log(4), knots=4, north_m=6400)["ukc"]["safe_speeds_kn"]
+        assert after != before

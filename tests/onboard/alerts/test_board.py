@@ -6,12 +6,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from keelwatch.onboard.alerts.board import RULES, AlertBoard, Condition, Presence, Priority
-from keelwatch.onboard.alerts.conditions import CLEARING_FRACTION, over
+from keelwatch.drivers.bridge_alerts import Priority
+from keelwatch.onboard.alerts.board import AlertBoard, Available
+from keelwatch.onboard.alerts.catalogue import CATALOGUE, AlertId, Input
+from keelwatch.onboard.alerts.conditions import CLEARING_FRACTION, Condition, Presence, over
 from tests.support.common import ROOT
 
-PRESENT, MARGINAL, ABSENT, UNKNOWN = Presence
-WORDS = {"segment": "Bar", "when": "now", "cause": "1 in 9", "action": "Take 5 kn", "distance_m": 5, "deeper": ""}
+PRESENT, MARGINAL, DEFERRED, ABSENT, NOT_APPLICABLE, UNKNOWN = Presence
+EVERYTHING = Available(set(Input), lambda source: True)
+WORDS = {"segment": "Bar", "when": "now", "why": "1 in 9", "distance_m": 5, "deeper": ""}
+
+
+def update(board, conditions, second, available=EVERYTHING):
+    return board.update({AlertId(name): condition for name, condition in conditions.items()}, available, second, second)
 
 
 def changes(presences, name="grounding_risk", **commands):
@@ -22,21 +29,21 @@ def changes(presences, name="grounding_risk", **commands):
             board.acknowledge(name)
         if second in commands.get("silence", ()):
             board.silence(None, second)
-        changed = board.update({name: Condition(presence, WORDS)}, second, second)
-        found += [(second, alert.state + "!" * (alert.priority is not RULES[name].priority)) for alert in changed]
+        changed = update(board, {name: Condition(presence, WORDS)}, second)
+        found += [(second, alert.state + "!" * (alert.priority is not CATALOGUE[name].priority)) for alert in changed]
     return found
 
 
-def test_the_table_is_in_order_of_gravity_and_every_alert_is_documented_and_says_what_to_do():
-    manual, priorities = (ROOT / "docs/alerts.md").read_text(), [rule.priority for rule in RULES.values()]
+def test_the_table_is_in_order_of_gravity_and_every_alert_is_documented():
+    manual, priorities = (ROOT / "docs/alerts.md").read_text(), [rule.priority for rule in CATALOGUE.values()]
+    assert list(CATALOGUE) == list(AlertId)
     assert priorities == sorted(priorities, key=list(Priority).index)
-    assert len({rule.number for rule in RULES.values()}) == len(RULES)
-    for name, rule in RULES.items():
+    assert len({rule.number for rule in CATALOGUE.values()}) == len(CATALOGUE)
+    for name, rule in CATALOGUE.items():
         assert "| `{}` | {} | {} | {:g} / {:g} |".format(name, rule.number, rule.priority, *rule.delays_s) in manual
-        assert all(field is None or field.isidentifier() for _, field, _, _ in Formatter().parse(rule.text))
-        assert all(list(RULES).index(graver) < list(RULES).index(name) for graver in rule.hidden_by)
+        assert all(field is None or field.isidentifier() for _, field, _, _ in Formatter().parse(rule.cause))
+        assert all(list(CATALOGUE).index(graver) < list(CATALOGUE).index(name) for graver in rule.hidden_by)
         assert len(rule.title) <= 16
-        assert ". " in rule.text
 
 
 def test_an_alert_waits_for_its_delay_both_ways():
@@ -68,13 +75,39 @@ def test_a_caution_takes_no_acknowledgement():
 def test_an_alarm_replaces_its_warning_which_does_not_come_back_as_it_eases():
     board, present, changed = AlertBoard(), Condition(PRESENT, WORDS), []
     for second in range(60):
-        conditions = {"grounding_near": present} | ({"grounding_risk": present} if 10 <= second < 20 else {})
-        changed += [f"{alert.id[10:]} {alert.state}" for alert in board.update(conditions, second, second)]
+        conditions = {"grounding_near": present} | {
+            "grounding_risk": present if 10 <= second < 20 else Condition(ABSENT)
+        }
+        changed += [f"{alert.id[10:]} {alert.state}" for alert in update(board, conditions, second)]
     assert changed == ["near unacknowledged", "risk unacknowledged", "near normal", "risk rectified"]
 
 
 def test_losing_its_inputs_never_clears_an_alert():
     assert changes([PRESENT] * 5 + [UNKNOWN] * 100) == [(3, "unacknowledged")]
+
+
+def test_a_condition_that_is_left_out_is_unknown():
+    board = AlertBoard()
+    update(board, {"preparing": Condition(PRESENT, WORDS)}, 0)
+    update(board, {}, 100)
+    (alert,) = board.shown()
+    assert alert.text.startswith("Last known: Preparing")
+
+
+@pytest.mark.parametrize(("presence", "state"), [(ABSENT, "unacknowledged"), (NOT_APPLICABLE, "rectified")])
+def test_without_an_input_that_raised_it_an_alert_ends_only_if_it_no_longer_applies(presence, state):
+    board = AlertBoard()
+    without_log = Available(set(Input) - {Input.LOG}, lambda source: True)
+    for second in range(5):
+        update(board, {"grounding_risk": Condition(PRESENT, WORDS)}, second)
+    for second in range(5, 60):
+        update(board, {"grounding_risk": Condition(presence)}, second, without_log)
+    assert [alert.state for alert in board.shown()] == [state]
+
+
+def test_a_deferred_cause_begins_the_delay_again_and_a_marginal_one_does_not():
+    assert changes([PRESENT, *[DEFERRED] * 9, PRESENT, DEFERRED]) == []
+    assert changes([PRESENT, *[MARGINAL] * 9, PRESENT, MARGINAL]) == [(10, "unacknowledged")]
 
 
 def test_a_risk_that_hovers_at_its_limit_for_an_hour_gives_one_alert():
@@ -83,7 +116,7 @@ def test_a_risk_that_hovers_at_its_limit_for_an_hour_gives_one_alert():
         load = math.exp(0.4 * math.sin(second / 40) + random.normal(0.1, 0.2))
         levels = {"grounding_risk": 1, "grounding_near": 1 / 3}
         conditions = {name: over(load, level, CLEARING_FRACTION, **WORDS) for name, level in levels.items()}
-        raised += [alert.id for alert in board.update(conditions, second, second) if alert.state != "acknowledged"]
+        raised += [alert.id for alert in update(board, conditions, second) if alert.state != "acknowledged"]
         if second == 30:
             board.acknowledge("grounding_risk")
     assert raised == ["grounding_risk"]
@@ -101,15 +134,14 @@ def test_no_unacknowledged_alarm_vanishes_whatever_the_order_of_conditions_comma
     for action, subject, seconds in story:
         now_s += seconds
         if action == "wait":
-            board.update({name: Condition(presence) for name, presence in subject.items()}, now_s, now_s)
+            update(board, {name: Condition(presence) for name, presence in subject.items()}, now_s)
         elif action == "silence":
             board.silence(subject, now_s)
         elif action == "restart":
-            saved, board = board.saved(), AlertBoard()
-            board.restore(saved)
-        elif subject in {alert.id for alert in board.shown}:
+            board = board.after_restart()
+        elif subject in {alert.id for alert in board.shown()}:
             board.acknowledge(subject)
             owed.discard(subject)
-        waiting = {a.id for a in board.shown if a.priority == "alarm" and a.state != "acknowledged"}
+        waiting = {a.id for a in board.shown() if a.priority == "alarm" and a.state != "acknowledged"}
         assert owed <= waiting
         owed = waiting

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import keelwatch
-from keelwatch.onboard.config.loadings import with_loading
-from keelwatch.onboard.engine.advisor import Advisor
+from keelwatch.onboard.config.loadings import LoadingFigures, with_loading
+from keelwatch.onboard.engine.engine import Engine
+from keelwatch.onboard.engine.events import SetupBuilt
 from keelwatch.onboard.setup.prepare import build
 from tests.support.bridge import HEADING, LOG, Bridge, waves
 from tests.support.common import file, write_coaster
@@ -32,9 +33,9 @@ TIDE = "time,level_m\n2024-06-01T09:30Z,1\n2024-06-01T10:30Z,1\n2024-06-01T11:30
 )
 def test_a_bad_command_is_refused_with_its_cause_and_changes_nothing(tmp_path, name, figures, cause):
     bridge = Bridge(tmp_path)
-    before = bridge.advisor.saved(0)
+    before = bridge.whole_state()
     assert cause in bridge.command(name, **figures)
-    assert bridge.advisor.saved(0) == before
+    assert bridge.whole_state() == before
 
 
 def test_a_deeper_loading_counts_at_once_and_is_never_ok_until_it_is_prepared(tmp_path):
@@ -46,8 +47,9 @@ def test_a_deeper_loading_counts_at_once_and_is_never_ok_until_it_is_prepared(tm
     assert state["capsize"]["status"] == "warning"
     assert state["ukc"]["segments"][1]["static_ukc_m"] == pytest.approx(before - 0.4)
     assert "rests on the old one, 0.40 m deeper" in bridge.alerts["preparing"]
-    bridge.advisor.take_up(build(tmp_path / "keelwatch.toml", loading=state["basis"]["awaited_loading"]))
-    state = bridge.run(1, LOG, HEADING)
+    awaited = LoadingFigures(**state["basis"]["awaited_loading"])
+    bridge.engine.apply(SetupBuilt(awaited, build(tmp_path / "keelwatch.toml", loading=awaited)))
+    state = bridge.run(2, LOG, HEADING)
     assert state["ukc"]["status"] == "ok"
     assert state["basis"]["loading"]["draught_aft_m"] == 5.4
     assert bridge.alerts == {}
@@ -57,10 +59,11 @@ def test_a_deeper_loading_counts_at_once_and_is_never_ok_until_it_is_prepared(tm
 def test_a_new_gm_shifts_the_booklets_curve_and_the_timed_period(tmp_path):
     file(tmp_path, "heel_deg,gz_m\n0,0\n10,0.175\n20,0.36\n30,0.5\n50,0.4\n", "gz.csv")
     path = write_coaster(tmp_path, loading={"gz": "gz.csv", "roll_period_s": 11})
-    ship = build(path, loading={"gm_m": 0.64}).ship
+    ship = build(path, loading=LoadingFigures(5, 5, 0.64)).ship
     assert np.interp(np.pi / 6, ship.gz.heel_rad, ship.gz.gz_m) == pytest.approx(0.5 - 0.36 / 2, abs=0.005)
     assert ship.roll_period_s == pytest.approx(11 / 0.8, rel=0.01)
-    assert with_loading((config := keelwatch.load(path).config), {"gm_m": 1.0}) is config
+    config = keelwatch.load(path).config
+    assert with_loading(config, LoadingFigures(5, 5, 1.0)) is config
 
 
 def test_an_observed_sea_replaces_a_typed_one_but_never_lowers_a_measured_one(tmp_path):
@@ -97,7 +100,7 @@ def test_a_route_and_its_direction_are_chosen_and_her_own_course_overrules(tmp_p
     assert bridge.command("route", name="Deep", direction="reverse") is None
     for knots, names in ((0, ["B", "A"]), (8, ["B"])):
         assert [each["name"] for each in bridge.run(4, north_m=400, knots=knots)["ukc"]["segments"]] == names
-    setup = bridge.advisor.setup
+    setup = keelwatch.load(tmp_path / "keelwatch.toml").on_route("Deep")
     assert keelwatch.plan(setup, datetime(2024, 6, 1, tzinfo=UTC))["ukc"]["segments"][0]["name"] == "A"
 
 
@@ -105,11 +108,10 @@ def test_entries_and_a_sensors_last_sea_outlast_a_restart_with_their_age_unless_
     bridge = Bridge(tmp_path)
     assert [bridge.command("tide", level_m=0.1), bridge.command("loading", gm_m=1.0)] == [None, None]
     bridge.run(10, waves(1.0))
-    saved = bridge.advisor.saved(bridge.second)
+    saved = bridge.lasting_state()
     for changes, level_m, age_s in (({}, 0.1, 611), ({"tide": {"level_m": 0.5}}, 0.5, None)):
         again = Bridge(tmp_path, **changes)
-        again.advisor = Advisor(again.advisor.setup)
-        again.advisor.restore(saved, 0, 600)
+        again.engine = Engine(again.engine.setup, saved.after_restart(now_s=0, stopped_s=600))
         inputs = again.run(1)["inputs"]
         assert inputs["water_level_m"]["value"] == level_m
         assert inputs["water_level_m"]["age_s"] == age_s

@@ -1,0 +1,50 @@
+"""The actions that depend on the advice, each with its short forms for the bridge's alert panel."""
+
+from keelwatch.drivers.bridge_alerts import Action
+from keelwatch.models.capsize.refuge import Refuge
+from keelwatch.onboard.advice import words
+from keelwatch.onboard.advice.grounding.speeds import SpeedAdvice
+
+
+def grounding_action(speeds: SpeedAdvice) -> Action:
+    """Return what to do about a risk of grounding."""
+    if not speeds.is_known:
+        return Action("Stand by: working out a safe speed", ("Stand by",))
+    if speeds.advised_m_s is None:
+        if not speeds.wait_s:
+            return Action("No speed is safe: do not go on", ("Do not go on",))
+        wait = words.duration(speeds.wait_s)
+        return Action(f"No speed is safe for {wait}: wait", (f"Wait {wait}",))
+
+    take = f"Take {words.knots(speeds.advised_m_s)}"
+    if not speeds.safe_speeds_m_s:
+        return Action(f"{take}, then follow the speed plan", (f"{take} then the plan", take))
+    if speeds.plan and speeds.plan.is_safe:
+        return Action(take)
+    return Action(f"{take} at once", (f"{take} now", take))
+
+
+def capsize_action(refuge: Refuge | None, limit: float, keeps_to_channel: bool, is_waiting: bool) -> Action:
+    """Return what to do about a risk of capsize. A heading to avoid is never named without the heading to take."""
+    if refuge is None:
+        if not keeps_to_channel:
+            return Action("No safer heading found yet", ("Take care",))
+        if is_waiting:
+            return Action("No safer speed found yet", ("Take care",))
+        return Action("No safer speed found for this channel", ("No safer speed",))
+
+    speed = words.knots(refuge.speed_m_s)
+    bearing = words.bearing(refuge.heading_rad)
+    where = speed if keeps_to_channel else f"{bearing} at {speed}"
+    # A degree sign takes three letters in a sentence.
+    briefly = speed if keeps_to_channel else f"{bearing.removesuffix('°')} at {speed}"
+    if refuge.probability <= limit:
+        text = f"Take {where}"
+        short_forms: tuple[str, ...] = (f"Take {briefly}", briefly)
+    else:
+        text = f"Seek shelter. The least risk found is on {where}"
+        short_forms = (f"Seek shelter. Take {where}", "Seek shelter")
+    if refuge.worse_heading_rad is None:
+        return Action(text, short_forms)
+    caution = f"The turn passes through worse at {words.bearing(refuge.worse_heading_rad)}: make it in a lull"
+    return Action(f"{text}. {caution}", (f"{text}. Turn in a lull", text, *short_forms))

@@ -1,0 +1,90 @@
+"""Grounding advice as the `ukc` of a state or a plan."""
+
+from keelwatch.models.grounding.segments import Segment
+from keelwatch.onboard.advice.grounding.advice import Checks, GroundingAdvice
+from keelwatch.onboard.advice.grounding.speeds import Plan, Slowing, SpeedAdvice
+from keelwatch.onboard.advice.status import notes_of, reason_of
+from keelwatch.onboard.messages.figures import knots, probability, rounded
+from keelwatch.onboard.messages.schema import ChecksFields, PlanFields, SegmentFields, SlowingFields, UkcFields
+
+WORKING_OUT_SPEEDS = "The safe speeds are being worked out"
+_NO_SPEEDS = SpeedAdvice()
+
+
+def ukc_fields(advice: GroundingAdvice) -> UkcFields:
+    """Return the fields of the grounding advice."""
+    risk = advice.risk
+    speeds = advice.speeds or _NO_SPEEDS
+    chances = risk.chances if risk else {}
+    shares = risk.error_shares if risk else {}
+    notes = notes_of(advice.caveats)
+    if not speeds.is_known:
+        notes.append(WORKING_OUT_SPEEDS)
+    return {
+        "status": advice.status.value,
+        "reason": None if risk else reason_of(advice.caveats),
+        "touch_probability": probability(risk.probability) if risk else None,
+        "limits": {name: {"value": probability(chance), "limit": limit} for name, (chance, limit) in chances.items()},
+        "binding": advice.binding,
+        "speed_kn": knots(risk.speed_m_s) if risk else None,
+        "duration_s": rounded(risk.duration_s, 0) if risk else None,
+        "safe_speeds_kn": [[knots(low) or 0.0, knots(high) or 0.0] for low, high in speeds.safe_speeds_m_s],
+        "speeds_known": advice.speeds is not None and speeds.is_known,
+        "advised_speed_kn": knots(speeds.advised_m_s),
+        "plan": _plan_fields(speeds.plan) if speeds.plan else None,
+        "slowing": _slowing_fields(speeds.slowing) if speeds.slowing else None,
+        "wait_s": rounded(speeds.wait_s, 0),
+        "waiting_for": [work.value for work in speeds.waiting_for],
+        "error_shares": {name: rounded(shares[name], 2) for name in sorted(shares, key=lambda name: -shares[name])},
+        "checks": _checks_fields(advice.checks) if advice.checks else None,
+        "segments": [_segment_fields(segment) for segment in risk.segments] if risk else [],
+        "notes": notes,
+    }
+
+
+def _plan_fields(plan: Plan) -> PlanFields:
+    return {
+        "safe": plan.is_safe,
+        "duration_s": rounded(plan.duration_s, 0),
+        "legs": [
+            {"name": leg.name, "speed_kn": knots(leg.speed_m_s), "limited_by": leg.limited_by} for leg in plan.legs
+        ],
+    }
+
+
+def _slowing_fields(slowing: Slowing) -> SlowingFields:
+    return {"in_s": rounded(slowing.in_s, 0), "segment": slowing.leg_name, "speed_kn": knots(slowing.speed_m_s)}
+
+
+def _checks_fields(checks: Checks) -> ChecksFields:
+    return {
+        "predicted_ukc_m": rounded(checks.predicted_ukc_m, 3),
+        "measured_ukc_m": rounded(checks.measured_ukc_m, 3),
+        "shortfall_m": rounded(checks.shortfall_m, 3),
+        "predicted_motion_m": rounded(checks.predicted_motion_m, 3),
+        "measured_motion_m": rounded(checks.measured_motion_m, 3),
+    }
+
+
+def _segment_fields(segment: Segment) -> SegmentFields:
+    return {
+        "name": segment.name,
+        "keel_point": segment.keel_point,
+        "bottom": "soft" if segment.is_soft else "hard",
+        "distance_m": rounded(segment.distance_m, 0),
+        "time_to_s": rounded(segment.time_to_s, 0),
+        "speed_kn": knots(segment.speed_m_s),
+        "length_m": rounded(segment.length_m, 3),
+        "water_depth_m": rounded(segment.water_depth_m, 3),
+        "tide_m": rounded(segment.tide_m, 3),
+        "density_sinkage_m": rounded(segment.density_sinkage_m, 3),
+        "static_ukc_m": rounded(segment.static_ukc_m, 3),
+        "squat_m": rounded(segment.squat_m, 3),
+        "heel_m": rounded(segment.heel_m, 3),
+        "motion_std_m": rounded(segment.motion_std_m, 3),
+        "likely_motion_m": rounded(segment.likely_motion_m, 3),
+        "wave_allowance_m": rounded(segment.wave_allowance_m, 3),
+        "spare_m": rounded(segment.spare_m, 3),
+        "penetration_m": rounded(segment.penetration_m, 3),
+        "touch_probability": probability(segment.touch_probability),
+    }

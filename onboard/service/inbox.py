@@ -1,0 +1,63 @@
+"""The one queue by which other threads reach the cycle's thread."""
+
+import queue
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from keelwatch.drivers.json_text import to_json
+from keelwatch.onboard.engine.events import FilesRead, LinesReceived
+from keelwatch.onboard.fusion.commands import Reply
+
+MOST_QUEUED = 2000
+POLL_S = 0.2
+REPLY_S = 3.0
+BUSY = Reply("the daemon is busy. Try again")
+
+
+@dataclass(frozen=True)
+class WaitingCommand:
+    origin: str
+    message: object
+    reply: Future[Reply] = field(default_factory=Future)
+
+
+Mail = LinesReceived | FilesRead | WaitingCommand
+
+
+class Inbox:
+    def __init__(self, stop: threading.Event) -> None:
+        self._stop = stop
+        self._queue: queue.Queue[Mail] = queue.Queue(MOST_QUEUED)
+
+    def __len__(self) -> int:
+        return self._queue.qsize()
+
+    def deliver(self, event: LinesReceived | FilesRead) -> None:
+        """Queue an event, waiting while the queue is full. Lines keep their time of receipt, so they age meanwhile."""
+        while not self._stop.is_set():
+            with suppress(queue.Full):
+                self._queue.put(event, timeout=POLL_S)
+                return
+
+    def execute(self, origin: str, message: object) -> Reply:
+        """Queue a command, and wait for its reply. One that is not answered in time is not obeyed later."""
+        try:
+            to_json({"message": message})
+        except ValueError:
+            return Reply("a figure is not a finite number")
+        command = WaitingCommand(origin, message)
+        try:
+            self._queue.put_nowait(command)
+            return command.reply.result(REPLY_S)
+        except (queue.Full, TimeoutError):
+            is_withdrawn = command.reply.cancel()
+            return BUSY if is_withdrawn else command.reply.result()
+
+    def take(self, timeout_s: float) -> Mail | None:
+        """Return the oldest mail, or None if there is none within a time or a poll, whichever is shorter."""
+        try:
+            return self._queue.get(timeout=min(max(timeout_s, 0), POLL_S))
+        except queue.Empty:
+            return None
