@@ -7,7 +7,7 @@ needs only a default. To rename, remove or change one, raise `STATE_VERSION` and
 from dataclasses import dataclass, field
 from functools import cache
 
-from pydantic import ConfigDict, FiniteFloat, JsonValue, TypeAdapter, with_config
+from pydantic import ConfigDict, FiniteFloat, JsonValue, TypeAdapter
 
 from keelwatch.drivers.readings import AlertCommand
 from keelwatch.onboard.advice.advisor import Advisor
@@ -42,7 +42,6 @@ class EngineState:
         return EngineState(fusion=fusion, alerter=Alerter(self.alerter.board.after_restart()))
 
 
-@with_config(ConfigDict(ser_json_inf_nan="constants"))
 @dataclass(frozen=True)
 class SavedState:
     version: int
@@ -54,13 +53,13 @@ class SavedState:
 
     def to_plain(self) -> dict[str, JsonValue]:
         """Return a copy as JSON values. The engine's later changes do not reach it."""
-        plain: dict[str, JsonValue] = _adapter().dump_python(self, mode="json", warnings="error")
+        plain: dict[str, JsonValue] = _adapter().dump_python((self,), mode="json", warnings="error")[0]
         return plain
 
     @classmethod
     def from_plain(cls, plain: object) -> "SavedState":
         """Read a state of the present version. Raises ValueError."""
-        return _adapter().validate_python(plain)
+        return _adapter().validate_python((plain,))[0]
 
     def after_restart(self, now_s: float, stopped_s: float) -> EngineState:
         """Return the state to begin with, at a steady time that is `stopped_s` after this was saved."""
@@ -68,5 +67,10 @@ class SavedState:
 
 
 @cache
-def _adapter() -> TypeAdapter[SavedState]:
-    return TypeAdapter(SavedState)
+def _adapter() -> TypeAdapter[tuple[SavedState]]:
+    """Return the adapter of a state in a tuple.
+
+    pydantic writes a NaN inside an untyped value as null unless the adapter itself says otherwise, and the adapter of a
+    bare dataclass takes no settings.
+    """
+    return TypeAdapter(tuple[SavedState], config=ConfigDict(ser_json_inf_nan="constants"))
