@@ -15,7 +15,6 @@ from keelwatch.onboard.engine.records import (
     FORMAT_VERSION,
     RECORDS,
     CycleRecord,
-    JobRecord,
     RecordWithFiles,
     StartRecord,
 )
@@ -50,7 +49,7 @@ class Recording:
             reader = PartReader(part)
             try:
                 yield from self._play(_entries(reader))
-            except (LookupError, TypeError, ValueError, AttributeError) as error:
+            except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
                 raise InputError(f"{part}: is damaged ({error!r}). Replay the other parts one by one") from None
             if reader.is_torn:
                 self.torn.append(part.name)
@@ -67,7 +66,7 @@ class Recording:
         for entry in entries:
             if isinstance(entry.record, CycleRecord):
                 yield self._replay_cycle(engine, entry.record, is_same_software)
-            elif is_same_software or not isinstance(entry.record, JobRecord):
+            else:
                 engine.apply(journal.recorded_event(entry, engine.setup))
 
     def _replay_cycle(self, engine: Engine, recorded: CycleRecord, is_same_software: bool) -> Cycle:
@@ -84,8 +83,16 @@ class Recording:
 
 
 def _entries(reader: PartReader) -> Iterator[JournalEntry]:
-    """Yield the part's records, typed and with their files. Raises ValueError for one that is damaged."""
+    """Yield the part's records, typed and with their files. Raises ValueError for one that is damaged.
+
+    The jobs of other software are passed over unread, since its answers may be of other kinds or have other fields.
+    """
+    is_same_software = False
     for plain in reader:
+        if plain.get("kind") == "start":
+            is_same_software = plain.get("software") == journal.software()
+        elif plain.get("kind") == "job" and not is_same_software:
+            continue
         # This is looked at first, since the rest of a later format may not be understood.
         written_format = plain.get("format", FORMAT_VERSION)
         if written_format not in range(1, FORMAT_VERSION + 1):

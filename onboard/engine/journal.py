@@ -66,15 +66,17 @@ def software() -> str:
 
 def start_entry(engine: Engine, steady_s: float, utc_s: float) -> JournalEntry:
     """Return the entry that begins a part, with the engine's whole state."""
+    written_by = software()
     try:
         state = engine.whole_state(steady_s, utc_s).to_plain()
     except ValueError:  # the inputs are still worth having
         LOG.exception("This part of the recording will not replay exactly")
         state = engine.lasting_state(steady_s, utc_s).to_plain()
+        written_by += " (without its whole state)"  # so that a replay runs its own jobs, as other software does
     setup = engine.setup
     record = StartRecord(
         format=FORMAT_VERSION,
-        software=software(),
+        software=written_by,
         time=format_time(utc_s),
         config=str(setup.path),
         prepared_for=LoadingFigures.of(setup.config.loading),

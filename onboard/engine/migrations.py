@@ -1,11 +1,15 @@
 """Reading a saved state of any version, by bringing it up to the present one."""
 
-from pydantic import BaseModel, FiniteFloat, JsonValue
+import math
+from typing import Annotated
+
+from pydantic import BaseModel, Field, FiniteFloat, JsonValue
 
 from keelwatch.drivers.bridge_alerts import Action, AlertState, Priority
 from keelwatch.drivers.readings import SeaReport
 from keelwatch.onboard.alerts.board import AlertTrack
 from keelwatch.onboard.alerts.catalogue import CATALOGUE, AlertId
+from keelwatch.onboard.config.environment_tables import Period
 from keelwatch.onboard.engine.state import STATE_VERSION, EngineState, SavedState
 from keelwatch.onboard.fusion.commands import Direction, EnterLoading, EnterSea, EnterTide
 from keelwatch.onboard.fusion.manual_inputs import Entry, Figures, ManualInputs, Typed
@@ -27,19 +31,26 @@ def read_state(plain: object) -> SavedState:
     return SavedState.from_plain(plain)
 
 
+# Version 1 had no checksum, so a figure that it cannot have written is the only sign of damage.
+_Age = Annotated[float, Field(ge=0, lt=1e10)]
+_Utc = Annotated[float, Field(ge=0, lt=1e11)]
+_Height = Annotated[float, Field(gt=0, le=50)]
+_Direction = Annotated[float, Field(ge=0, le=math.tau)]
+
+
 class _Alert1(BaseModel):
     state: AlertState
     priority: Priority
     text: str
-    escalation: int
-    changed_s: FiniteFloat
+    escalation: int = Field(ge=0)
+    changed_s: _Utc
     has_cause: bool
 
 
 class _Entry1(BaseModel):
     figures: dict[str, FiniteFloat]
-    utc_s: FiniteFloat
-    age_s: FiniteFloat
+    utc_s: _Utc
+    age_s: _Age
     over: JsonValue
 
 
@@ -51,8 +62,8 @@ class _Entries1(BaseModel):
 
 class _Sea1(BaseModel):
     source: str
-    report: tuple[float, float | None, float | None, float | None]
-    age_s: FiniteFloat
+    report: tuple[_Height, Period | None, _Direction | None, FiniteFloat | None]
+    age_s: _Age
 
 
 class _State1(BaseModel):

@@ -46,18 +46,27 @@ def build_ready(
     LOG.info("Building response surfaces and compiling kernels")
     child = start_child("keelwatch builder", _fill_caches, path, known, loading)
     try:
-        while not (cancelled and cancelled.is_set()):
-            if child.connection.poll(POLL_S):
-                done, total = child.connection.recv()
-                if progress:
-                    progress(done, total)
-        raise _CancelledError
-    except EOFError:
-        pass
+        _wait_for_child(child.connection, progress, cancelled)
+    except (EOFError, OSError):
+        # To do the work here instead could bring the same end on the daemon.
+        raise InputError(f"{path}: preparing the ship was cut short, perhaps for want of memory. Try again") from None
     finally:
         child.end()
         child.connection.close()
     return _build_and_warm_up(path, known, loading, progress)
+
+
+def _wait_for_child(connection: Connection, progress: Progress | None, cancelled: threading.Event | None) -> None:
+    """Pass on the child's progress until it says that it has finished."""
+    while not (cancelled and cancelled.is_set()):
+        if not connection.poll(POLL_S):
+            continue
+        solves = connection.recv()
+        if solves is None:
+            return
+        if progress:
+            progress(*solves)
+    raise _CancelledError
 
 
 def _build_and_warm_up(
@@ -73,9 +82,10 @@ def _refuse_to_solve(done: int, total: int) -> None:
 
 
 def _fill_caches(connection: Connection, path: Path, known: Contents | None, loading: LoadingFigures | None) -> None:
-    """Do the slow work in the child. Bad input is left for the parent to find again and report."""
-    with suppress(InputError):
+    """Do the slow work in the child, and then send None. An error is left for the parent to find again and report."""
+    with suppress(Exception):
         _build_and_warm_up(path, known, loading, lambda done, total: connection.send((done, total)))
+    connection.send(None)
 
 
 class Builder(threading.Thread):
@@ -88,6 +98,11 @@ class Builder(threading.Thread):
         self.result: SetupBuilt | None = None
         self._setup = setup
         self.start()
+
+    def close(self) -> None:
+        """Give up the setup, and wait for any child to be ended."""
+        self.cancelled.set()
+        self.join(5)
 
     def run(self) -> None:
         known = self._setup.all_contents if self.loading else None

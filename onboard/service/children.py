@@ -4,14 +4,18 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
 NICENESS = 5
+
+_TERMINAL_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGHUP") if hasattr(signal, name)]
+"""A terminal sends these to the children too, but they are for the daemon to act on."""
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,31 @@ def start_child(name: str, main: Callable[..., None], *arguments: object) -> Chi
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_run_as_child, args=(main, theirs, *arguments), name=name, daemon=True)
-    process.start()
+    with _terminal_signals_held_back():
+        process.start()
     theirs.close()
     return Child(process, ours)
 
 
+@contextmanager
+def _terminal_signals_held_back() -> Iterator[None]:
+    """Block the terminal's signals in this thread, and so in a child during the seconds that its imports take."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _TERMINAL_SIGNALS)
+    try:
+        # The first child brings this helper with it, and starting the helper unblocks SIGINT.
+        resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, _TERMINAL_SIGNALS)
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _run_as_child(main: Callable[..., None], connection: Connection, *arguments: Any) -> None:
-    # A terminal sends these to the child too, but they are for the daemon to act on.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(signal, "SIGHUP"):
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    for signal_number in _TERMINAL_SIGNALS:
+        signal.signal(signal_number, signal.SIG_IGN)
     if hasattr(os, "nice"):
         with suppress(OSError):  # a hardened service may be forbidden even this
             os.nice(NICENESS)

@@ -41,7 +41,7 @@ class Daemon:
         self.reload = threading.Event()
         self._inbox = Inbox(self.stop)
         self._connections = self._connect(path, config)
-        self._worker = Worker()
+        self._worker = Worker(self.stop)
         self._health = Health()
         self._feed_clock = FeedClock() if on_feed_time else None
         self._recorder: Recorder | None = None
@@ -59,7 +59,7 @@ class Daemon:
     def run(self, setup: Setup, alongside: bool) -> None:
         """Run cycles until `stop` is set. The setup's kernels must have been loaded."""
         is_live = self._feed_clock is None  # a simulator's alerts must not outlast it
-        state = restored_state(state_path(setup.path)) if is_live else EngineState()
+        state = restored_state(state_path(setup.path), setup) if is_live else EngineState()
         state.fusion.is_alongside = alongside
         self._engine = Engine(setup, state)
         self._worker.use_setup(self._engine.setup, state.revision)
@@ -69,6 +69,7 @@ class Daemon:
                 stack.callback(self._keeper.close)
                 stack.callback(self._keeper.keep, self._engine, has_changed=True)
             stack.callback(self._stop_recording)
+            stack.callback(self._stop_building)
             self._follow_configuration(setup)
             tune_interpreter()
             self._start_links()
@@ -217,10 +218,16 @@ class Daemon:
             self._wait_for_worker()
         for done in self._worker.take_answers():
             self._apply(done)
+        for change in self._file_watch.take_changes():
+            self._apply(change)
         if self._builder and self._builder.result:
             built = self._builder.result
             self._builder = None
             self._take_setup(built)
+
+    def _stop_building(self) -> None:
+        if self._builder:
+            self._builder.close()
 
     def _wait_for_worker(self) -> None:
         """Hold a feed's time still while jobs run, so that a simulator at any pace gets the advice of a replay."""
@@ -268,7 +275,7 @@ class Daemon:
         self._typed_s = time.monotonic()
         with suppress(OSError):
             self._typed_s -= max(time.time() - setup.path.stat().st_mtime, 0)
-        self._file_watch = FileWatch(setup, self._inbox.deliver)
+        self._file_watch = FileWatch(setup)
         table = setup.config.record
         if self._recorder and self._recorder.table != table:
             self._stop_recording()

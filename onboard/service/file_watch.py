@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,13 +36,16 @@ class _Watched:
 
 
 class FileWatch(threading.Thread):
-    """A file is read once it has changed and then stayed the same for a poll."""
+    """A file is read once it has changed and then stayed the same for a poll.
 
-    def __init__(self, setup: Setup, deliver: Callable[[FilesRead], None]) -> None:
+    Each watch holds its own changes, so that a file of one configuration is never taken up under the next.
+    """
+
+    def __init__(self, setup: Setup) -> None:
         super().__init__(name="files", daemon=True)
         self.stopping = threading.Event()
         self._setup = setup
-        self._deliver = deliver
+        self._changes: deque[FilesRead] = deque()
         self._environment = setup.environment
         # Each is read once at first, since it may have changed while the ship was being prepared.
         self._watched = {
@@ -49,6 +53,10 @@ class FileWatch(threading.Thread):
             for part, contents in setup.environment.contents.items()
         }
         self.start()
+
+    def take_changes(self) -> list[FilesRead]:
+        """Return what has been read or refused since the last call, oldest first."""
+        return [self._changes.popleft() for _ in range(len(self._changes))]
 
     def run(self) -> None:
         while not self.stopping.wait(POLL_S):
@@ -70,6 +78,9 @@ class FileWatch(threading.Thread):
             except InputError as error:
                 LOG.warning("%s", error)
                 event = FilesRead(part, None, new, error.without_paths())
+            except Exception:  # whatever it is, the bridge must hear of it, and the watch must go on
+                LOG.exception("The %s file could not be read", part)
+                event = FilesRead(part, None, new, f"The {part} file could not be read")
 
         is_refused = event.environment is None
         paths = {*new, *old} if is_refused else set(new)
@@ -78,7 +89,7 @@ class FileWatch(threading.Thread):
             watched.was_refused = is_refused
             if event.environment:
                 self._environment = self._environment.with_part(part, event.environment, new)
-            self._deliver(event)
+            self._changes.append(event)
 
 
 def _signatures(paths: Iterable[Path]) -> Signatures:

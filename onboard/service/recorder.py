@@ -77,7 +77,10 @@ class Recorder(threading.Thread):
                 LOG.warning("Cannot record in %s: %s", self.table.folder, error)
                 self._note_fault(error.strerror or "an error")
                 self._abandon_part()
-        self._end_part()
+            except Exception:  # whatever it is, the bridge must hear of it, and a new part must begin
+                LOG.exception("Cannot write a record")
+                self._note_fault("a record could not be written")
+                self._abandon_part()
 
     def _write_for(self, seconds: float) -> bool:
         """Write the entries that come within a time. Return False if the recorder has been closed."""

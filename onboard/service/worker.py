@@ -19,6 +19,9 @@ POLL_S = 0.2
 HUNG_S = 60.0
 """A worker that has jobs and says nothing for this long is restarted. No step of a job takes more than seconds."""
 
+SLOWEST_START_S = 600.0
+"""The same, before its first word. Where numba's cache cannot be written, it must compile every kernel first."""
+
 RESTART_DELAY_S = 0.5
 REPEATED_CRASH_S = 60.0
 """If it crashes again within this time, its jobs are reported as failed, since one of them may be the cause."""
@@ -27,11 +30,12 @@ REPEATED_CRASH_S = 60.0
 class Worker(threading.Thread):
     """The cycle's thread calls the public methods. None of them waits for the worker, except `wait_for_answers`."""
 
-    def __init__(self) -> None:
+    def __init__(self, stop: threading.Event | None = None) -> None:
+        """Start the worker. It is ended by `close`, or as soon as `stop` is set."""
         super().__init__(name="worker", daemon=True)
         self.restarts = 0
         self._packer: JobPacker | None = None
-        self._closing = threading.Event()
+        self._closing = stop or threading.Event()
 
         # The rest is shared between threads, under this lock.
         self._changed = threading.Condition()
@@ -59,8 +63,16 @@ class Worker(threading.Thread):
     def submit(self, orders: JobOrders) -> None:
         """Hand over a cycle's new jobs, and drop those that it no longer wants."""
         assert self._packer
-        new = {job.key: self._packer.pack(job) for job in orders.new}
+        new = {}
+        failed = []
+        for job in orders.new:
+            try:
+                new[job.key] = self._packer.pack(job)
+            except Exception:  # a job that cannot be sent must not stop the cycle
+                LOG.exception("The job %s could not be sent", job.key)
+                failed.append(JobDone(self._revision or 0, job.key, None))
         with self._changed:
+            self._answers += failed
             kept = {key: packed for key, packed in self._unanswered.items() if key in orders.wanted}
             if new or len(kept) < len(self._unanswered):
                 self._unanswered = kept | new
@@ -113,6 +125,8 @@ class Worker(threading.Thread):
             return "hung"
         except (EOFError, OSError):
             return "ended"
+        except Exception as error:  # unpickling can raise anything, as when an upgrade has changed the worker's code
+            return f"could not be understood ({error!r})"
         finally:
             child.end()
             with self._changed:
@@ -122,16 +136,18 @@ class Worker(threading.Thread):
             child.connection.close()
 
     def _collect_answers(self, child: Child) -> None:
-        """Take answers until the worker hangs or is closed. It is not timed until it has first spoken."""
-        heard_s = math.inf
-        while not self._closing.is_set() and time.monotonic() - heard_s < HUNG_S:
+        """Take answers until the worker hangs or is closed."""
+        patience_s = SLOWEST_START_S
+        silent_since_s = time.monotonic()
+        while not self._closing.is_set() and time.monotonic() - silent_since_s < patience_s:
             if child.connection.poll(POLL_S):
                 message = child.connection.recv()
-                heard_s = time.monotonic()
+                patience_s = HUNG_S
+                silent_since_s = time.monotonic()
                 if isinstance(message, JobDone):
                     self._note_answer(message)
-            elif not self._unanswered and heard_s < math.inf:
-                heard_s = time.monotonic()
+            elif not self._unanswered:
+                silent_since_s = time.monotonic()
 
     def _send_orders(self, child: Child) -> None:
         """Send each change to one worker. This has its own thread because a send waits while the worker is busy."""
@@ -152,6 +168,10 @@ class Worker(threading.Thread):
             try:
                 child.connection.send(order)
             except OSError:
+                return
+            except Exception:  # the order is lost, and only a new worker is sent everything again
+                LOG.exception("The worker's orders could not be sent")
+                child.process.kill()
                 return
 
     def _note_answer(self, done: JobDone) -> None:
