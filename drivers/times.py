@@ -1,6 +1,7 @@
 """Times as text, and the time that a feed's own sentences tell."""
 
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from keelwatch.drivers.readings import Quantity, Reading, Stamp
 
@@ -12,6 +13,7 @@ _SILENT_LEADER_S = 10  # a design choice: several missed fixes, at the usual one
 _TIME = Quantity.TIME  # looking up a member of an enum is slow, and this one is needed for every reading
 
 
+@lru_cache(8)  # a state gives its time more than once
 def format_time(time_s: float) -> str:
     """Return seconds since 1970 as text such as 2024-06-01T10:15:00Z."""
     return datetime.fromtimestamp(time_s, UTC).isoformat()[:19] + "Z"

@@ -3,8 +3,9 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.logs import open_logs
@@ -17,6 +18,8 @@ from keelwatch.onboard.engine.feed_time import FeedTime
 from keelwatch.onboard.engine.inline_jobs import cycle_with_jobs
 from keelwatch.onboard.setup.setup import Setup
 
+LINES_AT_ONCE = 1000
+Item = TypeVar("Item")
 _Line = tuple[float, list[Reading], str]
 """The time of one line, its readings, and the name that its log has as a port."""
 
@@ -71,7 +74,24 @@ class Player:
         log = self._logs[index]
         is_name_shared = sum(other.name == log.name for other in self._logs) > 1
         port = f"{log.name}@{index + 1}" if is_name_shared else log.name
-        return ((time_s, readings, port) for time_s, readings in log)
+        return _in_batches(((time_s, readings, port) for time_s, readings in log), LINES_AT_ONCE)
+
+
+def _in_batches(items: Iterator[Item], size: int) -> Iterator[Item]:
+    """Yield the same items, but make many at a time. Those before an error are still yielded.
+
+    The code that makes them then stays in the processor's cache, which is quicker than taking turns with the cycle.
+    """
+    while True:
+        batch: list[Item] = []
+        try:
+            batch.extend(islice(items, size))
+        except InputError:
+            yield from batch
+            raise
+        yield from batch
+        if len(batch) < size:
+            return
 
 
 def states(setup: Setup, *logs: str | Path) -> Iterator[dict[str, Any]]:

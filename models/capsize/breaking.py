@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from keelwatch.models.numerics.interpolation import clip
+from keelwatch.models.numerics.jit import kernel
 from keelwatch.models.numerics.units import GRAVITY_M_S2, Floats
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.waves.spectrum import Sea
@@ -73,12 +73,21 @@ def _breaker_rates_1_s(length_m: float, sea: Sea) -> Floats:
     return np.asarray(high_waves_1_s * float(steep_chances.mean()) * sea.variance_m2.sum(axis=1) / m0)
 
 
+@kernel
+def _on_the_beam(rates_1_s: Floats, heading_rad: float) -> float:
+    """Return the sum of the rates from each direction, counting a direction at a sector's edge in part."""
+    total_1_s = 0.0
+    for direction in range(len(rates_1_s)):
+        off_bow_rad = direction * DIRECTION_STEP_RAD - heading_rad
+        off_beam_rad = abs(off_bow_rad % math.pi - math.pi / 2)
+        fraction_in_sector = (_BEAM_SECTOR_RAD - off_beam_rad) / DIRECTION_STEP_RAD + 0.5
+        total_1_s += min(max(fraction_in_sector, 0.0), 1.0) * rates_1_s[direction]
+    return total_1_s
+
+
 def breaking_probability(length_m: float, sea: Sea, heading_rad: float, exposure_s: float) -> float:
     """Return the probability of meeting a wave that is high enough and steep enough, from within 45° of either beam."""
-    off_bow_rad = np.arange(DIRECTIONS) * DIRECTION_STEP_RAD - heading_rad
-    off_beam_rad = np.abs(off_bow_rad % math.pi - math.pi / 2)
-    fraction_in_sector = clip((_BEAM_SECTOR_RAD - off_beam_rad) / DIRECTION_STEP_RAD + 0.5, 0, 1)
-    rate_1_s = float(fraction_in_sector @ _breaker_rates_1_s(length_m, sea))
+    rate_1_s = _on_the_beam(_breaker_rates_1_s(length_m, sea), float(heading_rad))
     return -math.expm1(-exposure_s * rate_1_s)
 
 

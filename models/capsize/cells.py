@@ -4,12 +4,12 @@ Cells lie on fixed nodes of heading, speed, wave height and period, so the figur
 """
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from keelwatch.models.capsize.ensemble import Cell
+from keelwatch.models.numerics.interpolation import interpolate_one
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.ship.ship import Ship
 from keelwatch.models.waves.spectrum import Sea, WaveSystem
@@ -125,18 +125,9 @@ def _shapes(sea: Sea) -> list[_Shape]:
     return shapes
 
 
-def _speed_place(ship: Ship, speed_m_s: float) -> float:
-    """Return a speed as a fractional index into those of her response surfaces."""
-    speeds_m_s: list[float] = ship.speeds_m_s.tolist()
-    above = bisect_right(speeds_m_s, speed_m_s)
-    if above in (0, len(speeds_m_s)):
-        return max(above - 1, 0)
-    below = above - 1
-    return 1 / (speeds_m_s[above] - speeds_m_s[below]) * (speed_m_s - speeds_m_s[below]) + below
-
-
 def _nodes_around(ship: Ship, now: Situation) -> list[_Node]:
-    speeds = _neighbours(_speed_place(ship, now.speed_m_s))[::-1]
+    table_m_s: list[float] = ship.speeds_m_s.tolist()
+    speeds = _neighbours(interpolate_one(now.speed_m_s, table_m_s, range(len(table_m_s))))[::-1]
     spread = now.heading_spread_rad / DIRECTION_STEP_RAD
     nodes = []
     for shape in _shapes(now.sea):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keelwatch.models.numerics.units import Floats, Singles
+from keelwatch.models.numerics.interpolation import interpolate_one
+from keelwatch.models.numerics.units import Singles
 
 Score = Callable[[Singles], Singles]
 """From standard normals as [dimension, run] to a score for each run. A run that scores 1 or more has failed."""
@@ -52,14 +53,14 @@ class Estimate:
     """The normals of the runs that failed, as [dimension, run]."""
 
     @cached_property
-    def _curve(self) -> tuple[Floats, Floats]:
-        scores, chances = np.array([*self.passing, (1.0, self.probability)]).T
-        return scores.copy(), np.log(chances)
+    def _curve(self) -> tuple[list[float], list[float]]:
+        """Return the scores up to that of failure, and the logarithm of the probability of passing each."""
+        points = [*self.passing, (1.0, self.probability)]
+        return [float(score) for score, _ in points], [math.log(chance) for _, chance in points]
 
     def chance_of(self, score: float) -> float:
         """Return the probability of passing a score, interpolated in its logarithm."""
-        scores, log_chances = self._curve
-        return max(math.exp(np.interp(score, scores, log_chances)), self.probability)
+        return max(math.exp(interpolate_one(score, *self._curve)), self.probability)
 
 
 class _Level(NamedTuple):

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from keelwatch.models.capsize.cell_probability import FLOOR, ROUNDING, CellSimulator, cell_seed
 from keelwatch.models.capsize.cells import Corner, Situation, corners, nearest_corner
 from keelwatch.models.capsize.ensemble import ERRORS, Cell
 from keelwatch.models.capsize.rare_events import Estimate
+from keelwatch.models.numerics.interpolation import interpolate_one
 from keelwatch.models.numerics.uncertainty import Uncertainty
 from keelwatch.models.waves.spreading import DIRECTION_STEP_RAD
 
@@ -143,7 +142,7 @@ def _simulating(simulator: CellSimulator) -> CellLookup:
 
 
 def _shortfall_factor(now: Situation) -> float:
-    return float(np.interp(math.cos(now.heading_rad - now.sea.from_rad), _SHORTFALL_COSINES, _SHORTFALL_FACTORS))
+    return interpolate_one(math.cos(now.heading_rad - now.sea.from_rad), _SHORTFALL_COSINES, _SHORTFALL_FACTORS)
 
 
 def _in_higher_sea(now: Situation) -> Situation:

@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from keelwatch.models.grounding.motion_cells import DIRECTION_BEND, DIRECTION_SLOPE, M0, PERIOD_SLOPE
 from keelwatch.models.grounding.passage import STOPPED_M_S, Passage
 from keelwatch.models.grounding.squat import BOW, STERN, Flags, Squat
-from keelwatch.models.numerics.jit import inlined_kernel, kernel
+from keelwatch.models.numerics.jit import inlined_kernel, kernel, shared_with_kernels
 from keelwatch.models.numerics.uncertainty import WIDENING
 from keelwatch.models.numerics.units import Floats
 
@@ -86,6 +85,19 @@ def _squat_std_m(
     return std_m
 
 
+@kernel
+def _sea_growth(sea_age_s: Floats, ageing_s: float) -> Floats:
+    """Return the factor by which the errors of the sea have grown with its age."""
+    return np.sqrt(1 + sea_age_s / ageing_s)
+
+
+@kernel
+def _is_outside(speeds_m_s: Floats, depth_m: Floats, covered_m_s: tuple[float, float], covered_depth_m: float) -> Flags:
+    """Return where her speed or the depth is outside the response surfaces."""
+    slowest_m_s, fastest_m_s = covered_m_s
+    return (speeds_m_s < slowest_m_s) | (speeds_m_s > fastest_m_s) | (depth_m < covered_depth_m)
+
+
 def error_sources(
     passage: Passage,
     speeds_m_s: Floats,
@@ -107,12 +119,14 @@ def error_sources(
         float(errors.speed_m_s),
     )
     ageing_s = errors.forecast_ageing_s if passage.sea.is_forecast else errors.measured_sea_ageing_s
-    sea_growth = np.sqrt(1 + sea_age_s / ageing_s)
     slowest_m_s, fastest_m_s = passage.covered_speeds_m_s
-    is_outside = (speeds_m_s < slowest_m_s) | (speeds_m_s > fastest_m_s) | (response_depth_m < passage.covered_depth_m)
+    covered_m_s = float(slowest_m_s), float(fastest_m_s)
+    is_outside = _is_outside(speeds_m_s, response_depth_m, covered_m_s, float(passage.covered_depth_m))
+    sea_growth = _sea_growth(sea_age_s, float(ageing_s))
     return ErrorSources(sizes, squat_std_m, tide_error_fraction, sea_growth, is_outside, motion)
 
 
+@shared_with_kernels
 def errors_at(sources: ErrorSources, case: int, node: int, point: int) -> tuple[FourErrors, FourErrors]:
     """Return the `LEVEL_ERRORS` in m, and the `MOTION_ERRORS` as lognormal errors of the motion."""
     sizes = sources.sizes
@@ -125,10 +139,6 @@ def errors_at(sources: ErrorSources, case: int, node: int, point: int) -> tuple[
     widening = WIDENING if sources.is_outside[case, node] else 1.0
     response = sizes.response_relative_std * widening
     return (tide_m, sizes.survey_m, sizes.draught_m, squat_m), (height, period, direction, response)
-
-
-# Kernels can call it, and for a single point it runs as plain Python, with nothing to compile in mid-cycle.
-register_jitable(forceinline=True)(errors_at)
 
 
 @inlined_kernel

@@ -4,12 +4,16 @@
 """
 
 import math
+from typing import TypeVar
 
 import numpy as np
-from scipy.special import erfcx, log_ndtr, ndtri
+from scipy.special import log_ndtr, ndtri
+from scipy.special.cython_special import erfcx
 
-from keelwatch.models.numerics.jit import kernel
+from keelwatch.models.numerics.jit import kernel, shared_with_kernels
 from keelwatch.models.numerics.units import Floats
+
+Figures = TypeVar("Figures", Floats, float)
 
 # The greatest maximum is found by bisection between none and this many standard deviations, to within 0.0002 of one.
 _HIGHEST_LEVEL = 12.0
@@ -21,12 +25,15 @@ def equal_part(probability: float, segments: int) -> float:
     return -math.expm1(math.log1p(-probability) / segments)
 
 
-def extreme_value_m(std_m: Floats, cycles: Floats, probability: float) -> Floats:
+@shared_with_kernels
+def extreme_value_m(std_m: Figures, cycles: Figures, probability: float) -> Figures:
     """Return the greatest motion, which is exceeded with this small probability (equations 11 and 17)."""
-    return np.asarray(std_m * np.sqrt(2 * np.log(np.maximum(cycles / probability, 1))))
+    extreme_m: Figures = std_m * np.sqrt(2 * np.log(np.maximum(cycles / probability, 1)))
+    return extreme_m
 
 
-def crossing_level_m(std_m: Floats, cycles: Floats, probability: float) -> Floats:
+@shared_with_kernels
+def crossing_level_m(std_m: Figures, cycles: Figures, probability: float) -> Figures:
     """Return the level that the motion crosses with this probability (equations 5 and 16)."""
     return extreme_value_m(std_m, cycles, -math.log1p(-probability))
 
@@ -61,14 +68,15 @@ def greatest_maximum_m(std_m: float, cycles: float, width: float, probability: f
     return std_m * level
 
 
-def mean_penetration_m(std_m: Floats, clearance_m: Floats) -> Floats:
+def mean_penetration_m(std_m: float, clearance_m: float) -> float:
     """Return how far a touch goes into the bed, on average: about m0 / clearance.
 
     Equation 6 gives the far smaller gap between the extreme value and the crossing level.
     """
-    level = np.maximum(clearance_m, 0) / np.maximum(std_m, 1e-9)
-    by_waves_m = std_m * math.sqrt(math.pi / 2) * erfcx(level / math.sqrt(2))
-    return np.asarray(by_waves_m - np.minimum(clearance_m, 0))
+    if clearance_m < 0:
+        return std_m * math.sqrt(math.pi / 2) - clearance_m
+    level = clearance_m / max(std_m, 1e-9)
+    return float(std_m * math.sqrt(math.pi / 2) * erfcx(level / math.sqrt(2)))
 
 
 def series_probability(probabilities: Floats, correlation: float) -> float:

@@ -27,7 +27,6 @@ from keelwatch.models.route.channel import Reach
 _DRAWS = np.linspace(-12, 12, 481)
 """The standard normal errors of the motion among which the likeliest way to touch is sought."""
 
-_SQUARED_DRAWS = _DRAWS**2
 _LEAST_LEVEL_STD_M = 0.01
 
 
@@ -75,7 +74,7 @@ class _Governing(NamedTuple):
     point: NDArray[np.intp]
     clearance_m: Floats
     motion_std_m: Floats
-    cycles: Floats
+    wave_allowance_m: Floats
     likely_motion_m: Floats
     is_known: Flags
     """Of the whole leg."""
@@ -104,8 +103,8 @@ def _governing(
     clearance_m: Floats,
     motion_std_m: Floats,
     cycles_in_leg: Floats,
-    spare_m: Floats,
     motion: Floats,
+    limit_per_segment: float,
 ) -> _Governing:
     """Return the governing place of each leg. The arrays are those of one case."""
     legs = len(leg_starts)
@@ -114,7 +113,7 @@ def _governing(
         point=np.empty(legs, dtype=np.intp),
         clearance_m=np.empty(legs),
         motion_std_m=np.empty(legs),
-        cycles=np.empty(legs),
+        wave_allowance_m=np.empty(legs),
         likely_motion_m=np.empty(legs),
         is_known=np.ones(legs, dtype=np.bool_),
         spare_m=np.full(legs, np.inf),
@@ -123,8 +122,9 @@ def _governing(
         end_node = leg_starts[leg + 1] if leg + 1 < legs else len(known)
         for node in range(leg_starts[leg], end_node):
             found.is_known[leg] &= known[node]
-            for point in range(spare_m.shape[1]):
-                found.spare_m[leg] = np.minimum(found.spare_m[leg], spare_m[node, point])
+            for point in range(clearance_m.shape[1]):
+                extreme_m = extreme_value_m(motion_std_m[node, point], cycles_in_leg[node, point], limit_per_segment)
+                found.spare_m[leg] = np.minimum(found.spare_m[leg], clearance_m[node, point] - extreme_m)
 
         node, point = _least_reliable(reliability_index, leg_starts[leg], end_node)
         m0 = np.float64(motion[node, M0, point])
@@ -134,9 +134,11 @@ def _governing(
         found.node[leg] = node
         found.point[leg] = point
         found.clearance_m[leg] = clearance_m[node, point]
-        found.motion_std_m[leg] = motion_std_m[node, point]
-        found.cycles[leg] = cycles_in_leg[node, point]
-        found.likely_motion_m[leg] = greatest_maximum_m(found.motion_std_m[leg], found.cycles[leg], width, 0.5)
+        std_m = motion_std_m[node, point]
+        cycles = cycles_in_leg[node, point]
+        found.motion_std_m[leg] = std_m
+        found.wave_allowance_m[leg] = crossing_level_m(std_m, cycles, limit_per_segment)
+        found.likely_motion_m[leg] = greatest_maximum_m(std_m, cycles, width, 0.5)
     return found
 
 
@@ -145,20 +147,16 @@ def segments(transit: Transit, case: int = 0) -> list[Segment]:
     passage = transit.passage
     track = passage.track
     exposure = transit.exposure_of(case)
-    cycles = transit.cycles_in_leg[case]
-    spare_m = exposure.clearance_m - extreme_value_m(exposure.motion_std_m, cycles, transit.limit_per_segment)
     governing = _governing(
         track.leg_starts,
         transit.known[case],
         transit.reliability_index[case],
         exposure.clearance_m,
         exposure.motion_std_m,
-        cycles,
-        spare_m,
+        transit.cycles_in_leg[case],
         transit.motion.figures[case],
+        transit.limit_per_segment,
     )
-    wave_allowance_m = crossing_level_m(governing.motion_std_m, governing.cycles, transit.limit_per_segment)
-    penetration_m = mean_penetration_m(governing.motion_std_m, governing.clearance_m)
     probabilities = leg_probabilities(exposure, track.leg_starts)
 
     found = []
@@ -169,6 +167,7 @@ def segments(transit: Transit, case: int = 0) -> list[Segment]:
         node = governing.node.item(index)
         point = governing.point.item(index)
         is_known = governing.is_known.item(index)
+        motion_std_m = governing.motion_std_m.item(index)
         segment = Segment(
             name=leg.name,
             keel_point=passage.ship.keel_points[point].name,
@@ -183,11 +182,11 @@ def segments(transit: Transit, case: int = 0) -> list[Segment]:
             static_ukc_m=transit.static_m.item(case, node, point),
             squat_m=transit.squat_m.item(case, node, point) if is_known else math.nan,
             heel_m=transit.heel_m.item(case, node, point),
-            motion_std_m=governing.motion_std_m.item(index),
+            motion_std_m=motion_std_m,
             likely_motion_m=governing.likely_motion_m.item(index),
-            wave_allowance_m=wave_allowance_m.item(index),
+            wave_allowance_m=governing.wave_allowance_m.item(index),
             spare_m=governing.spare_m.item(index),
-            penetration_m=penetration_m.item(index),
+            penetration_m=mean_penetration_m(motion_std_m, governing.clearance_m.item(index)),
             touch_probability=probabilities.item(index) if is_known else math.nan,
         )
         found.append(segment)
@@ -225,15 +224,30 @@ def broken_limit(transit: Transit, case: int, fraction: float = 1.0, chances: Ch
     return None if transit.known[case].all() else "unknown"
 
 
+@kernel
+def _design_point_motion_m(likely_m: float, relative_std: float, clearance_m: float, level_std_m: float) -> float:
+    """Return the motion that touches with the least errors, of motion and of level together."""
+    least_squares = math.inf
+    found_m = math.nan
+    for draw in _DRAWS:
+        if draw**2 < least_squares:
+            motion_m = likely_m * math.exp(relative_std * draw)
+            squares = draw**2 + ((clearance_m - motion_m) / level_std_m) ** 2
+            if squares < least_squares:
+                least_squares = squares
+                found_m = motion_m
+    return found_m
+
+
 def _likeliest_touching_motion_m(transit: Transit, at: tuple[int, int, int]) -> float:
     """Return the greatest motion at the design point: the likeliest pair of errors, of level and motion, to touch."""
     exposure = transit.exposure
     peak_factor = math.sqrt(2 * math.log(max(transit.cycles_in_leg.item(at), LEAST_CYCLES)))
     # The greatest wave of the transit is chance too: nearly lognormal, with Gumbel's spread.
     relative_std = math.hypot(exposure.motion_relative_std.item(at), math.pi / math.sqrt(6) / peak_factor**2)
-    motions_m = peak_factor * exposure.motion_std_m.item(at) * np.exp(relative_std * _DRAWS)
-    level_draws = (exposure.clearance_m.item(at) - motions_m) / max(exposure.level_std_m.item(at), _LEAST_LEVEL_STD_M)
-    return float(motions_m[(_SQUARED_DRAWS + level_draws**2).argmin()])
+    likely_m = peak_factor * exposure.motion_std_m.item(at)
+    level_std_m = max(exposure.level_std_m.item(at), _LEAST_LEVEL_STD_M)
+    return _design_point_motion_m(likely_m, relative_std, exposure.clearance_m.item(at), level_std_m)
 
 
 def error_shares(transit: Transit, case: int = 0) -> dict[str, float]:

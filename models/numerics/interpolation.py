@@ -1,5 +1,8 @@
 """Linear interpolation on the axes of a table."""
 
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,20 @@ def clip(values: Floats, least: Floats | float, most: Floats | float) -> Floats:
     """Return `np.clip(values, least, most)`, without the checks that cost it more than the work on a small array."""
     clipped: Floats = np.minimum(np.maximum(values, least), most)
     return clipped
+
+
+def interpolate_one(value: float, nodes: Sequence[float], figures: Sequence[float]) -> float:
+    """Return `np.interp` of one value, without the cost of making arrays."""
+    if math.isnan(value):
+        return math.nan
+    above = bisect_right(nodes, value)
+    if above == 0:
+        return figures[0]
+    if above == len(nodes):
+        return figures[-1]
+    below = above - 1
+    slope = (figures[above] - figures[below]) / (nodes[above] - nodes[below])
+    return slope * (value - nodes[below]) + figures[below]
 
 
 def bracket(nodes: Floats, values: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:

@@ -26,6 +26,8 @@ class _ThreadPolicy(threading.local):
 
 
 _policy = _ThreadPolicy()
+_SHARED: set[int] = set()
+"""The identities of the plain functions that kernels can call."""
 
 
 @contextmanager
@@ -55,7 +57,8 @@ def _source_hash(module_name: str) -> str:
     module = sys.modules[module_name]
     members = vars(module)
     constants = [(name, value) for name, value in members.items() if name.isupper() and type(value) in (int, float)]
-    kernel_modules = {value.py_func.__module__ for value in members.values() if numba.extending.is_jitted(value)}
+    callees = [value for value in members.values() if numba.extending.is_jitted(value) or id(value) in _SHARED]
+    kernel_modules = {callee.__module__ for callee in callees}
     called_hashes = [_source_hash(name) for name in sorted(kernel_modules - {module_name})]
     text = "".join([inspect.getsource(module), repr(constants), *called_hashes])
     return hashlib.blake2b(text.encode()).hexdigest()
@@ -115,6 +118,13 @@ def kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """Compile as `kernel` does, inlined into its callers, which spares counting references to its arrays."""
     return _make_kernel(function, forceinline=True)
+
+
+def shared_with_kernels(function: Function) -> Function:
+    """Leave a function as plain Python, and let kernels call it as well. It is inlined into them."""
+    numba.extending.register_jitable(forceinline=True)(function)
+    _SHARED.add(id(function))
+    return function
 
 
 def vector_kernel(function: Function) -> Function:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keelwatch.models.numerics.interpolation import clip
+from keelwatch.models.numerics.jit import kernel
 from keelwatch.models.numerics.units import NAUTICAL_MILE_M, WATER_DENSITY_KG_M3, Complexes, Floats
 from keelwatch.models.route.geodesy import LatLon, chart_scale, short_way, to_chart
 
@@ -78,6 +78,20 @@ class NearestPoints(NamedTuple):
     bearings_rad: Floats
 
 
+@kernel
+def _nearest_points(position: complex, scale: float, starts: Complexes, runs: Complexes) -> NearestPoints:
+    """Return the point of each leg that is nearest to a position. All are on the chart, which has this scale there."""
+    found = NearestPoints(np.empty(len(runs)), np.empty(len(runs)), np.empty(len(runs)))
+    for leg in range(len(runs)):
+        from_start = short_way(position - starts[leg])
+        along = (from_start / runs[leg]).real
+        to_nearest = min(max(along, 0.0), 1.0) * runs[leg] - from_start
+        found.along[leg] = along
+        found.distances_m[leg] = abs(to_nearest) / scale
+        found.bearings_rad[leg] = math.atan2(to_nearest.imag, to_nearest.real)
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Channel:
     """A row of waypoints. A leg takes the name and the depth of the one that it starts at."""
@@ -104,7 +118,7 @@ class Channel:
     @cached_property
     def _runs(self) -> Complexes:
         """Return each leg on the chart, from its start to its end."""
-        return short_way(np.diff(self._chart))
+        return np.array([short_way(offset) for offset in np.diff(self._chart).tolist()])
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
@@ -141,11 +155,8 @@ class Channel:
     @lru_cache(1)  # noqa: B019  the sounder's check asks again in the same cycle
     def nearest_points(self, latitude_rad: float, longitude_rad: float) -> NearestPoints:
         """Return how far along each leg a position is, and the distance and bearing from it to the leg."""
-        from_starts = short_way(to_chart(latitude_rad, longitude_rad) - self._chart[:-1])
-        along = (from_starts / self._runs).real
-        to_nearest = clip(along, 0.0, 1.0) * self._runs - from_starts
-        distances_m = np.abs(to_nearest) / chart_scale(latitude_rad)
-        return NearestPoints(along, distances_m, np.arctan2(to_nearest.imag, to_nearest.real))
+        position = to_chart(latitude_rad, longitude_rad)
+        return _nearest_points(position, chart_scale(latitude_rad), self._chart, self._runs)
 
 
 class Zone(StrEnum):
@@ -197,14 +208,14 @@ def _is_towards(course_rad: float | None, direction_rad: float) -> bool | None:
     return closing > 0
 
 
-def _present_leg(channel: Channel, distances_m: Floats, course_rad: float | None, previous: Place | None) -> int:
+def _present_leg(channel: Channel, distances_m: list[float], course_rad: float | None, previous: Place | None) -> int:
     """Return the leg that she is in, or else the nearest.
 
     Where the channel doubles back she may be inside two. The one that she was in, and is sailing along, is preferred.
     """
 
     def cost_m(leg: int) -> float:
-        total_m = float(distances_m[leg])
+        total_m = distances_m[leg]
         if previous is not None and previous.zone is Zone.IN and abs(leg - previous.leg) > 1:
             total_m += channel.half_width_m
         if course_rad is not None:
@@ -214,14 +225,14 @@ def _present_leg(channel: Channel, distances_m: Floats, course_rad: float | None
                 total_m += channel.half_width_m
         return total_m
 
-    inside: list[int] = (distances_m <= channel.half_width_m).nonzero()[0].tolist()
+    inside = [leg for leg, distance_m in enumerate(distances_m) if distance_m <= channel.half_width_m]
     if inside:
         return min(inside, key=cost_m)
-    return int(distances_m.argmin())
+    return distances_m.index(min(distances_m))
 
 
 def _is_backwards(
-    channel: Channel, leg: int, distances_m: Floats, course_rad: float | None, previous: Place | None
+    channel: Channel, leg: int, distances_m: list[float], course_rad: float | None, previous: Place | None
 ) -> bool:
     """Return whether she sails against the channel's own order. She keeps her direction unless it clearly changes."""
     near = [leg]
@@ -258,8 +269,9 @@ def locate(
     Without a course she keeps the direction that she had, or is taken to be bound into the channel.
     """
     nearest = channel.nearest_points(*position_rad)
-    leg = _present_leg(channel, nearest.distances_m, course_rad, previous)
-    distance_m = float(nearest.distances_m[leg])
+    distances_m: list[float] = nearest.distances_m.tolist()
+    leg = _present_leg(channel, distances_m, course_rad, previous)
+    distance_m = distances_m[leg]
     unbounded_along = float(nearest.along[leg])
     along = min(max(unbounded_along, 0.0), 1.0)
 
@@ -270,7 +282,7 @@ def locate(
         is_inbound = _is_towards(course_rad, nearest.bearings_rad[leg])
         return _off_an_end(leg, along, distance_m, is_inbound, previous)
 
-    backwards = _is_backwards(channel, leg, nearest.distances_m, course_rad, previous)
+    backwards = _is_backwards(channel, leg, distances_m, course_rad, previous)
     off_centre_m = math.sqrt(max(distance_m**2 - beyond_end_m**2, 0))
     if off_centre_m <= channel.half_width_m:
         return Place(Zone.IN, backwards, leg, along, off_centre_m, has_entered=True)

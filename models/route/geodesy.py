@@ -8,7 +8,8 @@ import math
 import numpy as np
 from pyproj import Geod, Proj
 
-from keelwatch.models.numerics.units import Complexes, Floats
+from keelwatch.models.numerics.jit import shared_with_kernels
+from keelwatch.models.numerics.units import Floats
 
 LatLon = tuple[float, float]
 """Latitude and longitude, in radians."""
@@ -49,10 +50,11 @@ def chart_scale(latitude_rad: float) -> float:
     return longitude_rad * _ELLIPSOID.a / _SHORT_STEP_M
 
 
-def short_way(offsets: Complexes) -> Complexes:
-    """Return offsets on the chart, taken across the 180th meridian where that is shorter."""
-    laps = np.rint(offsets.imag / _EQUATOR_M)
-    return np.asarray(offsets - laps * (1j * _EQUATOR_M))
+@shared_with_kernels
+def short_way(offset: complex) -> complex:
+    """Return an offset on the chart, taken across the 180th meridian where that is shorter."""
+    laps = round(offset.imag / _EQUATOR_M)
+    return offset - laps * (1j * _EQUATOR_M)
 
 
 def along_rhumb_line(start: LatLon, course_rad: float, distances_m: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Everything that the risk models need to know about one ship in one loading."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -106,7 +107,7 @@ class Ship:
     """The density of the water in which her draughts were read."""
     damaged_gz: GzCurve | None = None
 
-    @property
+    @cached_property
     def failure_rad(self) -> float:
         """Return the roll that counts as capsize: the lesser of the vanishing and downflooding angles."""
         return min(self.gz.vanishing_rad, self.downflooding_rad)
@@ -146,15 +147,21 @@ class Ship:
 
     def nearest_depth(self, depth_m: float) -> int:
         """Return the index of the response that is nearest to a water depth."""
-        distances = np.abs(self.depth_coordinates - depth_coordinate(np.array(depth_m)))
-        return int(distances.argmin())
+        return bisect_left(self._depths_between_m, depth_m)
+
+    @cached_property
+    def _depths_between_m(self) -> list[float]:
+        """Return the depths at which one response stops being the nearest, and the next begins."""
+        midway = (self.depth_coordinates[:-1] + self.depth_coordinates[1:]) / 2
+        depths_m: list[float] = (midway**-2).tolist()
+        return depths_m
 
     @property
     def speeds_m_s(self) -> Floats:
         """Return the speeds through the water at which her responses are tabulated."""
         return self.responses[0].speeds_m_s
 
-    @property
+    @cached_property
     def roll_period_s(self) -> float:
         """Return her natural period of roll in the deepest water that she has a response for."""
         return math.tau / self.responses[-1].roll_frequency_rad_s

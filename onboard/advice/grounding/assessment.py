@@ -70,7 +70,7 @@ def _is_alarming(breach: Breach) -> bool:
 
 
 def _missing_ahead(transit: Transit) -> tuple[MissingAhead, ...]:
-    if transit.known.all():
+    if all(transit.known[0].tolist()):
         return ()
     parts = {
         MissingAhead.DEPTH: transit.charted_depth_m,
@@ -88,7 +88,8 @@ def _missing_caveat(part: MissingAhead) -> Caveat:
 
 def _range_caveats(settings: GroundingSettings, transit: Transit, sea: Sea, fastest_m_s: float) -> list[Caveat]:
     """Return the ways in which the models are used outside their range."""
-    least_depth_m = float(np.fmin.reduce(transit.water_depth_m, axis=None))
+    known_depths_m = [depth_m for depth_m in transit.water_depth_m[0].tolist() if not math.isnan(depth_m)]
+    least_depth_m = min(known_depths_m, default=math.nan)
     outside = CoverageCheck(settings.ship, settings.coverage).notes(sea, least_depth_m, fastest_m_s)
     caveats = [Caveat(CaveatKind.NOTE, note) for note in outside]
     beyond = _beyond_model(transit)
@@ -101,7 +102,7 @@ def _beyond_model(transit: Transit) -> str | None:
     """Return why the squat or the times of passing cannot be trusted, if they cannot."""
     squat = transit.squat
     known = transit.known[0]
-    if (squat.critical_speed_ratio[0, known] > 1).any():
+    if any(spare < 0 for spare in transit.spare[CRITICAL][0].tolist()):
         froude = squat.froude[0, known].max()
         of_critical = squat.fraction_of_critical[0, known].max()
         return (
@@ -110,7 +111,7 @@ def _beyond_model(transit: Transit) -> str | None:
         )
     if HEADWAY in transit.spare and ((transit.spare[HEADWAY] < 0) & (transit.speeds_m_s > STOPPED_M_S)).any():
         return "She makes under 1 kn against the current, so the times of passing are not known"
-    if not transit.squat_in_range[0].all():
+    if not all(transit.squat_in_range[0].tolist()):
         node = np.argmin(transit.squat_in_range[0])
         leg = transit.passage.legs[transit.passage.track.leg[node]]
         return f"No squat formula covers {leg.name} at a depth/draught of {transit.depth_ratio[0, node]:.2f}"

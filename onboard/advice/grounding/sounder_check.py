@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, field
 from statistics import median
 
-import numpy as np
-
 from keelwatch.models.grounding.transit import Transit
+from keelwatch.models.numerics.interpolation import interpolate_one
 from keelwatch.models.route.channel import Channel, Place, Zone
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.setup.settings import GroundingSettings
@@ -47,7 +46,7 @@ class SounderCheck:
         del self.recent_lack_m[:-MOST_SOUNDINGS]
         if len(self.recent_lack_m) >= LEAST_SOUNDINGS:
             # Her wave motion still moves the median, by about half its own standard deviation.
-            noise_m = math.hypot(SOUNDER_NOISE_M, float(transit.exposure.motion_std_m[0, 0].min()))
+            noise_m = math.hypot(SOUNDER_NOISE_M, min(transit.exposure.motion_std_m[0, 0].tolist()))
             self._note_lack(max(median(self.recent_lack_m) - noise_m, 0), place.leg)
         return predicted_m
 
@@ -63,8 +62,10 @@ class SounderCheck:
 def _predicted_clearance_m(settings: GroundingSettings, picture: Picture, transit: Transit) -> float:
     """Return the clearance that the chart and the tide give here, before any shortfall is taken off."""
     transducer = settings.transducer
-    static_m = transit.static_m[0, 0].min() + transit.passage.observed.shortfall_m
-    squat_m = transit.squat.mean_m[0, 0] @ settings.ship.particulars.from_ends(np.array(transducer.forward_m))
+    static_m = min(transit.static_m[0, 0].tolist()) + transit.passage.observed.shortfall_m
+    half_length_m = settings.ship.particulars.length_m / 2
+    bow_m, stern_m = transit.squat.mean_m[0, 0].tolist()
+    squat_m = interpolate_one(transducer.forward_m, (-half_length_m, half_length_m), (stern_m, bow_m))
     raised_by_list_m = transducer.port_m * math.sin(picture.attitude.last_list_rad)
     return float(static_m - squat_m + raised_by_list_m)
 

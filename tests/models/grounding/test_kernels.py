@@ -53,6 +53,7 @@ def assess_an_unusual_passage():
 def compiled_after_an_ordinary_transit():
     ordinary = transit([bar()])
     segments(ordinary)
+    error_shares(ordinary)
     ordinary.risk_ratios()
     before = signatures()
     assess_an_unusual_passage()
