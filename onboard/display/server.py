@@ -79,7 +79,7 @@ class DisplayServer(threading.Thread):
         application.router.add_get("/api/facts", self._facts)
         application.router.add_post("/api/command", self._command)
         application.router.add_post(f"/api/{{question:{'|'.join(Question)}}}", self._question)
-        application.router.add_get("/{name:[^/]*}", self._file)
+        application.router.add_get("/{file:[^/]*}", self._file)
         return application
 
     def _listen(self, table: DisplayTable) -> str:
@@ -128,7 +128,7 @@ class DisplayServer(threading.Thread):
         return response
 
     async def _file(self, request: web.Request) -> web.Response:
-        name = request.match_info["name"] or "index.html"
+        name = request.match_info["file"] or "index.html"
         if name not in self._page_files:
             return refusal(404, "there is no such page")
         content_type = _CONTENT_TYPES[Path(name).suffix]

@@ -99,3 +99,9 @@ def test_tide_rows_are_sorted_and_their_zones_applied(tmp_path):
 def test_a_bad_tide_file_is_refused_with_its_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_tide(file(tmp_path, content), TideDefaults())
+
+
+def test_standard_time_that_is_utc_is_not_taken_for_summer_time():
+    original = shared("data/tides-noaa/9414290_water_level.txt")
+    observed = read_tide(original, TideDefaults(ZoneInfo("Europe/London"), datum="MLLW", file_zero_m=0))
+    assert observed.times_s[0] == parse_time("2019-10-01T00:00Z", None)
