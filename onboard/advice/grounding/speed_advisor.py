@@ -1,6 +1,7 @@
 """The speeds to take under way: when to ask for each job, and what may be said while it is pending."""
 
 from dataclasses import dataclass, field, replace
+from typing import assert_never
 
 from keelwatch.models.grounding.passage import Passage
 from keelwatch.models.grounding.transit import Chances
@@ -86,6 +87,8 @@ class SpeedAdvisor:
             case WaitAnswer():
                 self.wait_searched = self.requests.pop(SpeedWork.WAIT).basis
                 self.opens_s = answer.opens_s
+            case _:
+                assert_never(answer)
 
     def after_change_of_setup(self) -> "SpeedAdvisor":
         """Return an advisor that keeps only the bad news."""
