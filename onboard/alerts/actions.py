@@ -27,20 +27,19 @@ def grounding_action(speeds: SpeedAdvice) -> Action:
 def capsize_action(refuge: Refuge | None, limit: float, keeps_to_channel: bool, is_waiting: bool) -> Action:
     """Return what to do about a risk of capsize. A heading to avoid is never named without the heading to take."""
     if refuge is None:
+        meanwhile = "Stand by" if is_waiting else "Take care"
         if not keeps_to_channel:
-            return Action("No safer heading found yet", ("Take care",))
+            return Action("No safer heading found yet", (meanwhile,))
         if is_waiting:
-            return Action("No safer speed found yet", ("Take care",))
+            return Action("No safer speed found yet", (meanwhile,))
         return Action("No safer speed found for this channel", ("No safer speed",))
 
     speed = words.knots(refuge.speed_m_s)
     bearing = words.bearing(refuge.heading_rad)
     where = speed if keeps_to_channel else f"{bearing} at {speed}"
-    # A degree sign takes three letters in a sentence.
-    briefly = speed if keeps_to_channel else f"{bearing.removesuffix('°')} at {speed}"
     if refuge.probability <= limit:
         text = f"Take {where}"
-        short_forms: tuple[str, ...] = (f"Take {briefly}", briefly)
+        short_forms = () if keeps_to_channel else _brief_orders(bearing, speed)
     else:
         text = f"Seek shelter. The least risk found is on {where}"
         short_forms = (f"Seek shelter. Take {where}", "Seek shelter")
@@ -48,3 +47,12 @@ def capsize_action(refuge: Refuge | None, limit: float, keeps_to_channel: bool, 
         return Action(text, short_forms)
     caution = f"The turn passes through worse at {words.bearing(refuge.worse_heading_rad)}: make it in a lull"
     return Action(f"{text}. {caution}", (f"{text}. Turn in a lull", text, *short_forms))
+
+
+def _brief_orders(bearing: str, speed: str) -> tuple[str, ...]:
+    """Return short ways to order a heading and a speed.
+
+    Each keeps a verb, since "CAPSIZE RISK: 270 at 8 kn" would read as the heading to avoid.
+    """
+    degrees = bearing.removesuffix("°")  # the sign takes three letters in a sentence
+    return f"Take {degrees} at {speed}", f"Take {degrees}/{speed}", f"Go {degrees}/{speed}"

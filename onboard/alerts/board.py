@@ -47,22 +47,29 @@ class AlertTrack:
     """When a silence ends, or a warning sounds again."""
     inputs: list[Input] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
-    """The inputs and sources that its cause was last seen with."""
+    """The inputs that its cause has been seen with since it was raised, and the sources that it was last about."""
+    seems_gone_since_s: float | None = None
+    """Since when it has stood only because one of those is lost."""
     told: tuple[AlertState, Priority, int] | None = None
 
     def judged(self, condition: Condition, available: Available) -> Presence:
         """Return a condition's presence, but unknown if it is absent only since something has been lost."""
         if condition.presence is Presence.NOT_APPLICABLE:
             return Presence.ABSENT
-        if condition.presence is Presence.ABSENT and self.has_cause:
-            has_inputs = all(needed in available.inputs for needed in self.inputs)
-            if not (has_inputs and all(map(available.is_reporting, self.sources))):
-                return Presence.UNKNOWN
+        if condition.presence is Presence.ABSENT and self.has_cause and self.has_lost_an_input(available):
+            return Presence.UNKNOWN
         return condition.presence
+
+    def has_lost_an_input(self, available: Available) -> bool:
+        """Tell whether an input or a source is lost that its cause was seen with."""
+        has_inputs = all(needed in available.inputs for needed in self.inputs)
+        return not (has_inputs and all(map(available.is_reporting, self.sources)))
 
     def describe(self, entry: CatalogueEntry, condition: Condition, available: Available) -> None:
         """Take the words of a cause that is present or still standing, and note what it was seen with."""
-        self.inputs = [needed for needed in entry.inputs if needed in available.inputs]
+        # A lost input stays on the list, since a figure may take some seconds or minutes to follow its fallback.
+        earlier = self.inputs if self.has_cause else []
+        self.inputs = [needed for needed in entry.inputs if needed in available.inputs or needed in earlier]
         self.sources = list(condition.sources)
         if condition.words is None:
             return
@@ -93,6 +100,22 @@ class AlertTrack:
             if now_s - self.changing_since_s >= (clearing_s if self.has_cause else raising_s):
                 self.has_cause = not self.has_cause
                 self.changing_since_s = None
+
+    def follow_return(self, entry: CatalogueEntry, found: Presence, now_s: float) -> None:
+        """Sound again if a cause comes back that would have ended but for a lost input. `found` is what its rule says.
+
+        Otherwise an alert that was acknowledged long ago would keep a new danger silent.
+        """
+        since_s = self.seems_gone_since_s
+        if not self.has_cause:
+            self.seems_gone_since_s = None
+        elif found is Presence.ABSENT and self.is_last_known and since_s is None:
+            self.seems_gone_since_s = now_s
+        elif found is Presence.PRESENT and since_s is not None:
+            self.seems_gone_since_s = None
+            _, clearing_s = entry.delays_s
+            if self.state is AlertState.ACKNOWLEDGED and now_s - since_s > clearing_s:
+                self._raise(entry, now_s)
 
     def follow_state(self, entry: CatalogueEntry, now_s: float) -> None:
         """Move to the state that the cause and the time call for."""
@@ -175,6 +198,7 @@ class AlertBoard:
             if presence is Presence.PRESENT or still_stands:
                 track.describe(entry, condition, available)
             track.follow_cause(entry, presence, now_s)
+            track.follow_return(entry, condition.presence, now_s)
             self._hide(track, entry, presence)
             track.follow_state(entry, now_s)
             if track.note_change(entry, utc_s):
@@ -196,8 +220,9 @@ class AlertBoard:
                 track.due_s = now_s + SILENCE_S
 
     def forget_sources(self) -> None:
-        """Let alerts about particular sources end without them, since a new configuration may have removed them."""
+        """Let alerts end without the inputs and sources that are lost, since a new configuration may have none."""
         for track in self.tracks.values():
+            track.inputs = []
             track.sources = []
 
     def after_restart(self) -> "AlertBoard":

@@ -72,10 +72,12 @@ class Input(StrEnum):
     SPEED_OVER_GROUND = auto()
     LOG = auto()
     COMPASS = auto()
+    TURN_RATE = auto()
     SOUNDER = auto()
     ROLL = auto()
     ANEMOMETER = auto()
     GAUGE = auto()
+    TIDE = auto()
     TRANSIT = auto()
     """All that is needed to look at the legs ahead: her place in the channel, and the speed, sea and tide now."""
     GROUNDING_RISK = auto()
