@@ -112,9 +112,17 @@ def test_every_alert_has_a_scenario():
 @pytest.mark.parametrize("name", BY_NAME)
 def test_losing_inputs_never_ends_an_alert(raised, name):
     draw = random.Random(name)
-    instruments = [COMPASSES, *([feed] for feed in Feed if feed is not Feed.SECOND_COMPASS)]
-    stories = [[(feeds, draw.choice(list(Loss)), ())] for feeds in instruments]
-    stories += [drawn_story(draw) for _ in range(DRAWN_STORIES)]
+    stories = [drawn_story(draw) for _ in range(DRAWN_STORIES)]
+    assert [story for story in stories if not outlasts(raised(name), BY_NAME[name].alert_id, story)] == []
+
+
+@pytest.mark.long
+@pytest.mark.safety
+@pytest.mark.parametrize("name", BY_NAME)
+def test_no_one_loss_by_itself_ends_an_alert(raised, name):
+    draw = random.Random(name)
+    losses = [COMPASSES, *([feed] for feed in Feed)]
+    stories = [[(feeds, draw.choice(list(Loss)), ())] for feeds in losses]
     assert [story for story in stories if not outlasts(raised(name), BY_NAME[name].alert_id, story)] == []
 
 
