@@ -33,12 +33,22 @@ class _WayOut:
     lacks_safe_speeds: bool = False
 
 
+@dataclass(frozen=True)
+class Steering:
+    """Her heading and speed in one cycle."""
+
+    steady_s: float
+    heading_rad: float
+    speed_m_s: float
+
+
 @dataclass
 class CapsizeAdvisor:
     roll: RollCheck = field(default_factory=RollCheck)
     cells: CellStore = field(default_factory=CellStore)
     measures: MeasureStore = field(default_factory=MeasureStore)
     held: HeldFigure | None = None
+    last_steering: Steering | None = None
 
     def advise(
         self,
@@ -99,6 +109,9 @@ class CapsizeAdvisor:
         if cells.miss_count:
             waiting_for.append(CapsizeWork.PROBABILITY)
         figure = self._figure_to_show(own, situation, picture.steady_s)
+        if own is None:
+            figure = self._with_last_steering(figure, settings, situation, picture.steady_s)
+        self.last_steering = Steering(picture.steady_s, situation.heading_rad, situation.speed_m_s)
         measures, is_waiting = self.measures.latest(settings, assessment.now, picture.steady_s, jobs)
         if is_waiting:
             waiting_for.append(CapsizeWork.MEASURES)
@@ -137,6 +150,23 @@ class CapsizeAdvisor:
         if held is None:
             return None
         return worse(own, held.figure) if own else held.figure
+
+    def _with_last_steering(
+        self, held: CapsizeFigure | None, settings: CapsizeSettings, now: Situation, steady_s: float
+    ) -> CapsizeFigure | None:
+        """Return the worse of the held figure and that for the last cycle's heading and speed, if either may be shown.
+
+        In a turn she can leave each cell before its answer comes, and would otherwise have no figure until it ends.
+        """
+        last = self.last_steering
+        if last is None:
+            return held
+        before = replace(now, heading_rad=last.heading_rad, speed_m_s=last.speed_m_s)
+        model = CapsizeRisk(cell_simulator(settings, accepts_bounds=True), self.cells.ready_estimate)
+        figure = CapsizeAssessment(settings, model, before).figure()
+        if figure is None or not HeldFigure.of(figure, before, last.steady_s).stands_for(now, steady_s):
+            return held
+        return worse(figure, held) if held else figure
 
 
 def _way_out(assessment: CapsizeAssessment, figure: CapsizeFigure, in_channel: GroundingAdvice | None) -> _WayOut:

@@ -26,6 +26,11 @@ class CellStore:
             self.answers[key] = answer
         return answer
 
+    def ready_estimate(self, cell: Cell, _is_essential: bool) -> Estimate | None:
+        """Return a cell's estimate if there is one. This is a `CellLookup` that asks for nothing."""
+        answer = self.get(_key(cell))
+        return answer.estimate if answer else None
+
     def add(self, key: str, answer: CellAnswer) -> None:
         """Keep an answer, and make room for it."""
         self.answers[key] = answer

@@ -1,6 +1,7 @@
 """While a job is pending, the advice is no more hopeful than what is known, and says that it is waiting."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -9,6 +10,7 @@ from keelwatch.onboard.advice.grounding import jobs
 from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.inline_jobs import run_jobs
 from tests.support.bridge import HEADING, LOG, Bridge, waves
+from tests.support.common import nmea
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 ROWS = [f"Leg {leg},{54 + leg / 500},{8 + leg % 2 / 50_000},{7.6 if leg == 70 else 14}" for leg in range(91)]
@@ -76,6 +78,18 @@ def test_an_ok_for_capsize_is_not_carried_into_a_much_higher_sea(tmp_path):
     assert capsize["status"] == "unknown"
     assert capsize["reason"] == "waiting for the simulation"
     assert "probability" in capsize["waiting_for"]
+
+
+def test_in_a_fast_turn_the_capsize_risk_is_at_most_a_second_behind(tmp_path):
+    headings_deg = range(0, 130, 10)  # a new cell in every second
+    turning = Bridge(tmp_path, channel=None)
+    steady = Bridge(tmp_path, channel=None)
+    turning.run(4, LOG, HEADING, waves(6.0))
+    for last_deg, heading_deg in pairwise(headings_deg):
+        shown = turning.run(1, LOG, nmea(f"HEHDT,{heading_deg},T"), waves(6.0), course_deg=heading_deg)["capsize"]
+        settled = steady.run(4, LOG, nmea(f"HEHDT,{last_deg},T"), waves(6.0), course_deg=last_deg)["capsize"]
+        assert "probability" in shown["waiting_for"]
+        assert shown["probability"] >= settled["probability"] / 3  # it may rest on the nearest cells alone
 
 
 def test_the_answer_for_a_sea_that_has_since_risen_is_dropped(tmp_path):
