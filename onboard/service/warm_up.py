@@ -7,6 +7,7 @@ import numpy as np
 
 from keelwatch.models.capsize.cell_probability import screened
 from keelwatch.models.capsize.cells import Situation, nearest_corner
+from keelwatch.models.grounding.segments import error_shares, segments
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.water.tide import FixedTide
 from keelwatch.models.waves.outlook import HeldSea
@@ -29,6 +30,9 @@ def warm_up(setup: Setup) -> None:
         passage = passage_of(setup.grounding_settings, channel.legs, FixedTide(0.0), HeldSea(sea), 0.0, [sea])
         transit = Transit(passage, passage.speeds_m_s(np.ones((1, len(channel.legs)))))
         assess_transit(setup.grounding_settings, transit, sea)
+        # The assessment stops short of these if the made-up transit is unknown.
+        segments(transit)
+        error_shares(transit)
         transit.risk_ratios()
         transit.rough_log_risk_ratios()
     situation = Situation(sea, 0.0, 0.0, setup.errors)

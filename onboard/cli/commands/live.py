@@ -56,6 +56,7 @@ def run(
     with closing(Daemon(config_path, config, on_feed_time=clock is Clock.FEED)) as daemon:
         if hasattr(signal, "SIGHUP"):
             signal.signal(signal.SIGHUP, lambda *_: daemon.reload.set())
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # numba can swallow a KeyboardInterrupt while it loads a kernel
         setup = load_for_daemon(config_path)
         # Only now, so that these signals still end a long panel solve at once.
         for signal_number in (signal.SIGINT, signal.SIGTERM):
