@@ -150,7 +150,7 @@ def _verdict(ukc: Message) -> str:
     if ukc["status"] == "alarm" and ukc["binding"]:
         sentences.append(f"Breaks the {words.LIMITS[ukc['binding']]}.")
     if ukc["wait_s"]:
-        sentences.append(f"Wait {words.duration(ukc['wait_s'])}.")
+        sentences.append(f"Wait {words.wait(ukc['wait_s'])}.")
     tightest = max(ukc["segments"], key=_danger)
     sentences.append(
         f"Tightest at {tightest['name']}: {figure_text(_under_keel_m(tightest))} m under the keel, "

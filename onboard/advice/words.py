@@ -54,6 +54,16 @@ def duration(seconds: float) -> str:
     return f"{seconds / 86400:.0f} days"
 
 
+def wait(seconds: float) -> str:
+    """Return a time to wait, rounded up so that she never leaves before it is safe."""
+    hours, minutes = divmod(math.ceil(seconds / 60), 60)
+    if hours >= 10:  # an ALR sentence has no room for the minutes
+        return f"{math.ceil(seconds / 3600)} h"
+    if hours == 0:
+        return f"{minutes} min"
+    return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+
+
 def knots(speed_m_s: float) -> str:
     """Return a speed to a tenth of a knot."""
     return f"{round(speed_m_s / _KNOT_M_S, 1):g} kn"

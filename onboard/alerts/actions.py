@@ -13,7 +13,7 @@ def grounding_action(speeds: SpeedAdvice) -> Action:
     if speeds.advised_m_s is None:
         if not speeds.wait_s:
             return Action("No speed is safe: do not go on", ("Do not go on",))
-        wait = words.duration(speeds.wait_s)
+        wait = words.wait(speeds.wait_s)
         return Action(f"No speed is safe for {wait}: wait", (f"Wait {wait}",))
 
     take = f"Take {words.knots(speeds.advised_m_s)}"

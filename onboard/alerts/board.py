@@ -219,7 +219,7 @@ class AlertBoard:
                 track.state = AlertState.SILENCED
                 track.due_s = now_s + SILENCE_S
 
-    def forget_sources(self) -> None:
+    def forget_lost_inputs(self) -> None:
         """Let alerts end without the inputs and sources that are lost, since a new configuration may have none."""
         for track in self.tracks.values():
             track.inputs = []

@@ -1,6 +1,6 @@
 // The first look: am I safe, where is the tight spot, and what speed do I take?
 
-import { $, STATUS, bands, bearing, clearance, duration, knots, odds, setText, tightest, underKeel } from "./words.js";
+import { $, STATUS, bands, bearing, clearance, duration, knots, odds, setText, tightest, underKeel, wait } from "./words.js";
 
 function tile(id, big, lines = [], style = "") {
   const [figure, below] = $(id).querySelectorAll("p");
@@ -22,7 +22,7 @@ function showSpeed(ukc, capsize, nowKn) {
     return tile("#speed", own == null ? "…" : knots(own), [now, "Working out safe speeds"], own == null ? "unknown" : "");
   }
   if (ukc.advised_speed_kn == null) {
-    return tile("#speed", "NONE", ["No speed is safe", ukc.wait_s ? `Wait ${duration(ukc.wait_s)}` : "Do not go on"], "alarm");
+    return tile("#speed", "NONE", ["No speed is safe", ukc.wait_s ? `Wait ${wait(ukc.wait_s)}` : "Do not go on"], "alarm");
   }
   const safer = capsize.safer && `${knots(capsize.safer.speed_kn)} against capsize`;
   const slowing = ukc.slowing && ukc.status === "ok" && `${knots(ukc.slowing.speed_kn)} ${soon(ukc.slowing.in_s)}`;

@@ -31,6 +31,16 @@ export function duration(seconds) {
   return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
 }
 
+// A wait is rounded up, so that she never leaves before it is safe.
+export function wait(seconds) {
+  const total = Math.ceil(seconds / 60);
+  const hours = Math.floor(total / 60);
+  const minutes = total % 60;
+  if (hours >= 10) return `${Math.ceil(seconds / 3600)} h`;
+  if (hours === 0) return `${minutes} min`;
+  return minutes ? `${hours} h ${minutes} min` : `${hours} h`;
+}
+
 export const figure = (value, places, unit) => (value == null ? "—" : `${value.toFixed(places)}${unit}`.replace("-", "−"));
 // Clearances are rounded down, so that none is shown greater than it is.
 export const clearance = (value) => figure(value == null ? null : Math.floor(10 * value + 1e-6) / 10, 1, " m");

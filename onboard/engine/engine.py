@@ -177,7 +177,7 @@ class Engine:
             state.fusion.manual_inputs.drop_superseded(setup.fusion_settings)
             state.refused_files.clear()
             state.has_lost_entries = False
-        state.alerter.board.forget_sources()
+        state.alerter.board.forget_lost_inputs()
         self._reconfigure(setup)
         self.links = link_decoders(setup.config)
 

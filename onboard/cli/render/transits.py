@@ -62,7 +62,7 @@ def _explanation_lines(ukc: Message) -> list[str]:
     """Return how long to wait, which limit binds and which errors matter, as far as each applies."""
     lines = []
     if ukc["wait_s"] is not None:
-        lines.append(f"Wait {words.duration(ukc['wait_s'])} for a safe departure")
+        lines.append(f"Wait {words.wait(ukc['wait_s'])} for a safe departure")
     penetration = ukc["limits"].get("penetration_probability")
     if penetration:
         lines.append(f"Going too deep into the soft bed: {words.odds(penetration['value'])}")

@@ -58,7 +58,7 @@ def test_when_no_speed_is_safe_it_says_how_long_to_wait(tmp_path):
     (tmp_path / "tide.csv").write_text("\n".join(["time,level_m", *rows]))
     bridge = Bridge(tmp_path, tide={"level_m": None, "file": "tide.csv"})
     wait_s = bridge.run(5, LOG)["ukc"]["wait_s"]
-    assert "No speed is safe for 3 h: wait" in bridge.alerts["grounding_risk"]
+    assert "No speed is safe for 2 h 50 min: wait" in bridge.alerts["grounding_risk"]
     bridge.second += int(wait_s) - 1200
     assert bridge.run(2, LOG)["ukc"]["advised_speed_kn"] is None
     bridge.second += 1200

@@ -118,7 +118,8 @@ def test_a_speed_that_clears_the_bottom_arrives_whole(alert_id, has_steady_speed
 def test_a_wait_arrives_with_its_length(alert_id, wait_s, counters):
     for order in orders_sent(alert_with(alert_id, grounding_action(SpeedAdvice(wait_s=wait_s))), counters):
         assert "wait" in order.lower()
-        assert FIGURE.findall(order) == [words.duration(wait_s)]
+        told_s = sum(int(count) * {"h": 3600, "min": 60}[unit] for count, unit in re.findall(r"(\d+) (h|min)", order))
+        assert wait_s <= told_s < wait_s + 3600
 
 
 @pytest.mark.parametrize("alert_id", ABOUT_GROUNDING)

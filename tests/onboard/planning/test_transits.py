@@ -44,7 +44,7 @@ def test_a_ship_loaded_to_the_greatest_draught_just_passes(tmp_path):
 
 def test_plan_at_low_water_says_how_long_to_wait_and_windows_prints_its_periods(tmp_path):
     path = tidal(tmp_path)
-    assert "Wait 2 h for a safe departure" in command("plan", path, "--depart", "2024-06-01T16:00Z").stdout
+    assert "Wait 2 h 20 min for a safe departure" in command("plan", path, "--depart", "2024-06-01T16:00Z").stdout
     printed = command("windows", path, "--from", START, "--hours", 12, "--steps").stdout
     assert all(words in printed for words in ("open", "closed", "breaks the touch probability", "Greatest draught"))
 
