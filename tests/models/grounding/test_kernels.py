@@ -4,7 +4,6 @@ import subprocess
 import sys
 from dataclasses import replace
 
-import numba
 import numpy as np
 
 from keelwatch.models.grounding.passage import Least, Limits, Observed, approach
@@ -15,13 +14,8 @@ from keelwatch.models.water.tide import FixedCurrent, GaugedTide
 from keelwatch.models.waves.outlook import SeaRecord
 from tests.references import brute_force
 from tests.support.common import ROOT
+from tests.support.kernels import signatures
 from tests.support.transits import CALM, ERRORS, FALLING, SWELL, bar, transit
-
-
-def signatures():
-    modules = [module for name, module in sys.modules.items() if name.startswith("keelwatch.")]
-    kernels = {value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)}
-    return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
 
 
 def assess_an_unusual_passage():

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from keelwatch.onboard.service.warm_up import warm_up
-from tests.models.grounding.test_kernels import signatures
 from tests.support.bridge import HEADING, LOG, Bridge, waves
 from tests.support.common import ROOT
+from tests.support.kernels import signatures
 
 FIRST_DEPTH_UNKNOWN = "name,lat,lon,depth_m\nOuter,54,8,\nBar,54.01,8,7.5\nInner,54.02,8,12\nQuay,54.03,8,\n"
 
