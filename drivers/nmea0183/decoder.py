@@ -202,6 +202,8 @@ class SentenceDecoder:
             raise RefusedError(CUT_SHORT)
         fields = Fields(values, form.layout, self.state)
         said = form.decode(fields)
+        if form.completes:  # a maker's own sentence has no talker, so its source is its name
+            source = kind = form.completes
         return [Reading(quantity, value, source, kind, fields.measured_at) for quantity, value in said]
 
     def _remember(self, line: bytes, address: _Address, readings: list[Reading]) -> None:

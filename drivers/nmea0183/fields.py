@@ -154,3 +154,5 @@ class SentenceFormat:
     layout: Layout
     uses_state: bool = False
     """Must be set if `decode` reads or changes `Fields.state`. If not, a repeated line is not decoded again."""
+    completes: str | None = None
+    """The sentence whose reading this one improves on. Its readings count as that one's, and not as a second source."""

@@ -220,9 +220,11 @@ def _tspma(fields: Fields) -> Values:
 DECODERS = {
     "PNORW": SentenceFormat(_pnorw, least_fields=15, layout=_PNORW_LAYOUT),
     "PNORE": SentenceFormat(_pnore, least_fields=9, layout=_PNORE_LAYOUT, uses_state=True),
-    "PNORF": SentenceFormat(_pnorf, least_fields=10, layout=_PNORF_LAYOUT, uses_state=True),
+    "PNORF": SentenceFormat(_pnorf, least_fields=10, layout=_PNORF_LAYOUT, uses_state=True, completes="PNORE"),
     "TSPWA": SentenceFormat(_tspwa, least_fields=20, layout=_TSPWA_LAYOUT),
     "TSPNA": SentenceFormat(_tspna, least_fields=12, layout=_TRIAXYS_SPECTRUM_LAYOUT, uses_state=True),
-    "TSPMA": SentenceFormat(_tspma, least_fields=11, layout=_TRIAXYS_SPECTRUM_LAYOUT, uses_state=True),
+    "TSPMA": SentenceFormat(
+        _tspma, least_fields=11, layout=_TRIAXYS_SPECTRUM_LAYOUT, uses_state=True, completes="TSPNA"
+    ),
     "PWAM": SentenceFormat(_pwam, least_fields=13, layout=_PWAM_LAYOUT),
 }

@@ -3,6 +3,7 @@
 import pytest
 from pyais import encode_dict
 
+from keelwatch.drivers.readings import Quantity
 from tests.support.bridge import DEPTH, HEADING, LOG, Bridge, waves
 from tests.support.common import nmea, shared
 
@@ -134,7 +135,10 @@ def test_a_sensors_spectrum_gives_the_shape_of_the_sea(tmp_path):
     lines = [line for line in shared("data/waves-nmea/nortek_awac.nmea").read_text().split() if ",000101," in line]
     assert Bridge(tmp_path, channel=None).run(1, lines[0])["inputs"]["tp_s"]["value"] == 12.7
     inputs = Bridge(tmp_path, channel=None).run(1, *lines)["inputs"]
-    assert [inputs[name]["value"] for name in ("hs_m", "tp_s", "waves_from_deg")] == [2.3, 12.5, 156.7]  # wavespectra's
+    assert inputs["hs_m"]["value"] == 2.3  # as wavespectra has it, and the period too
+    assert inputs["tp_s"]["value"] == 12.5
+    # atan2(b1, a1) in the peak's band, at 0.08 Hz. The sensor's own summary has 156.74.
+    assert inputs["waves_from_deg"]["value"] == 156.6
 
 
 def test_a_leg_without_a_depth_is_unknown_until_she_has_passed_it(tmp_path):
@@ -142,3 +146,21 @@ def test_a_leg_without_a_depth_is_unknown_until_she_has_passed_it(tmp_path):
     assert bridge.run(2, DEPTH)["ukc"]["status"] == "unknown"
     assert list(bridge.alerts) == ["depth_unknown"]
     assert bridge.run(45, DEPTH, north_m=1150)["ukc"]["status"] == "ok"
+
+
+NORTEK_BURST = [
+    "PNORE,031425,083000,3,0.05,0.05,4,0.20,2.50,1.10,0.30",
+    *(f"PNORF,{name},031425,083000,3,0.05,0.05,4,-0.20,-0.30,-0.28,-0.15" for name in ("A1", "B1", "A2", "B2")),
+]
+TRIAXYS_BURST = [
+    "TSPNA,20250314,083000,101,BUOY,,,4,0.05,0.05,0.20,2.50,1.10,0.30",
+    "TSPMA,20250314,083000,101,BUOY,,,2,0.10,0.05,245.0,30.0,2.50,250.0,28.0,1.10,240.0,35.0",
+]
+
+
+@pytest.mark.parametrize("burst", [NORTEK_BURST, TRIAXYS_BURST])
+def test_the_directions_that_follow_a_spectrum_are_used(tmp_path, burst):
+    bridge = Bridge(tmp_path)
+    bridge.run(1, *map(nmea, burst))
+    report = bridge.whole_state().engine.fusion.sensors.latest(Quantity.SPECTRUM, 1).value
+    assert report.spectrum.moments is not None
