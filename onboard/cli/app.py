@@ -58,6 +58,7 @@ def _options(
 def main() -> None:
     """Run the command that the arguments name, and turn bad input into one message and exit status 2."""
     logging.basicConfig(level=logging.WARNING, format="%(message)s", stream=sys.stderr)
+    logging.getLogger("trimesh").setLevel(logging.CRITICAL)  # it logs a traceback for a file that is then refused
     logging.getLogger("keelwatch").setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -190,7 +190,8 @@ def _read_spectra(path: Path, text: str, defaults: SeaDefaults) -> Seas:
 def _figure(cells: dict[str, str], name: str, highest: float = _LARGEST_HEIGHT_OR_PERIOD) -> float:
     """Return the number or the point of the compass in a column, or NaN if it is missing."""
     word = cells.get(name, "MM")
-    if word in _COMPASS_DEG:
+    is_direction = highest == 360
+    if is_direction and word in _COMPASS_DEG:
         return _COMPASS_DEG[word]
     if word in ("MM", "N/A"):
         return math.nan

@@ -152,3 +152,9 @@ def test_the_spreading_keeps_the_moments_of_two_crossing_seas():
 def test_a_bad_sea_file_is_refused_with_its_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read_seas(file(tmp_path, content), SeaDefaults())
+
+
+def test_a_point_of_the_compass_is_not_read_as_a_wave_height(tmp_path):
+    rows = ["#YY  MM DD hh mm WVHT DPD APD MWD", "2024 06 01 10 00 SW 9 7 270", "2024 06 01 11 00 1.0 9 7 270"]
+    with pytest.raises(InputError, match="line 2"):
+        seas_of(file(tmp_path, "\n".join(rows), "buoy.txt"))
