@@ -73,7 +73,9 @@ def test_send_imports_no_slow_library(tmp_path):
 
 
 def test_watch_imports_no_slow_library():
-    with loopback_socket(zmq.XPUB) as (daemon, endpoint), fresh_process(RUN_COMMAND, "watch", endpoint) as process:
+    # A shell leaves SIGINT ignored in what it runs in the background, and the tests may be run so.
+    code = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n{RUN_COMMAND}"
+    with loopback_socket(zmq.XPUB) as (daemon, endpoint), fresh_process(code, "watch", endpoint) as process:
         assert daemon.poll(1000 * PATIENCE_S), "it did not subscribe"
         daemon.send_multipart([b"state", json.dumps(STATE).encode()])
         readable, _, _ = select.select([process.stdout], [], [], PATIENCE_S)
