@@ -128,4 +128,5 @@ def test_a_bridge_alert_system_hears_an_alarm_silences_and_acknowledges_it_and_i
         assert old.alarmstate == "V"
         legacy.sendto(f"{nmea('CAACK,004')}\r\n".encode(), sender)
         until("ALF", alertid="10004", alertstate="A")
+        until("ALC")  # the first cycle's list is dropped if the link has not opened by then
         assert seen == {"ALF", "ALC", "ARC", "HBT"}
