@@ -32,7 +32,8 @@ from tests.support.common import KNOT, ROOT, START_S, child_pids, free_port, sha
 VOYAGE_S = 600
 NEW_SEA_EVERY_S = 30
 WORKER_START_S = 60
-M2_PERIOD_S, TIDE_TIMES_S = 44714, range(-86400, 3 * 86400, 600)
+M2_PERIOD_S = 44714
+TIDE_TIMES_S = range(-86400, 3 * 86400, 600)
 
 
 def winding_channel(folder, cuts, least_depth_m):
@@ -41,9 +42,13 @@ def winding_channel(folder, cuts, least_depth_m):
     There are 107, so that on average 100 lie ahead of her, and each is cut into so many segments. The tide has a range
     of 2 m, and she enters at half flood.
     """
-    random, rows, course_rad, place = np.random.default_rng(0), ["name,lat,lon,depth_m"], 1.2, np.array([46.0, -5.0])
+    random = np.random.default_rng(0)
+    rows = ["name,lat,lon,depth_m"]
+    course_rad = 1.2
+    place = np.array([46.0, -5.0])
     for leg in range(108):
-        depth_m, course_rad = least_depth_m + random.uniform(0, 3.4), course_rad + random.normal(0, 0.02)
+        depth_m = least_depth_m + random.uniform(0, 3.4)
+        course_rad += random.normal(0, 0.02)
         for cut in range(cuts if leg < 107 else 1):
             rows.append(f"Leg {leg}.{cut},{place[0]},{place[1]},{depth_m:.1f}")
             place += np.cos(course_rad) / 555 / cuts, np.sin(course_rad) / 386 / cuts
@@ -180,14 +185,16 @@ def _is_complete(message):
 def _first_advice(**variables):
     """Return the time to the first state with both risks and the safe speeds, and the memory then."""
     with tempfile.TemporaryDirectory() as name:
-        folder, ports = Path(name), [free_port() for _ in range(2)]
+        folder = Path(name)
+        ports = [free_port() for _ in range(2)]
         config = _served(
             folder, f"udp://127.0.0.1:{ports[0]}", ports[1], "[sea]\nhs_m = 1.0\ntp_s = 11.0\nfrom_deg = 265\n"
         )
         warm_up(setup := keelwatch.load(config))
         data = "\r\n".join([*Voyage(setup, time.time(), 9 * KNOT).second(), ""]).encode()
         with Subscriber(f"tcp://127.0.0.1:{ports[1]}") as subscriber, socket.socket(type=socket.SOCK_DGRAM) as feed:
-            began_s, command = time.perf_counter(), [sys.executable, "-m", "keelwatch", "run", config]
+            command = [sys.executable, "-m", "keelwatch", "run", config]
+            began_s = time.perf_counter()
             with subprocess.Popen(
                 command, env=os.environ | {"KEELWATCH_STATE": name} | variables, stderr=subprocess.DEVNULL
             ) as daemon:
@@ -214,9 +221,12 @@ def start():
 def week():
     """The real daemon, recording, on the feed's time. Twice a day she crosses the bar and goes on to sea."""
     with tempfile.TemporaryDirectory() as name, socket.create_server(("127.0.0.1", 0)) as server:
-        folder, port, random = Path(name), free_port(), np.random.default_rng(0)
+        folder = Path(name)
+        port = free_port()
+        random = np.random.default_rng(0)
         config = _served(folder, f"tcp://127.0.0.1:{server.getsockname()[1]}", port, '[record]\nfolder = "recording"\n')
-        setup, command = keelwatch.load(config), [sys.executable, "-m", "keelwatch", "run", config, "--clock", "feed"]
+        setup = keelwatch.load(config)
+        command = [sys.executable, "-m", "keelwatch", "run", config, "--clock", "feed"]
         subprocess.run([*command[:3], "prepare", config], check=True, capture_output=True)
         with (
             Subscriber(f"tcp://127.0.0.1:{port}") as heard,

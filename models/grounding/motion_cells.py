@@ -123,7 +123,9 @@ def _equivalent_damping_1_s(
     responses: Singles, variance_m2: Singles, count: int, rolling: Floats, scratch: Singles
 ) -> float:
     """Return the linear roll damping that is equivalent to the linear and quadratic damping in this sea."""
-    natural_rad_s, linear_1_s, quadratic_1_rad = rolling[0], rolling[1], rolling[2]
+    natural_rad_s = rolling[0]
+    linear_1_s = rolling[1]
+    quadratic_1_rad = rolling[2]
     stiffness = np.float32(natural_rad_s**2)
     real = responses[_ROLL_REAL]
     imaginary = responses[_ROLL_IMAGINARY]

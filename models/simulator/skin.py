@@ -118,7 +118,10 @@ def add_pressure_load(skin: Skin, heads_m: Floats, load: Floats) -> None:
             continue
         if wet_corners < 3:  # turn the triangle until `a` is the only wet corner, or the only dry one
             while (heads_m[a] > 0) != (wet_corners == 1):
-                a, b, c = b, c, a
+                first = a
+                a = b
+                b = c
+                c = first
 
         # Each corner's part of the mean head: first of the whole triangle, and then of its wet part.
         total_m = heads_m[a] + heads_m[b] + heads_m[c]
