@@ -19,6 +19,7 @@ from keelwatch.onboard.config.tables import (
     UncertaintyTable,
     VesselTable,
 )
+from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.environment import Environment
 from keelwatch.onboard.setup.ship_motions import ShipMotions
 
@@ -36,6 +37,7 @@ class FusionSettings:
     """The loading that the ship is prepared for."""
     written: Config
     """The configuration as its file has it. An entry on the bridge is checked against this, and lapses with it."""
+    checks: frozenset[CrossCheck]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class GroundingSettings:
     transducer: Spot
     typed_wind: Wind | None
     environment: Environment
+    checks: frozenset[CrossCheck]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,7 @@ class CapsizeSettings:
     typed_wind: Wind | None
     notes: tuple[str, ...]
     """What every piece of capsize advice must say about how the ship was modelled."""
+    checks: frozenset[CrossCheck]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from keelwatch.models.ship.hull import Hull
 from keelwatch.models.ship.response import Coverage
 from keelwatch.models.ship.ship import Ship
 from keelwatch.onboard.config.tables import Config, Spot
+from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 from keelwatch.onboard.setup.environment import Environment
 from keelwatch.onboard.setup.findings import Findings
 from keelwatch.onboard.setup.settings import AlertSettings, CapsizeSettings, FusionSettings, GroundingSettings
@@ -38,6 +39,7 @@ class Setup:
     findings: Findings
     contents: Contents
     """The files and the panel solutions that it was made from, besides those of the environment."""
+    checks: frozenset[CrossCheck] = ALL_CHECKS
 
     @property
     def all_contents(self) -> Contents:
@@ -79,6 +81,7 @@ class Setup:
             environment=self.environment,
             loading=self.config.loading,
             written=self.written,
+            checks=self.checks,
         )
 
     @cached_property
@@ -96,6 +99,7 @@ class Setup:
             transducer=self.config.vessel.transducer or Spot(),
             typed_wind=self.typed_wind,
             environment=self.environment,
+            checks=self.checks,
         )
 
     @cached_property
@@ -112,6 +116,7 @@ class Setup:
             uncertainty=self.config.uncertainty,
             typed_wind=self.typed_wind,
             notes=tuple(self.findings.stability_notes),
+            checks=self.checks,
         )
 
     @cached_property
