@@ -1,7 +1,7 @@
 """The caveat that both risks carry while a new loading is being prepared."""
 
 from keelwatch.onboard.advice.status import Caveat, CaveatKind
-from keelwatch.onboard.fusion.manual_inputs import LoadingInForce
+from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce
 
 
 def loading_caveats(loading: LoadingInForce) -> tuple[Caveat, ...]:

@@ -21,8 +21,8 @@ from keelwatch.onboard.engine.events import (
 )
 from keelwatch.onboard.engine.link_decoders import link_decoders
 from keelwatch.onboard.engine.state import STATE_VERSION, EngineState, SavedState
-from keelwatch.onboard.fusion import commands
-from keelwatch.onboard.fusion.commands import Command, Reply, parse_command
+from keelwatch.onboard.fusion.entries import commands
+from keelwatch.onboard.fusion.entries.commands import Command, Reply, parse_command
 from keelwatch.onboard.setup.setup import Setup
 
 MOST_ALERT_COMMANDS = 20

@@ -8,7 +8,7 @@ from keelwatch.models.route.channel import Place, Zone, locate
 from keelwatch.onboard.fusion.attitude import AttitudeWatch
 from keelwatch.onboard.fusion.clearance import measured_clearance
 from keelwatch.onboard.fusion.clock import ClockCheck
-from keelwatch.onboard.fusion.manual_inputs import ManualInputs
+from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
 from keelwatch.onboard.fusion.navigation import Navigation, Navigator
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.quantities import RULES

@@ -9,8 +9,8 @@ from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.fusion.attitude import Attitude
 from keelwatch.onboard.fusion.clock import ClockFinding
-from keelwatch.onboard.fusion.commands import Direction
-from keelwatch.onboard.fusion.manual_inputs import LoadingInForce, Typed
+from keelwatch.onboard.fusion.entries.commands import Direction
+from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce, Typed
 from keelwatch.onboard.fusion.navigation import Navigation
 from keelwatch.onboard.fusion.sensors import Disagreement, FrozenSource
 from keelwatch.onboard.fusion.values import Value

@@ -12,8 +12,8 @@ from keelwatch.models.water.tide import FixedTide, GaugedTide, Tide
 from keelwatch.models.waves.outlook import HeldSea, Outlook, SeaRecord
 from keelwatch.models.waves.spectrum import Sea, Spectrum
 from keelwatch.onboard.config.environment_tables import TideTable
-from keelwatch.onboard.fusion.commands import EnterSea, EnterTide
-from keelwatch.onboard.fusion.manual_inputs import GOOD_FOR_S, Entry
+from keelwatch.onboard.fusion.entries.commands import EnterSea, EnterTide
+from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S, Entry
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.values import BRIDGE, CONFIGURATION, FILE, MISSING, InputStatus, Value
 from keelwatch.onboard.setup.environment import sea_defaults

@@ -21,7 +21,7 @@ from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.events import Tick
 from keelwatch.onboard.engine.migrations import read_state
 from keelwatch.onboard.engine.state import EngineState, SavedState
-from keelwatch.onboard.fusion.manual_inputs import GOOD_FOR_S
+from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S
 from keelwatch.onboard.setup.setup import Setup
 
 LOG = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from keelwatch.onboard.advice.advisor import Advice
 from keelwatch.onboard.alerts.catalogue import AlertId
 from keelwatch.onboard.alerts.conditions import ABSENT, PRESENT, Condition, Conditions, present
-from keelwatch.onboard.fusion.manual_inputs import LoadingInForce
+from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce
 
 
 @dataclass(frozen=True)

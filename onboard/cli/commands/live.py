@@ -21,7 +21,7 @@ from keelwatch.onboard.cli.render.readers import read_refusal
 from keelwatch.onboard.cli.render.terminal import Narrator, remark, say, say_beside_states
 from keelwatch.onboard.config.link_tables import DisplayTable
 from keelwatch.onboard.config.loader import load_config
-from keelwatch.onboard.fusion.commands import COMMANDS
+from keelwatch.onboard.fusion.entries.commands import COMMANDS
 from keelwatch.onboard.messages.schema import VALID_FOR_S
 
 _TEXT_KEYS = ("id", "name")

@@ -12,7 +12,7 @@ from keelwatch.models.water.tide import FixedTide
 from keelwatch.models.waves.outlook import HeldSea
 from keelwatch.onboard.config.field_types import StrictModel
 from keelwatch.onboard.config.loadings import LoadingFigures, with_loading
-from keelwatch.onboard.fusion.commands import ChooseRoute, Direction, EnterLoading, EnterSea, EnterTide
+from keelwatch.onboard.fusion.entries.commands import ChooseRoute, Direction, EnterLoading, EnterSea, EnterTide
 from keelwatch.onboard.setup.gauge import MOST_SURPLUS_M, prediction_of
 from keelwatch.onboard.setup.settings import FusionSettings
 

@@ -1,0 +1,1 @@
+"""What the bridge enters: the commands, the checks on them, and the entries that stand."""
