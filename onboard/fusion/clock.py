@@ -11,6 +11,15 @@ MOST_CLOCK_ERROR_S = 120
 
 
 @dataclass(frozen=True)
+class Now:
+    """The time of a cycle."""
+
+    steady_s: float
+    utc_s: float
+    is_clock_trusted: bool
+
+
+@dataclass(frozen=True)
 class ClockFinding:
     error_s: float = 0.0
     """GNSS time less the computer's."""

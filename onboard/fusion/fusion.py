@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 from keelwatch.drivers.readings import Position, Quantity, Reading
 from keelwatch.models.route.channel import Place, Zone, locate
 from keelwatch.onboard.fusion.attitude import AttitudeWatch
+from keelwatch.onboard.fusion.checks.gauge import check_gauge
 from keelwatch.onboard.fusion.clearance import measured_clearance
-from keelwatch.onboard.fusion.clock import ClockCheck
+from keelwatch.onboard.fusion.clock import ClockCheck, Now
 from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
 from keelwatch.onboard.fusion.navigation import Navigation, Navigator
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.quantities import RULES
-from keelwatch.onboard.fusion.sea_and_tide import Now, SeaAndTideSource
+from keelwatch.onboard.fusion.sea_and_tide import SeaAndTideSource
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.stations import StationChoice
+from keelwatch.onboard.fusion.tide import tide_in_force
 from keelwatch.onboard.fusion.wind import MeanWind, WindChoice
 from keelwatch.onboard.setup.settings import FusionSettings
 
@@ -58,7 +60,9 @@ class Fusion:
 
         loading = entries.loading_in_force(settings)
         sea = self.sea_and_tide.sea(settings, sensors, entries.sea, now)
-        tide = self.sea_and_tide.tide(settings, sensors, entries.tide, now)
+        gauge = check_gauge(settings, sensors, self.sea_and_tide.residual, now)
+        self.sea_and_tide.residual = gauge.residual
+        tide = tide_in_force(settings, gauge, entries.tide, now)
         wind = self.wind.update(sensors, navigation, settings.typed_wind, sea.now.value, steady_s)
         has_had_anemometer = wind.age_s is not None
         return Picture(

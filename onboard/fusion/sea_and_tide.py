@@ -1,53 +1,26 @@
 """The sea and the tide in force: measured, from a file, typed, or entered on the bridge."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from keelwatch.drivers.files.waves.wave_defaults import SeaDefaults, reported_sea
-from keelwatch.drivers.readings import GaugeReport, Quantity, SeaReport
-from keelwatch.models.water.tide import FixedTide, GaugedTide, Tide
+from keelwatch.drivers.readings import Quantity, SeaReport
 from keelwatch.models.waves.outlook import HeldSea, Outlook, SeaRecord
 from keelwatch.models.waves.spectrum import Sea, Spectrum
-from keelwatch.onboard.config.environment_tables import TideTable
-from keelwatch.onboard.fusion.entries.commands import EnterSea, EnterTide
+from keelwatch.onboard.fusion.checks.gauge import Residual
+from keelwatch.onboard.fusion.clock import Now
+from keelwatch.onboard.fusion.entries.commands import EnterSea
 from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S, Entry
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.values import BRIDGE, CONFIGURATION, FILE, MISSING, InputStatus, Value
 from keelwatch.onboard.setup.environment import sea_defaults
-from keelwatch.onboard.setup.gauge import prediction_of, with_gauge, with_residuals
 from keelwatch.onboard.setup.settings import FusionSettings
-
-
-@dataclass(frozen=True)
-class Now:
-    """The time of a cycle."""
-
-    steady_s: float
-    utc_s: float
-    is_clock_trusted: bool
 
 
 @dataclass(frozen=True)
 class SeaInForce:
     now: Value[Sea]
     ahead: Outlook | None = None
-
-
-@dataclass(frozen=True)
-class TideInForce:
-    now: Value[float]
-    ahead: Tide | None = None
-
-
-@dataclass(frozen=True)
-class Residual:
-    """A gauge's reading less the prediction."""
-
-    utc_s: float
-    height_m: float
 
 
 @dataclass
@@ -73,57 +46,6 @@ class SeaAndTideSource:
         if not _observation_counts(observed, age_s, found.now):
             return found
         return SeaInForce(Value(observed, InputStatus.OK, BRIDGE), HeldSea(observed, now.utc_s - age_s))
-
-    def tide(self, settings: FusionSettings, sensors: Sensors, entry: Entry[EnterTide] | None, now: Now) -> TideInForce:
-        """Return the tide in force: the prediction or the typed level, corrected by the gauge or by an entry."""
-        tide = settings.environment.tide
-        table = settings.tide
-        if tide is None or table is None:
-            return TideInForce(MISSING)
-        source = FILE if table.file or table.gauge_file else CONFIGURATION
-        if source == FILE and not now.is_clock_trusted:
-            return TideInForce(Value(None, InputStatus.INVALID, FILE))
-
-        origin: Value[float] = Value(None, InputStatus.OK, source)
-        if table.gauge_id is not None:
-            gauge = sensors.latest(Quantity.WATER_LEVEL, now.steady_s)
-            is_believed = self._take_gauge_reading(tide, table, gauge, now.utc_s)
-            tide = self._gauged(tide, table)
-            origin = gauge.with_value(None) if is_believed else origin.as_fallback(None)
-
-        if entry and entry.figures.level_m is not None and not _has_later_reading(tide, entry.utc_s):
-            if table.file is None:
-                tide = FixedTide(entry.figures.level_m)
-                origin = origin._replace(source=BRIDGE)
-            else:
-                levels_m = np.array([entry.figures.level_m])
-                tide = with_gauge(prediction_of(tide), table, np.array([entry.utc_s]), levels_m) or tide
-
-        level_m = float(tide.level_m(np.array(now.utc_s)))
-        if not math.isfinite(level_m):
-            return TideInForce(Value(None, InputStatus.MISSING, FILE))
-        return TideInForce(origin.with_value(level_m), tide)
-
-    def _take_gauge_reading(self, tide: Tide, table: TideTable, gauge: Value[GaugeReport], utc_s: float) -> bool:
-        """Keep the residual of the gauge's reading, and return whether there was one to believe."""
-        if gauge.value is None or gauge.age_s is None:
-            return False
-        times_s = np.array([utc_s - gauge.age_s])
-        levels_m = np.array([gauge.value.level_m + (table.gauge_zero_m or 0)])
-        gauged = with_gauge(self._gauged(tide, table), table, times_s, levels_m)
-        if gauged is None:
-            return False
-        self.residual = Residual(float(gauged.times_s[0]), float(gauged.residuals_m[0]))
-        return True
-
-    def _gauged(self, tide: Tide, table: TideTable) -> Tide:
-        if self.residual is None:
-            return tide
-        return with_residuals(tide, table, np.array([self.residual.utc_s]), np.array([self.residual.height_m]))
-
-
-def _has_later_reading(tide: Tide, utc_s: float) -> bool:
-    return isinstance(tide, GaugedTide) and bool(tide.times_s[-1] > utc_s)
 
 
 def _configured_sea(outlook: Outlook | None, now: Now) -> SeaInForce:

@@ -46,6 +46,7 @@ UPWARD = {
     "drivers": "onboard.config.tables",
     "onboard/config": "onboard.setup.settings",
     "onboard/setup": "onboard.fusion.picture",
+    "onboard/fusion/checks": "onboard.advice.status",
     "onboard/fusion/entries": "onboard.advice.status",
     "onboard/fusion": "onboard.advice.status",
     "onboard/advice/grounding": "onboard.advice.capsize.advice",

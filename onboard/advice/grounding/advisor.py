@@ -41,24 +41,26 @@ class GroundingAdvisor:
         """Return the advice for a cycle, and ask for the jobs that it needs."""
         channel = settings.environment.channel
         place = picture.place
-        if channel is None:
-            return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, "no channel")
-        if place is None:
-            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "no position")
-        if place.zone in (Zone.PAST, Zone.FAR):
+        if place and place.zone in (Zone.PAST, Zone.FAR):
             self._end_transit(settings)
-            reason = "past the channel" if place.zone is Zone.PAST else "far from the channel"
-            return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, reason)
-        if place.zone is Zone.BESIDE:
-            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "off the channel")
-        missing = _missing_input(picture)
-        if missing:
-            return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, f"no {missing}")
+        without_figure = _without_figure(channel, picture)
+        if without_figure:
+            return without_figure
 
-        assert picture.sea.value
+        assert channel and place and picture.sea.value
         self.is_in_transit = True
         passage = self._passage(settings, picture, channel, place)
         return self._assess(settings, picture, passage, picture.sea.value, sounding, jobs)
+
+    def trial(self, settings: GroundingSettings, picture: Picture) -> GroundingAdvice:
+        """Return the risk that a picture would give, to compare it with a rival. Nothing is remembered or asked for."""
+        channel = settings.environment.channel
+        without_figure = _without_figure(channel, picture)
+        if without_figure:
+            return without_figure
+        assert channel and picture.place and picture.sea.value
+        passage = self._passage(settings, picture, channel, picture.place)
+        return assess_transit(settings, _at_present_speed(passage), picture.sea.value)
 
     def reconfigure(self, old: GroundingSettings, new: GroundingSettings) -> None:
         """Forget whatever does not hold under new settings. What the sounder has found stands."""
@@ -110,7 +112,7 @@ class GroundingAdvisor:
         jobs: JobRequests,
     ) -> GroundingAdvice:
         speed_m_s = passage.observed.speed_m_s
-        transit = Transit(passage, passage.speeds_m_s(np.full((1, len(passage.legs)), speed_m_s)))
+        transit = _at_present_speed(passage)
         checks = self._check_instruments(settings, picture, transit)
         assessed = assess_transit(settings, transit, sea)
         if assessed.risk is None:
@@ -140,6 +142,29 @@ class GroundingAdvisor:
             predicted_motion_m=self.motion.predicted_m,
             measured_motion_m=self.motion.measured_m,
         )
+
+
+def _at_present_speed(passage: Passage) -> Transit:
+    orders_m_s = np.full((1, len(passage.legs)), passage.observed.speed_m_s)
+    return Transit(passage, passage.speeds_m_s(orders_m_s))
+
+
+def _without_figure(channel: Channel | None, picture: Picture) -> GroundingAdvice | None:
+    """Return the advice for a picture whose transit cannot be assessed, or None if it can."""
+    place = picture.place
+    if channel is None:
+        return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, "no channel")
+    if place is None:
+        return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "no position")
+    if place.zone in (Zone.PAST, Zone.FAR):
+        reason = "past the channel" if place.zone is Zone.PAST else "far from the channel"
+        return GroundingAdvice.without_figure(CaveatKind.NO_TRANSIT, reason)
+    if place.zone is Zone.BESIDE:
+        return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, "off the channel")
+    missing = _missing_input(picture)
+    if missing:
+        return GroundingAdvice.without_figure(CaveatKind.INPUT_MISSING, f"no {missing}")
+    return None
 
 
 def _missing_input(picture: Picture) -> str | None:

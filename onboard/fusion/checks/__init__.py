@@ -1,0 +1,1 @@
+"""Each instrument against the others, with a file for each check. docs/faults.md says what they can notice."""
