@@ -1,7 +1,7 @@
 """The advice stage: both risks for one picture. A failure of one model does not take the other with it."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from keelwatch.models.route.channel import Channel, Leg, Zone
 from keelwatch.onboard.advice.capsize.advice import CapsizeAdvice
@@ -12,8 +12,10 @@ from keelwatch.onboard.advice.grounding.advisor import GroundingAdvisor
 from keelwatch.onboard.advice.grounding.jobs import PlanAnswer, ScanAnswer, WaitAnswer
 from keelwatch.onboard.advice.grounding.low_clearance import Sounding, SoundingWatch
 from keelwatch.onboard.advice.jobs import JobRequests
+from keelwatch.onboard.advice.rivals import Gravity, riskiest
 from keelwatch.onboard.advice.status import CaveatKind
 from keelwatch.onboard.fusion.picture import Picture
+from keelwatch.onboard.fusion.rivals import RivalPosition, RivalSea, RivalSpeed
 from keelwatch.onboard.setup.settings import CapsizeSettings, GroundingSettings
 
 LOG = logging.getLogger(__name__)
@@ -45,7 +47,7 @@ class Advisor:
         failed: list[str] = []
         sounding = self.soundings.update(for_grounding, picture)
         try:
-            grounding = self.grounding.advise(for_grounding, picture, sounding, jobs)
+            grounding = self._grounding_advice(for_grounding, picture, sounding, jobs)
         except Exception:
             self._note_failure("grounding", failed)
             grounding = GroundingAdvice.without_figure(CaveatKind.MODEL_FAILED, MODEL_FAILED)
@@ -65,6 +67,19 @@ class Advisor:
             self.capsize.accept(key, answer)
         else:
             self.grounding.speeds.accept(answer)
+
+    def _grounding_advice(
+        self, settings: GroundingSettings, picture: Picture, sounding: Sounding | None, jobs: JobRequests
+    ) -> GroundingAdvice:
+        """Return the advice for the riskiest of her rival readings. Her heading does not bear on this risk."""
+
+        def gravity_of(tried: Picture) -> Gravity:
+            trial = self.grounding.trial(settings, tried)
+            return Gravity.of(trial.status, trial.risk.risk_ratio if trial.risk else 0.0)
+
+        chosen = riskiest(picture, (RivalPosition, RivalSpeed, RivalSea), gravity_of)
+        advice = self.grounding.advise(settings, chosen.picture, sounding, jobs)
+        return replace(advice, caveats=advice.caveats + chosen.caveats) if chosen.caveats else advice
 
     def _note_failure(self, model: str, failed: list[str]) -> None:
         """Note the exception that is being handled. It is logged only when the failure begins."""

@@ -37,6 +37,7 @@ class CaveatKind(Enum):
     MAY_BE_UNDERSTATED = auto()
     GM_CONTRADICTED = auto()
     OLD_LOADING = auto()
+    INPUT_OVERDUE = auto()
     NOTE = auto()
     """Something to know, which does not change the status."""
 
@@ -44,7 +45,13 @@ class CaveatKind(Enum):
 NO_FIGURE = frozenset({CaveatKind.INPUT_MISSING, CaveatKind.MODEL_FAILED, CaveatKind.NOT_WORKED_OUT_YET})
 ALARMING = frozenset({CaveatKind.RULE_BROKEN, CaveatKind.LOW_MEASURED_CLEARANCE})
 FORBIDDING_OK = frozenset(
-    {CaveatKind.BEYOND_MODEL, CaveatKind.MAY_BE_UNDERSTATED, CaveatKind.GM_CONTRADICTED, CaveatKind.OLD_LOADING}
+    {
+        CaveatKind.BEYOND_MODEL,
+        CaveatKind.MAY_BE_UNDERSTATED,
+        CaveatKind.GM_CONTRADICTED,
+        CaveatKind.OLD_LOADING,
+        CaveatKind.INPUT_OVERDUE,
+    }
 )
 _REASONS = NO_FIGURE | {CaveatKind.NO_TRANSIT, CaveatKind.PARTLY_UNKNOWN}
 _NOTED = FORBIDDING_OK | {CaveatKind.NOTE}

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 
-_KNOT_M_S = 1852 / 3600
+_MILE_M = 1852
+_KNOT_M_S = _MILE_M / 3600
 
 LIMITS = {
     "touch_probability": "touch probability",
@@ -62,6 +63,13 @@ def wait(seconds: float) -> str:
     if hours == 0:
         return f"{minutes} min"
     return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+
+
+def distance(distance_m: float) -> str:
+    """Return a distance in tens of metres, or in miles if it is over one."""
+    if distance_m < _MILE_M:
+        return f"{round(distance_m, -1):.0f} m"
+    return f"{round(distance_m / _MILE_M, 1):g} NM"
 
 
 def knots(speed_m_s: float) -> str:

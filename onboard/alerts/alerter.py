@@ -13,6 +13,7 @@ from keelwatch.onboard.alerts.rules.input_quality import input_quality_condition
 from keelwatch.onboard.alerts.rules.lost_inputs import InputWatch
 from keelwatch.onboard.alerts.rules.measured import measured_conditions
 from keelwatch.onboard.alerts.rules.models import beyond_model_conditions
+from keelwatch.onboard.alerts.rules.suspects import suspect_conditions
 from keelwatch.onboard.alerts.rules.system import SystemFaults, link_conditions, system_conditions
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.sensors import Sensors
@@ -53,6 +54,7 @@ class Alerter:
             conditions.update(grounding_conditions(settings, picture, advice.grounding))
             conditions.update(capsize_conditions(settings, advice.capsize))
             conditions.update(beyond_model_conditions(advice))
+            conditions.update(suspect_conditions(settings, picture))
             conditions.update(input_quality_conditions(picture))
             conditions.update(link_conditions(faults))
         conditions.update(measured_conditions(settings, picture.attitude, advice.sounding))
@@ -67,8 +69,8 @@ def _available_inputs(picture: Picture, advice: Advice) -> list[Input]:
     is_available = {
         Input.POSITION: picture.place is not None,
         Input.SPEED_OVER_GROUND: navigation.speed_over_ground.value is not None,
-        Input.LOG: navigation.speed_through_water.status is InputStatus.OK,
-        Input.COMPASS: navigation.heading.status is InputStatus.OK,
+        Input.LOG: navigation.log_m_s is not None,
+        Input.COMPASS: navigation.has_compass,
         Input.TURN_RATE: navigation.turn_rate.value is not None,
         Input.SOUNDER: advice.sounding is not None,
         Input.ROLL: picture.attitude.roll.value is not None,

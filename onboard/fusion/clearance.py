@@ -1,40 +1,83 @@
-"""The clearance under her deepest point, from a sounding of any reference."""
+"""The clearance under her deepest point, from a sounding of any reference. Of several sounders, the least counts."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from keelwatch.drivers.readings import Quantity
 from keelwatch.models.ship.ship import Ship
-from keelwatch.onboard.config.tables import VesselTable
 from keelwatch.onboard.fusion.sensors import Sensors
-from keelwatch.onboard.fusion.values import Value, first_usable
+from keelwatch.onboard.fusion.source import Source
+from keelwatch.onboard.fusion.values import InputStatus, Value, first_usable
+from keelwatch.onboard.setup.cross_checks import CrossCheck
+from keelwatch.onboard.setup.settings import FusionSettings
+
+NEAR_BED_M = 2.0
+"""A design choice: a sounder that the configuration ranks lower counts only within this of the least clearance."""
 
 
-def measured_clearance(
-    sensors: Sensors, ship: Ship, vessel: VesselTable, deeper_m: float, now_s: float
-) -> Value[float]:
-    """Return the measured under-keel clearance. `deeper_m` is how much deeper she floats than `ship` has it.
+@dataclass(frozen=True)
+class Clearance:
+    measured: Value[float]
+    sounder: str | None = None
+    """The identity of the source that measured it."""
+
+
+def measured_clearance(settings: FusionSettings, sensors: Sensors, deeper_m: float, now_s: float) -> Clearance:
+    """Return the measured under-keel clearance. `deeper_m` is how much deeper she floats than the prepared ship.
 
     A sounding with no known reference is taken as from the waterline, which gives the least water, and is a fallback.
     """
+    offsets_m = _offsets_m(settings, deeper_m)
+    soundings = {quantity: sensors.latest(quantity, now_s) for quantity in offsets_m}
+    quantity = next((quantity for quantity, sounding in soundings.items() if sounding.value is not None), None)
+    used = sensors.last_used(quantity) if quantity else None
+    if quantity is None or used is None:
+        return Clearance(first_usable(*soundings.values()))
 
-    def sounding_less(quantity: Quantity, offset_m: float) -> Value[float]:
-        sounding = sensors.latest(quantity, now_s)
-        return sounding if sounding.value is None else sounding.with_value(sounding.value - offset_m)
+    is_unreferenced = settings.vessel.transducer_above_keel_m is None
+    status = InputStatus.OK
+    if is_unreferenced and quantity is Quantity.DEPTH_BELOW_TRANSDUCER:
+        status = InputStatus.FALLBACK
+    elif is_unreferenced:
+        del offsets_m[Quantity.DEPTH_BELOW_TRANSDUCER]
 
+    least = used
+    least_m = used.value - offsets_m[quantity]
+    if CrossCheck.SOURCES in settings.checks:
+        near_bed_m = NEAR_BED_M + (settings.written.limits.least_clearance_m or 0)
+        for source in _one_for_each_sounder(sensors, used, list(offsets_m), now_s):
+            clearance_m = _least_sounding_m(source, now_s) - offsets_m[source.quantity]
+            if clearance_m < least_m and (clearance_m < near_bed_m or not used.outranks(source)):
+                least = source
+                least_m = clearance_m
+    return Clearance(Value(least_m, status, least.name, now_s - least.valid_s), least.identity)
+
+
+def _offsets_m(settings: FusionSettings, deeper_m: float) -> dict[Quantity, float]:
+    """Return what to take off each kind of sounding, the kind that is trusted most first."""
+    vessel = settings.vessel
     transducer_forward_m = vessel.transducer.forward_m if vessel.transducer else 0.0
-    deepest_m, below_transducers_keel_m = _deepest_point_m(ship, transducer_forward_m)
-    from_keel = sounding_less(Quantity.DEPTH_BELOW_KEEL, below_transducers_keel_m)
-    from_surface = sounding_less(Quantity.DEPTH_BELOW_SURFACE, deepest_m + deeper_m)
-    if vessel.transducer_above_keel_m is not None:
-        offset_m = vessel.transducer_above_keel_m + below_transducers_keel_m
-        return first_usable(sounding_less(Quantity.DEPTH_BELOW_TRANSDUCER, offset_m), from_keel, from_surface)
+    deepest_m, below_transducers_keel_m = _deepest_point_m(settings.ship, transducer_forward_m)
+    stated_m = {Quantity.DEPTH_BELOW_KEEL: below_transducers_keel_m, Quantity.DEPTH_BELOW_SURFACE: deepest_m + deeper_m}
+    if vessel.transducer_above_keel_m is None:
+        return stated_m | {Quantity.DEPTH_BELOW_TRANSDUCER: deepest_m + deeper_m}
+    return {Quantity.DEPTH_BELOW_TRANSDUCER: vessel.transducer_above_keel_m + below_transducers_keel_m} | stated_m
 
-    unreferenced = sounding_less(Quantity.DEPTH_BELOW_TRANSDUCER, deepest_m + deeper_m)
-    if unreferenced.value is not None:
-        unreferenced = unreferenced.as_fallback(unreferenced.value)
-    return first_usable(from_keel, from_surface, unreferenced)
+
+def _one_for_each_sounder(sensors: Sensors, used: Source, quantities: list[Quantity], now_s: float) -> list[Source]:
+    """Return the most trusted kind of sounding from each sounder that works."""
+    found = {used.instrument: used}
+    for quantity in quantities:
+        for source in sensors.usable(quantity, now_s):
+            found.setdefault(source.instrument, source)
+    return list(found.values())
+
+
+def _least_sounding_m(source: Source, now_s: float) -> float:
+    twin_m = source.twin_value(now_s)
+    return float(source.value if twin_m is None else min(source.value, twin_m))
 
 
 @lru_cache(1)

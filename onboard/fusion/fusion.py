@@ -6,21 +6,41 @@ from dataclasses import dataclass, field, replace
 from keelwatch.drivers.readings import Position, Quantity, Reading
 from keelwatch.models.route.channel import Place, Zone, locate
 from keelwatch.onboard.fusion.attitude import AttitudeWatch
-from keelwatch.onboard.fusion.checks.gauge import check_gauge
+from keelwatch.onboard.fusion.checks.berth import BerthWatch
+from keelwatch.onboard.fusion.checks.currents import predicted_current_m_s
+from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, Residual, check_gauge
+from keelwatch.onboard.fusion.checks.sea import SeaCheck
+from keelwatch.onboard.fusion.checks.silence import silent_sources
 from keelwatch.onboard.fusion.clearance import measured_clearance
-from keelwatch.onboard.fusion.clock import ClockCheck, Now
+from keelwatch.onboard.fusion.clock import ClockCheck, ClockFinding, Now
+from keelwatch.onboard.fusion.doubts import Doubts
 from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
-from keelwatch.onboard.fusion.navigation import Navigation, Navigator
+from keelwatch.onboard.fusion.navigation import Navigation
+from keelwatch.onboard.fusion.navigator import CheckedNavigation, Navigator, midships
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.quantities import RULES
-from keelwatch.onboard.fusion.sea_and_tide import SeaAndTideSource
+from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSpeed
+from keelwatch.onboard.fusion.sea import SeaInForce, sea_in_force
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.stations import StationChoice
 from keelwatch.onboard.fusion.tide import tide_in_force
 from keelwatch.onboard.fusion.wind import MeanWind, WindChoice
+from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.settings import FusionSettings
 
+SAME_VOYAGE_S = 3 * 3600.0
+"""A design choice: after a longer stop, her last current, list, wind and place say nothing about the present."""
+
 _FROM_STATIONS = frozenset({Quantity.WATER_LEVEL, Quantity.SEA})
+_FROM_FIXES = frozenset({Quantity.POSITION, Quantity.SPEED_OVER_GROUND, Quantity.COURSE})
+
+
+@dataclass
+class SeaAndTide:
+    """What the gauge and the wave sensor have been believed to say."""
+
+    residual: Residual | None = None
+    sea: SeaCheck = field(default_factory=SeaCheck)
 
 
 @dataclass
@@ -31,10 +51,11 @@ class Fusion:
     clock: ClockCheck = field(default_factory=ClockCheck)
     navigator: Navigator = field(default_factory=Navigator)
     attitude: AttitudeWatch = field(default_factory=AttitudeWatch)
-    sea_and_tide: SeaAndTideSource = field(default_factory=SeaAndTideSource)
+    sea_and_tide: SeaAndTide = field(default_factory=SeaAndTide)
     wind: MeanWind = field(default_factory=MeanWind)
     last_place: Place | None = None
     is_alongside: bool = False
+    berth: BerthWatch = field(default_factory=BerthWatch)
     last_cycle_s: float | None = None
     utc_s: float | None = None
     """Of the last cycle. Before the first it is the time that the feed first told."""
@@ -46,7 +67,10 @@ class Fusion:
                 continue
             if self.utc_s is None and reading.quantity is Quantity.DATED_TIME:
                 self.utc_s = reading.value
-            self.sensors.ingest(reading, port, settings.sensors, steady_s)
+            delay_s = 0.0
+            if reading.measured_at and reading.quantity in _FROM_FIXES and CrossCheck.STAMPS in settings.checks:
+                delay_s = self.clock.delay_s(reading.measured_at, steady_s)
+            self.sensors.ingest(reading, port, settings.sensors, steady_s - delay_s)
 
     def picture(self, settings: FusionSettings, steady_s: float, utc_s: float, typed_age_s: float | None) -> Picture:
         """Return the picture for a cycle. `typed_age_s` is the age of the configuration's file, if that is known."""
@@ -54,12 +78,20 @@ class Fusion:
         entries = self.manual_inputs
         clock = self.clock.compare(sensors, steady_s, utc_s)
         now = Now(steady_s, utc_s, clock.is_trusted)
-        navigation = self.navigator.update(sensors, settings.vessel.antenna, steady_s)
+        self._age_reports(settings, clock, now)
+
+        current_m_s = predicted_current_m_s(settings.environment, self.last_place, now)
+        checked = self.navigator.update(settings, sensors, current_m_s, steady_s)
+        navigation = checked.navigation
         self._note_progress(navigation, now)
-        place = self._locate(settings, navigation)
+        rivals = _speed_and_heading_rivals(settings, sensors, checked, steady_s)
+        rivals += self._position_rivals(settings, checked, steady_s)
+        place = self._place_of(settings, navigation, navigation.position.value)
+        self.last_place = place or self.last_place
 
         loading = entries.loading_in_force(settings)
-        sea = self.sea_and_tide.sea(settings, sensors, entries.sea, now)
+        clearance = measured_clearance(settings, sensors, loading.deeper_m, steady_s)
+        sea = sea_in_force(settings, sensors, self.sea_and_tide.sea, entries.sea, now)
         gauge = check_gauge(settings, sensors, self.sea_and_tide.residual, now)
         self.sea_and_tide.residual = gauge.residual
         tide = tide_in_force(settings, gauge, entries.tide, now)
@@ -71,7 +103,8 @@ class Fusion:
             is_alongside=self.is_alongside,
             navigation=navigation,
             attitude=self.attitude.update(sensors, steady_s),
-            clearance=measured_clearance(sensors, settings.ship, settings.vessel, loading.deeper_m, steady_s),
+            clearance=clearance.measured,
+            sounder=clearance.sounder,
             place=place,
             last_place=self.last_place,
             chosen_direction=entries.direction,
@@ -83,25 +116,49 @@ class Fusion:
             wind_choice=WindChoice(settings.typed_wind, wind.value if has_had_anemometer else None),
             loading=loading,
             typed_ages_s=entries.ages_s(steady_s, typed_age_s),
-            clock=clock,
-            frozen=sensors.first_frozen(steady_s),
-            disagreement=sensors.first_disagreement(steady_s, settings.ship.particulars.length_m),
+            clock=clock if CrossCheck.STAMPS in settings.checks else replace(clock, fixes_behind_s=0.0),
+            doubts=_doubts(settings, sensors, checked, sea, gauge, steady_s),
+            rivals=(*rivals, *sea.rivals),
         )
 
     def reconfigure(self, old: FusionSettings, new: FusionSettings) -> None:
         """Forget whatever does not hold under new settings."""
-        if new.environment.tide is not old.environment.tide:
-            self.sea_and_tide.residual = None
-        if any(_station_name(old, quantity) != _station_name(new, quantity) for quantity in _FROM_STATIONS):
-            self.stations.clear()
+        for quantity in _FROM_STATIONS:
+            if _station_name(old, quantity) != _station_name(new, quantity):
+                self.stations.pop(quantity, None)
+        if _station_name(old, Quantity.WATER_LEVEL) != _station_name(new, Quantity.WATER_LEVEL):
             self.sensors.sources.pop(Quantity.WATER_LEVEL, None)
+            self.sea_and_tide.residual = None
         if new.environment.channel is not old.environment.channel and self.last_place:
             self.last_place = replace(self.last_place, zone=Zone.BESIDE, leg=0)  # she keeps only her direction
         self.sensors.configure(new.sensors)
 
     def after_restart(self, shift_s: float, now_s: float) -> "Fusion":
-        """Return what outlasts a restart, on a steady clock that reads `shift_s` more."""
-        return Fusion(self.sensors.after_restart(shift_s, now_s), self.manual_inputs.after_restart(shift_s))
+        """Return what outlasts a restart, on a steady clock that reads `shift_s` more.
+
+        That is the entries, the doubts, and whatever stands in for an instrument that may not come back.
+        """
+        sensors = self.sensors.after_restart(shift_s, now_s)
+        is_wave_sensor_remembered = bool(sensors.all_of(Quantity.SEA))
+        sea = self.sea_and_tide.sea.after_restart(shift_s) if is_wave_sensor_remembered else SeaCheck()
+        kept = Fusion(sensors, self.manual_inputs.after_restart(shift_s))
+        kept.sea_and_tide = SeaAndTide(self.sea_and_tide.residual, sea)
+        if self.last_cycle_s is None or now_s - (self.last_cycle_s + shift_s) > SAME_VOYAGE_S:
+            return kept
+        kept.navigator = self.navigator.after_restart(shift_s)
+        kept.attitude = replace(self.attitude)
+        kept.wind = replace(self.wind)
+        kept.last_cycle_s = self.last_cycle_s + shift_s
+        if self.last_place:  # the channel may have changed, so she keeps only her direction
+            kept.last_place = replace(self.last_place, zone=Zone.BESIDE, leg=0)
+        return kept
+
+    def _age_reports(self, settings: FusionSettings, clock: ClockFinding, now: Now) -> None:
+        if CrossCheck.STAMPS in settings.checks:
+            gnss_utc_s = now.utc_s + clock.error_s
+            self.sensors.date_reports(now.steady_s, (now.utc_s,) if clock.is_trusted else (now.utc_s, gnss_utc_s))
+        if CrossCheck.SILENCE in settings.checks:
+            self.sensors.mark_overdue(now.steady_s)
 
     def _is_from_own_station(self, settings: FusionSettings, reading: Reading) -> bool:
         """Tell whether a report may be used. A station that is not named may be far away, or on another datum."""
@@ -131,14 +188,23 @@ class Fusion:
         self.last_cycle_s = now.steady_s
         self.utc_s = now.utc_s
         speed_m_s = navigation.speed_over_ground.value
-        self.sensors.evidence = self.sensors.evidence.after(elapsed_s, speed_m_s, navigation.course.value)
-        if self.is_alongside and navigation.is_moving:
+        evidence = self.sensors.evidence
+        self.sensors.evidence = evidence.after(elapsed_s, speed_m_s, navigation.course.value, navigation.log_m_s)
+        if self.is_alongside and self.berth.has_left(navigation):
             self.is_alongside = False
 
-    def _locate(self, settings: FusionSettings, navigation: Navigation) -> Place | None:
-        """Return her place on the channel. The direction that was chosen holds until her own course shows another."""
+    def _position_rivals(self, settings: FusionSettings, checked: CheckedNavigation, now_s: float) -> list[Rival]:
+        """Return the other places where she may be: by dead reckoning, by a doubted fix, or by another receiver."""
+        positions = list(checked.position.rivals)
+        if CrossCheck.SOURCES in settings.checks:
+            fixes = self.sensors.rivals(Quantity.POSITION, now_s, settings.ship.particulars.length_m)
+            positions += [midships(fix, settings.vessel.antenna, checked.navigation.heading.value) for fix in fixes]
+        places = [self._place_of(settings, checked.navigation, position.value) for position in positions]
+        return [RivalPosition(position, place) for position, place in zip(positions, places, strict=True) if place]
+
+    def _place_of(self, settings: FusionSettings, navigation: Navigation, position: Position | None) -> Place | None:
+        """Return a position's place on the channel. A chosen direction holds until her own course shows another."""
         channel = settings.environment.channel
-        position = navigation.position.value
         if channel is None or position is None:
             return None
         previous = self.last_place
@@ -151,8 +217,41 @@ class Fusion:
             course_rad = navigation.heading.value
         else:
             course_rad = None  # the course of a ship at rest is noise
-        self.last_place = locate(channel, position, course_rad, settings.ship.particulars.length_m, previous)
-        return self.last_place
+        return locate(channel, position, course_rad, settings.ship.particulars.length_m, previous)
+
+
+def _speed_and_heading_rivals(
+    settings: FusionSettings, sensors: Sensors, checked: CheckedNavigation, now_s: float
+) -> list[Rival]:
+    speeds = list(checked.speed.rivals)
+    headings = list(checked.heading.rivals)
+    if CrossCheck.SOURCES in settings.checks:
+        logs = sensors.rivals(Quantity.SPEED_THROUGH_WATER, now_s)
+        speeds += [log.with_value(abs(log.value or 0)) for log in logs]
+        headings += sensors.rivals(Quantity.HEADING, now_s)
+    return [*map(RivalSpeed, speeds), *map(RivalHeading, headings)]
+
+
+def _doubts(
+    settings: FusionSettings,
+    sensors: Sensors,
+    checked: CheckedNavigation,
+    sea: SeaInForce,
+    gauge: GaugeFinding,
+    now_s: float,
+) -> Doubts:
+    length_m = settings.ship.particulars.length_m
+    return Doubts(
+        log=checked.speed.doubt,
+        compass=checked.heading.doubt,
+        position=checked.position.doubt,
+        sea=sea.doubt,
+        gauge=gauge.doubt,
+        silent=silent_sources(sensors, now_s) if CrossCheck.SILENCE in settings.checks else (),
+        frozen=sensors.first_frozen(now_s),
+        disagreement=sensors.first_disagreement(now_s, length_m) if CrossCheck.SOURCES in settings.checks else None,
+        sea_overdue_s=sea.overdue_s,
+    )
 
 
 def _station_name(settings: FusionSettings, quantity: Quantity) -> str | None:

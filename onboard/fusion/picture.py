@@ -1,6 +1,6 @@
 """One consistent picture of the ship and the sea: all that the advice of a cycle rests on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from keelwatch.drivers.readings import Wind
 from keelwatch.models.route.channel import Place
@@ -9,10 +9,11 @@ from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.fusion.attitude import Attitude
 from keelwatch.onboard.fusion.clock import ClockFinding
+from keelwatch.onboard.fusion.doubts import Doubts
 from keelwatch.onboard.fusion.entries.commands import Direction
 from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce, Typed
 from keelwatch.onboard.fusion.navigation import Navigation
-from keelwatch.onboard.fusion.sensors import Disagreement, FrozenSource
+from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSea, RivalSpeed
 from keelwatch.onboard.fusion.values import Value
 from keelwatch.onboard.fusion.wind import WindChoice
 
@@ -27,6 +28,8 @@ class Picture:
     attitude: Attitude
     clearance: Value[float]
     """Measured under her deepest point. It is a fallback where the sounding's reference is not known."""
+    sounder: str | None
+    """The identity of the source that measured it."""
     place: Place | None
     """Where she is on the channel. None without a channel or a position."""
     last_place: Place | None
@@ -43,5 +46,17 @@ class Picture:
     loading: LoadingInForce
     typed_ages_s: dict[Typed, float | None]
     clock: ClockFinding
-    frozen: FrozenSource | None
-    disagreement: Disagreement | None
+    doubts: Doubts
+    rivals: tuple[Rival, ...]
+
+    def with_rival(self, rival: Rival) -> "Picture":
+        """Return the picture as it would be if a rival reading were the true one."""
+        match rival:
+            case RivalSpeed():
+                return replace(self, navigation=replace(self.navigation, speed_through_water=rival.speed_through_water))
+            case RivalHeading():
+                return replace(self, navigation=replace(self.navigation, heading=rival.heading))
+            case RivalPosition():
+                return replace(self, navigation=replace(self.navigation, position=rival.position), place=rival.place)
+            case RivalSea():
+                return replace(self, sea=rival.sea, sea_ahead=rival.ahead)

@@ -9,7 +9,7 @@ from typing import Any
 
 from keelwatch.drivers.readings import Quantity
 from keelwatch.models.numerics.units import KNOT_M_S
-from keelwatch.onboard.fusion.quantities import DEPTHS, HEADINGS, RULES, QuantityRules
+from keelwatch.onboard.fusion.quantities import DEPTHS, HEADINGS, RULES, STRONGEST_UNKNOWN_CURRENT_M_S, QuantityRules
 
 MOST_DOUBTED = 2
 """So many jumps in a row are passed over. The next is taken to be real."""
@@ -26,12 +26,28 @@ DEEP_M = 50.0
 """Two sounders that both show more than this are not compared, since nothing hangs on them."""
 
 UNDER_WAY_M_S = 2 * KNOT_M_S
-LEAST_FROZEN_S = 60.0
-FROZEN_POSITION_RUN_M = 100.0
-FROZEN_LOG_CHANGE_M_S = 3 * KNOT_M_S
-FROZEN_HEADING_TURN_RAD = math.radians(30)
 FROZEN_DEPTH_S = 900.0
 FROZEN_ROLL_S = 300.0
+
+
+@dataclass(frozen=True)
+class FreezeLimits:
+    """How long a value must stand still under way, and what she must have done meanwhile, for it to be frozen."""
+
+    least_s: float
+    run_m: float
+    speed_change_m_s: float
+    turn_rad: float
+
+
+STEADY = FreezeLimits(least_s=60.0, run_m=100.0, speed_change_m_s=3 * KNOT_M_S, turn_rad=math.radians(30))
+LIVELY = FreezeLimits(least_s=5.0, run_m=30.0, speed_change_m_s=1.2 * KNOT_M_S, turn_rad=math.radians(12))
+
+LEAST_CHANGES = 10
+LEAST_REPEATS = 5
+USUAL_RUNS_ALLOWED = 5
+REPEATS_FORGETTING = 0.99
+"""The quicker limits hold for a source that has often changed, and now repeats itself for unusually long."""
 
 
 def disagree(quantity: Quantity, one: Any, other: Any, leeway_m: float) -> bool:
@@ -84,7 +100,7 @@ class JumpFilter:
 
 @dataclass(frozen=True, slots=True)
 class MotionEvidence:
-    """What GNSS says that she has done. A value is frozen if it stays the same while this moves on."""
+    """What she is known to have done. A value is frozen if it stays the same while this moves on."""
 
     under_way_s: float = 0.0
     run_m: float = 0.0
@@ -92,11 +108,20 @@ class MotionEvidence:
     course_rad: float | None = None
     """None unless she is under way."""
 
-    def after(self, elapsed_s: float, speed_m_s: float | None, course_rad: float | None) -> "MotionEvidence":
-        """Return the evidence after a further time at this speed and course over ground."""
-        if speed_m_s is None or speed_m_s < UNDER_WAY_M_S:
-            return MotionEvidence(self.under_way_s, self.run_m, speed_m_s, None)
-        return MotionEvidence(self.under_way_s + elapsed_s, self.run_m + speed_m_s * elapsed_s, speed_m_s, course_rad)
+    def after(
+        self, elapsed_s: float, speed_m_s: float | None, course_rad: float | None, log_m_s: float | None
+    ) -> "MotionEvidence":
+        """Return the evidence after a further time at this speed and course over ground.
+
+        The log shows that she is under way if GNSS gives no speed, or if no stream could turn it so fast.
+        """
+        if speed_m_s is not None and speed_m_s >= UNDER_WAY_M_S:
+            run_m = self.run_m + speed_m_s * elapsed_s
+            return MotionEvidence(self.under_way_s + elapsed_s, run_m, speed_m_s, course_rad)
+        through_water_m_s = abs(log_m_s or 0)
+        if through_water_m_s > (UNDER_WAY_M_S if speed_m_s is None else STRONGEST_UNKNOWN_CURRENT_M_S):
+            return MotionEvidence(self.under_way_s + elapsed_s, self.run_m + through_water_m_s * elapsed_s, speed_m_s)
+        return MotionEvidence(self.under_way_s, self.run_m, speed_m_s)
 
 
 @dataclass(slots=True)
@@ -105,20 +130,32 @@ class FreezeWatch:
 
     at_last_change: MotionEvidence = MotionEvidence()
     is_frozen: bool = False
+    change_count: int = 0
+    repeat_count: int = 0
+    usual_repeats: float = 0.0
+    """The longest run of equal readings of late."""
 
     def note_change(self, now: MotionEvidence) -> None:
         """Note that the source gave a new value."""
+        if not self.is_frozen:
+            self.usual_repeats = max(self.repeat_count, REPEATS_FORGETTING * self.usual_repeats)
         self.at_last_change = now
         self.is_frozen = False
+        self.repeat_count = 0
+        if self.change_count < LEAST_CHANGES:
+            self.change_count += 1
 
     def note_repeat(self, quantity: Quantity, now: MotionEvidence) -> None:
         """Note that the source gave the same value again."""
+        self.repeat_count += 1
         then = self.at_last_change
         if then.speed_m_s is None or then.course_rad is None:
             then = MotionEvidence(then.under_way_s, then.run_m, now.speed_m_s, now.course_rad)
             self.at_last_change = then
-        if not self.is_frozen and now.under_way_s - then.under_way_s >= LEAST_FROZEN_S:
-            self.is_frozen = _should_have_changed(quantity, then, now)
+        is_out_of_character = self.repeat_count > LEAST_REPEATS + USUAL_RUNS_ALLOWED * self.usual_repeats
+        limits = LIVELY if self.change_count >= LEAST_CHANGES and is_out_of_character else STEADY
+        if not self.is_frozen and now.under_way_s - then.under_way_s >= limits.least_s:
+            self.is_frozen = _should_have_changed(quantity, then, now, limits)
 
 
 def may_stand_still(quantity: Quantity) -> bool:
@@ -126,13 +163,14 @@ def may_stand_still(quantity: Quantity) -> bool:
     return quantity in DEPTHS or quantity is Quantity.ROLL
 
 
-def _should_have_changed(quantity: Quantity, then: MotionEvidence, now: MotionEvidence) -> bool:
+def _should_have_changed(quantity: Quantity, then: MotionEvidence, now: MotionEvidence, limits: FreezeLimits) -> bool:
     if quantity is Quantity.POSITION:
-        return now.run_m - then.run_m > FROZEN_POSITION_RUN_M
+        return now.run_m - then.run_m > limits.run_m
     if quantity is Quantity.SPEED_THROUGH_WATER and now.speed_m_s is not None and then.speed_m_s is not None:
-        return abs(now.speed_m_s - then.speed_m_s) > FROZEN_LOG_CHANGE_M_S
+        return abs(now.speed_m_s - then.speed_m_s) > limits.speed_change_m_s
     if quantity in HEADINGS and now.course_rad is not None and then.course_rad is not None:
-        return math.cos(now.course_rad - then.course_rad) < math.cos(FROZEN_HEADING_TURN_RAD)
+        # The sine, since going astern reverses her course while her heading stays.
+        return abs(math.sin(now.course_rad - then.course_rad)) > math.sin(limits.turn_rad)
     still_s = now.under_way_s - then.under_way_s
     if quantity in DEPTHS:
         return still_s > FROZEN_DEPTH_S

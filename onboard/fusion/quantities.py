@@ -16,6 +16,12 @@ from keelwatch.models.route.geodesy import distance_m
 STALE_S = 10.0
 """For the instruments that report about once a second."""
 
+FASTEST_SHIP_M_S = 15.0
+"""Two fixes of different ages may be this far apart for each second between them."""
+
+STRONGEST_UNKNOWN_CURRENT_M_S = 5 * KNOT_M_S
+"""A design choice: few ports have a stronger stream, and one that does can give it in `[current]`."""
+
 DEPTHS = (Quantity.DEPTH_BELOW_KEEL, Quantity.DEPTH_BELOW_SURFACE, Quantity.DEPTH_BELOW_TRANSDUCER)
 HEADINGS = (Quantity.HEADING, Quantity.MAGNETIC_HEADING)
 _DEGREE_RAD = math.radians(1)

@@ -5,33 +5,19 @@ from typing import Any
 
 from keelwatch.drivers.readings import Quantity, Reading, SeaReport
 from keelwatch.onboard.config.link_tables import SensorsTable
+from keelwatch.onboard.fusion.doubts import Disagreement, FrozenSource
 from keelwatch.onboard.fusion.plausibility import MotionEvidence, disagree
-from keelwatch.onboard.fusion.quantities import RULES, STALE_S
-from keelwatch.onboard.fusion.sources import BEFORE_RESTART, Source, Sources
-from keelwatch.onboard.fusion.values import MISSING, Value
-
-FASTEST_SHIP_M_S = 15.0
-"""Two fixes of different ages may be this far apart for each second between them."""
+from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S, RULES, STALE_S
+from keelwatch.onboard.fusion.source import BEFORE_RESTART, Source
+from keelwatch.onboard.fusion.sources import Sources
+from keelwatch.onboard.fusion.stored_values import ReadingValue
+from keelwatch.onboard.fusion.values import MISSING, InputStatus, Value
 
 REMEMBERED_SEA_S = 86400
 """After a restart a wave sensor's last report is forgotten at this age, since the sensor may have been taken away."""
 
 _COMPARED = [quantity for quantity, rules in RULES.items() if rules.agreement]
-
-
-@dataclass(frozen=True)
-class FrozenSource:
-    instrument: str
-    label: str
-    identity: str
-
-
-@dataclass(frozen=True)
-class Disagreement:
-    quantity: Quantity
-    used_label: str
-    other_label: str
-    identities: tuple[str, str]
+_REPORTS = [quantity for quantity, rules in RULES.items() if rules.is_report]
 
 
 @dataclass
@@ -64,6 +50,24 @@ class Sensors:
         sources = self.sources.get(quantity)
         return sources.recent(now_s) if sources else []
 
+    def all_of(self, quantity: Quantity) -> list[Source]:
+        """Return every source of a quantity that has been heard."""
+        sources = self.sources.get(quantity)
+        return sources.all if sources else []
+
+    def usable(self, quantity: Quantity, now_s: float) -> list[Source]:
+        """Return the sources of a quantity whose values may be used."""
+        return [source for source in self.all_of(quantity) if source.is_usable(now_s)]
+
+    def last_used(self, quantity: Quantity) -> Source | None:
+        """Return the source whose value `latest` gave last."""
+        sources = self.sources.get(quantity)
+        return sources.last_used if sources else None
+
+    def label(self, source: Source) -> str:
+        """Return the name by which an alert calls a source."""
+        return self.sources[source.quantity].label(source)
+
     def is_reporting(self, identity: str, now_s: float) -> bool:
         """Tell whether a source still gives valid readings."""
         for quantity, sources in self.sources.items():
@@ -83,14 +87,42 @@ class Sensors:
     def first_disagreement(self, now_s: float, ship_length_m: float) -> Disagreement | None:
         """Return a source in use and another that differs from it, if there is such a pair."""
         for quantity in _COMPARED:
-            sources = self.sources.get(quantity)
-            if sources is None or len(sources.all) < 2:
-                continue
-            used = sources.best(now_s)
-            for other in sources.all:
-                if used and _contradicts(other, used, now_s, ship_length_m):
-                    identities = used.identity, other.identity
-                    return Disagreement(quantity, sources.label(used), sources.label(other), identities)
+            used = self.last_used(quantity)
+            for other, _ in self._dissenters(quantity, now_s, ship_length_m):
+                assert used
+                other_label = None if other is used else self.label(other)
+                return Disagreement(quantity, self.label(used), other_label, (used.identity, other.identity))
+        return None
+
+    def rivals(self, quantity: Quantity, now_s: float, ship_length_m: float = 0.0) -> list[Value[Any]]:
+        """Return the values of the sources that contradict the one in use.
+
+        Two seas of one height may differ much in period, so any other wave sensor of the same rank is a rival.
+        """
+        found = self._dissenters(quantity, now_s, ship_length_m)
+        used = self.last_used(quantity)
+        if used and quantity is Quantity.SEA:
+            peers = [other for other in self.usable(quantity, now_s) if other is not used and not used.outranks(other)]
+            found += [(other, other.value) for other in peers if all(other is not known for known, _ in found)]
+        return [Value(value, InputStatus.OK, source.name, now_s - source.valid_s) for source, value in found]
+
+    def date_reports(self, steady_s: float, clocks_utc_s: tuple[float, ...]) -> None:
+        """Age each wave and gauge report by its own time stamp."""
+        for quantity in _REPORTS:
+            for source in self.all_of(quantity):
+                source.date_report(steady_s, clocks_utc_s)
+
+    def mark_overdue(self, now_s: float) -> None:
+        """Mark each wave sensor and gauge that should have reported by now, so that any other is preferred."""
+        for quantity in _REPORTS:
+            for source in self.all_of(quantity):
+                source.is_overdue = source.silent_s(now_s) is not None
+
+    def old_report(self, quantity: Quantity, now_s: float) -> Value[Any] | None:
+        """Return a report that came lately, but was stale already by its own stamp."""
+        for source in self.all_of(quantity):
+            if source.came_stale(now_s):
+                return Value(source.value, InputStatus.OK, source.name, now_s - source.valid_s)
         return None
 
     def after_restart(self, shift_s: float, now_s: float) -> "Sensors":
@@ -98,11 +130,10 @@ class Sensors:
 
         That is a wave sensor's last report, so that a restart does not fall back to a milder typed sea.
         """
-        sources = self.sources.get(Quantity.SEA)
-        last = sources.last_used if sources else None
-        if last is None or now_s - (last.valid_s + shift_s) >= REMEMBERED_SEA_S:
+        last = self.last_used(Quantity.SEA)
+        if last is None or now_s - (last.heard_s + shift_s) >= REMEMBERED_SEA_S:
             return Sensors()
-        return Sensors.remembering(last.name, last.value, last.valid_s + shift_s)
+        return Sensors({Quantity.SEA: Sources([last.remembered(shift_s)], in_use=0)})
 
     @classmethod
     def remembering(cls, name: str, report: SeaReport, heard_s: float) -> "Sensors":
@@ -112,10 +143,20 @@ class Sensors:
         source.valid_s = heard_s
         return cls({Quantity.SEA: Sources([source], in_use=0)})
 
+    def _dissenters(self, quantity: Quantity, now_s: float, ship_length_m: float) -> list[tuple[Source, ReadingValue]]:
+        """Return each source that contradicts the one in use, with its value. That one does itself if it has a twin."""
+        sources = self.sources.get(quantity)
+        used = sources.best(now_s) if sources else None
+        if sources is None or used is None:
+            return []
+        others = [other for other in sources.all if other.instrument != used.instrument and other.is_usable(now_s)]
+        readings = [(other, other.value) for other in others]
+        twin_value = used.twin_value(now_s)
+        if twin_value is not None:
+            readings.append((used, twin_value))
 
-def _contradicts(other: Source, used: Source, now_s: float, ship_length_m: float) -> bool:
-    is_same_instrument = other.name == used.name and other.port == used.port
-    if is_same_instrument or not other.is_usable(now_s):
-        return False
-    leeway_m = ship_length_m + FASTEST_SHIP_M_S * abs(used.valid_s - other.valid_s)
-    return disagree(used.quantity, used.value, other.value, leeway_m)
+        def contradicts(other: Source, value: ReadingValue) -> bool:
+            leeway_m = ship_length_m + FASTEST_SHIP_M_S * abs(used.valid_s - other.valid_s)
+            return disagree(quantity, used.value, value, leeway_m)
+
+        return [(other, value) for other, value in readings if contradicts(other, value)]

@@ -6,78 +6,17 @@ from dataclasses import dataclass, field
 
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.onboard.config.link_tables import SensorsTable
-from keelwatch.onboard.fusion.plausibility import FreezeWatch, JumpFilter, MotionEvidence, may_stand_still
-from keelwatch.onboard.fusion.quantities import RULES, QuantityRules
+from keelwatch.onboard.fusion.plausibility import MotionEvidence
+from keelwatch.onboard.fusion.quantities import RULES
+from keelwatch.onboard.fusion.source import BEFORE_RESTART, Source
 from keelwatch.onboard.fusion.stored_values import ReadingValue
 from keelwatch.onboard.fusion.values import InputStatus, Value
 
 MOST_SOURCES = 32
 HISTORY_S = 60.0
 MOST_HISTORY = 10_000
-
-BEFORE_RESTART = "(before the restart)"
-"""The port of a source that is only remembered. Any source that is heard replaces it."""
-
-
-@dataclass(slots=True)
-class Source:
-    """One kind of sentence from one talker on one port."""
-
-    quantity: Quantity
-    port: str
-    """The input's name, with `@` and the sender's address where several can send to it."""
-    name: str
-    sentence: str
-    rank: int = 0
-    is_reversed: bool = False
-    value: ReadingValue = None
-    """The last that was believed."""
-    is_valid: bool = False
-    heard_s: float = -math.inf
-    valid_s: float = -math.inf
-    jumps: JumpFilter = field(default_factory=JumpFilter)
-    freeze: FreezeWatch = field(default_factory=FreezeWatch)
-
-    @property
-    def identity(self) -> str:
-        """A name that no other source has."""
-        return f"{self.quantity} {self.name}{self.sentence} {self.port}"
-
-    def configure(self, table: SensorsTable) -> None:
-        """Take its rank and its sign from the configuration, which may call it by any of its names."""
-        names = {*self.port.split("@"), self.name, self.sentence, self.name + self.sentence}
-        preferred: list[str] = getattr(table.prefer, RULES[self.quantity].instrument, [])
-        ranks = [rank for rank, name in enumerate(preferred) if name in names]
-        self.rank = ranks[0] if ranks else len(preferred)
-        self.is_reversed = not names.isdisjoint(getattr(table.reverse, self.quantity, []))
-
-    def ingest(self, value: ReadingValue, rules: QuantityRules, evidence: MotionEvidence, now_s: float) -> bool:
-        """Take a valid reading. Return whether it was believed, and is news."""
-        if self.is_reversed:
-            value = -value
-        if value != self.value:
-            if not self.jumps.believes(rules, value, self.value, now_s - self.valid_s):
-                return False
-            self.freeze.note_change(evidence)
-        elif rules.is_report and (value.stamp_s or value.broadcast):
-            return False
-        elif rules.jump:
-            self.jumps.believes(rules, value, self.value, 0)
-            self.freeze.note_repeat(self.quantity, evidence)
-        self.value = value
-        self.is_valid = True
-        self.valid_s = now_s
-        return True
-
-    def is_usable(self, now_s: float) -> bool:
-        """Tell whether its value is valid, fresh and not contradicted by her motion."""
-        if not self.is_valid or now_s - self.valid_s > RULES[self.quantity].stale_s:
-            return False
-        return not self.freeze.is_frozen or may_stand_still(self.quantity)
-
-    def outranks(self, other: "Source") -> bool:
-        """Tell whether it is to be preferred. One that seems frozen comes last, whatever its rank."""
-        return (self.freeze.is_frozen, self.rank) < (other.freeze.is_frozen, other.rank)
+MOST_KEPT_A_SECOND = 100
+"""A faster sensor's other readings are left out of the history, so that it always spans its whole time."""
 
 
 @dataclass(slots=True)
@@ -91,10 +30,13 @@ class Sources:
     """The times and values of the last minute's readings, for the quantities that keep them."""
 
     def ingest(self, reading: Reading, port: str, table: SensorsTable, evidence: MotionEvidence, now_s: float) -> None:
-        """Take a reading from any of the sources."""
+        """Take a reading from any of the sources. For a fix that was held up, `now_s` is when it should have come."""
         index = self._index_of(reading, port, table)
         source = self.all[index]
+        if now_s < source.heard_s:
+            return
         source.heard_s = now_s
+        source.rhythm.note(now_s)
         if reading.value is None:
             if reading.quantity is not Quantity.SEA:  # one failed burst of a wave sensor does not void the last
                 source.is_valid = False
@@ -106,9 +48,7 @@ class Sources:
         if index != self.in_use:
             self._consider(source, now_s)
         if rules.keeps_history and index == self.in_use:
-            self.history.append((now_s, source.value))
-            if len(self.history) > MOST_HISTORY:
-                self.history.popleft()
+            self._keep(source.value, now_s)
 
     def best(self, now_s: float) -> Source | None:
         """Return the source to use, if any is usable."""
@@ -148,6 +88,14 @@ class Sources:
         is_shared = any(other.name == source.name and other.port != source.port for other in self.all)
         return f"{source.name} on {source.port}" if is_shared else source.name
 
+    def _keep(self, value: float, now_s: float) -> None:
+        history = self.history
+        if len(history) >= MOST_KEPT_A_SECOND and now_s - history[-MOST_KEPT_A_SECOND][0] < 1:
+            return
+        history.append((now_s, value))
+        if len(history) > MOST_HISTORY:
+            history.popleft()
+
     def _index_of(self, reading: Reading, port: str, table: SensorsTable) -> int:
         """Return the index of a reading's source, which is added if it is new."""
         for index, source in enumerate(self.all):
@@ -157,6 +105,9 @@ class Sources:
             self._remove(min(self.all, key=lambda source: source.heard_s))
         source = Source(reading.quantity, port, reading.source, reading.sentence)
         source.configure(table)
+        remembered = self.last_used
+        if remembered and remembered.instrument == (source.name, BEFORE_RESTART):
+            source.rhythm = remembered.rhythm
         self.all.append(source)
         return len(self.all) - 1
 

@@ -1,6 +1,7 @@
 """The coaster's bridge, for tests of the engine."""
 
 import json
+from dataclasses import replace
 
 import keelwatch
 from keelwatch.drivers.json_text import to_stored_json
@@ -9,6 +10,7 @@ from keelwatch.onboard.engine.events import CommandGiven, LinesReceived, Tick
 from keelwatch.onboard.engine.inline_jobs import run_jobs
 from keelwatch.onboard.engine.migrations import read_state
 from keelwatch.onboard.engine.state import EngineState
+from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 from tests.support.common import START_S, check_message, fix, nmea, write_coaster
 
 HEADING = nmea("HEHDT,0,T")
@@ -29,15 +31,18 @@ def through_json(saved):
 
 
 class Bridge:
-    """The engine, a second at a time. Jobs are answered before the next cycle, unless `is_worker_running` is False."""
+    """The engine, a second at a time. Jobs are answered before the next cycle, unless `is_worker_running` is False.
 
-    def __init__(self, folder, alongside=False, legs=None, **changes):
+    She stays wherever a test puts her, whatever her speed. So by default her position is not checked by dead reckoning.
+    """
+
+    def __init__(self, folder, alongside=False, legs=None, checks=ALL_CHECKS - {CrossCheck.POSITION}, **changes):
         path = write_coaster(folder, **{"input": [INPUT]} | changes)
         if legs:
             (folder / "channel.csv").write_text(legs)
         state = EngineState()
         state.fusion.is_alongside = alongside
-        self.engine = Engine(keelwatch.load(path), state)
+        self.engine = Engine(replace(keelwatch.load(path), checks=checks), state)
         self.second = 0
         self.is_worker_running = True
 

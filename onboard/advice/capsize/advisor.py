@@ -17,8 +17,10 @@ from keelwatch.onboard.advice.capsize.situation import missing_input, present_si
 from keelwatch.onboard.advice.grounding.advice import GroundingAdvice
 from keelwatch.onboard.advice.jobs import JobRequests
 from keelwatch.onboard.advice.loading import loading_caveats
-from keelwatch.onboard.advice.status import Caveat, CaveatKind
+from keelwatch.onboard.advice.rivals import Gravity, riskiest
+from keelwatch.onboard.advice.status import Caveat, CaveatKind, Status, status_of
 from keelwatch.onboard.fusion.picture import Picture
+from keelwatch.onboard.fusion.rivals import RivalHeading, RivalSea, RivalSpeed
 from keelwatch.onboard.setup.settings import CapsizeSettings
 
 WAITING = "waiting for the simulation"
@@ -64,11 +66,19 @@ class CapsizeAdvisor:
             roll = self.roll.update(settings, picture.attitude, None)
             return CapsizeAdvice.without_figure(CaveatKind.INPUT_MISSING, f"no {missing}", roll)
 
-        situation = present_situation(settings, picture, grounding, leg)
-        roll = self.roll.update(settings, picture.attitude, situation)
-        if roll.implied_hs_m > situation.sea.hs_m:
-            situation = replace(situation, sea=situation.sea.with_height(roll.implied_hs_m))
-        return self._assess(settings, picture, situation, roll, grounding if leg else None, jobs)
+        shown = present_situation(settings, picture, grounding, leg)
+        roll = self.roll.update(settings, picture.attitude, shown)
+
+        def situation_of(tried: Picture) -> Situation:
+            situation = shown if tried is picture else present_situation(settings, tried, grounding, leg)
+            if roll.implied_hs_m > situation.sea.hs_m:
+                return replace(situation, sea=situation.sea.with_height(roll.implied_hs_m))
+            return situation
+
+        kinds = RivalHeading, RivalSpeed, RivalSea
+        chosen = riskiest(picture, kinds, lambda tried: self._gravity(settings, situation_of(tried), jobs))
+        advice = self._assess(settings, picture, situation_of(chosen.picture), roll, grounding if leg else None, jobs)
+        return replace(advice, caveats=advice.caveats + chosen.caveats) if chosen.caveats else advice
 
     def accept(self, key: str, answer: CellAnswer | MeasuresAnswer) -> None:
         """Take the answer to a job that is still wanted."""
@@ -85,6 +95,16 @@ class CapsizeAdvisor:
             self.cells = CellStore()
             self.measures = MeasureStore()
             self.held = self.held if self.held and not self.held.figure.is_ok else None
+
+    def _gravity(self, settings: CapsizeSettings, situation: Situation, jobs: JobRequests) -> Gravity:
+        """Return how bad a situation is. One that is not simulated yet is unknown, and so is never passed over."""
+        simulator = cell_simulator(settings, accepts_bounds=True)
+        model = CapsizeRisk(simulator, CycleCells(self.cells, simulator, jobs))
+        assessment = CapsizeAssessment(settings, model, situation)
+        figure = assessment.figure()
+        if figure is None:
+            return Gravity.of(Status.UNKNOWN)
+        return Gravity.of(status_of(figure.risk_ratio, assessment.caveats(figure)), figure.risk_ratio)
 
     def _assess(
         self,

@@ -1,43 +1,31 @@
-"""Rules for inputs that are heard but are in doubt: frozen or disagreeing sources, the clock, and old typed values."""
+"""Rules for inputs that may be older than they seem: the clock against GNSS time, and typed values."""
 
 from keelwatch.models.route.channel import Zone
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.alerts.catalogue import AlertId
-from keelwatch.onboard.alerts.conditions import ABSENT, PRESENT, Condition, Conditions, Presence, present
+from keelwatch.onboard.alerts.conditions import ABSENT, PRESENT, Condition, Conditions, over, present
 from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S, Typed
 from keelwatch.onboard.fusion.picture import Picture
-from keelwatch.onboard.fusion.sensors import Disagreement, FrozenSource
 from keelwatch.onboard.fusion.values import FILE, TYPED_SOURCES
+
+OLDEST_FIXES_S = 30.0
+"""A design choice: more than the 18 s by which GPS time leads UTC, and about a cable at 12 kn."""
 
 
 def input_quality_conditions(picture: Picture) -> Conditions:
-    """Yield the conditions of the doubts about her inputs."""
-    yield AlertId.SENSOR_FROZEN, _frozen(picture.frozen)
-    yield AlertId.SOURCES_DISAGREE, _disagreement(picture.disagreement)
+    """Yield the conditions of the clock and of the typed values."""
     yield AlertId.CLOCK_WRONG, _clock_wrong(picture)
     yield AlertId.DATE_WRONG, PRESENT if picture.clock.is_date_rolled_over else ABSENT
     yield AlertId.TYPED_VALUES_OLD, _typed_values_old(picture)
 
 
-def _frozen(frozen: FrozenSource | None) -> Condition:
-    if frozen is None:
-        return ABSENT
-    return Condition(Presence.PRESENT, {"what": frozen.instrument, "source": frozen.label}, sources=(frozen.identity,))
-
-
-def _disagreement(found: Disagreement | None) -> Condition:
-    if found is None:
-        return ABSENT
-    what = found.quantity.replace("_", " ").capitalize()
-    names = {"what": what, "used": found.used_label, "other": found.other_label}
-    return Condition(Presence.PRESENT, names, sources=found.identities)
-
-
 def _clock_wrong(picture: Picture) -> Condition:
-    """Return the condition of the clock, which matters only where a file is looked up by it."""
-    if picture.clock.is_trusted or FILE not in (picture.sea.source, picture.tide.source):
-        return ABSENT
-    return present(gap=words.duration(abs(picture.clock.error_s)))
+    """Return the condition of the clock. It matters where a file is looked up by it, or the fixes may be old."""
+    clock = picture.clock
+    if not clock.is_trusted and FILE in (picture.sea.source, picture.tide.source):
+        return present(gap=words.duration(abs(clock.error_s)), effect="Tide and sea files are not used")
+    gap = words.duration(clock.fixes_behind_s)
+    return over(clock.fixes_behind_s, OLDEST_FIXES_S, gap=gap, effect="The fixes are that old, or the clock is fast")
 
 
 def _typed_values_old(picture: Picture) -> Condition:

@@ -69,10 +69,12 @@ class InputWatch:
 
         speed = picture.navigation.speed_through_water
         heading = picture.navigation.heading
-        self.has_had_log |= speed.status is InputStatus.OK
-        self.has_had_compass |= heading.status is InputStatus.OK
-        yield AlertId.LOG_LOST, _fallback(speed, self.has_had_log)
-        yield AlertId.COMPASS_LOST, _fallback(heading, self.has_had_compass)
+        has_log = picture.navigation.log_m_s is not None
+        has_compass = picture.navigation.has_compass
+        self.has_had_log |= has_log
+        self.has_had_compass |= has_compass
+        yield AlertId.LOG_LOST, _fallback(speed, self.has_had_log and not has_log)
+        yield AlertId.COMPASS_LOST, _fallback(heading, self.has_had_compass and not has_compass)
         yield AlertId.TIDE_LOST, _tide_lost(picture, grounding)
 
     def _watched_values(
@@ -141,11 +143,11 @@ def _also(names: list[str]) -> str:
     return "".join(f", {name}" for name in names[:-1]) + f" or {names[-1]}"
 
 
-def _fallback(value: Value[float], has_had_instrument: bool) -> Condition:
+def _fallback(value: Value[float], is_instrument_lost: bool) -> Condition:
     """Return the condition of an instrument for which another can stand in."""
     if value.value is None:
         return UNKNOWN
-    return PRESENT if has_had_instrument and value.status is InputStatus.FALLBACK else ABSENT
+    return PRESENT if is_instrument_lost else ABSENT
 
 
 def _tide_lost(picture: Picture, grounding: GroundingAdvice) -> Condition:

@@ -10,10 +10,12 @@ from keelwatch.onboard.alerts.catalogue import CATALOGUE
 from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.events import LinesReceived, Tick
 from keelwatch.onboard.engine.inline_jobs import run_jobs
+from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 from tests.support.bridge import LINK, Bridge
 from tests.support.common import START_S, fix, nmea
 
 GAUGE = {"gauge_id": "7", "gauge_zero_m": 0}
+AGAINST_SUDDEN_CHANGE = {CrossCheck.LOG, CrossCheck.COMPASS, CrossCheck.POSITION, CrossCheck.SEA, CrossCheck.GAUGE}
 
 
 class Feed(StrEnum):
@@ -111,8 +113,9 @@ def _valid_lines(scene, second, cycle):
 class InstrumentedBridge(Bridge):
     """Sends a scene to the engine. It builds no messages, since checking those takes longer than the cycle."""
 
-    def __init__(self, folder, **tables):
-        super().__init__(folder, **tables)
+    def __init__(self, folder, checks=(), **tables):
+        """Scenes change at a stroke, as no ship or sea does. So of the checks against that, only those named run."""
+        super().__init__(folder, checks=ALL_CHECKS - AGAINST_SUDDEN_CHANGE | set(checks), **tables)
         self.folder = folder
         self.scene = Scene()
         self.cycles = 0

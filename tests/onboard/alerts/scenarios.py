@@ -10,6 +10,7 @@ import keelwatch
 from keelwatch.onboard.alerts.catalogue import AlertId
 from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.events import FilesRead, SetupBuilt
+from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.environment import Part
 from tests.onboard.alerts.instruments import GAUGE, Feed, InstrumentedBridge, Loss, Scene
 from tests.support.common import file
@@ -89,6 +90,20 @@ def lose_after_the_fix(*feeds):
         bridge.lose(*feeds)
 
     return begin
+
+
+def lose_after_a_while(feed):
+    """Return a step that loses a feed once its usual interval is known."""
+
+    def begin(bridge):
+        bridge.wait(5)
+        bridge.lose(feed)
+
+    return begin
+
+
+def checking(check):
+    return {"checks": {check}}
 
 
 def freeze_the_compass(bridge):
@@ -224,6 +239,13 @@ SCENARIOS = [
     Scenario(AlertId.FORECAST_ENDS, "", SEA_FILE, FOUL_TIDE | silent(Feed.WAVES), cure={"lost": {}}),
     Scenario(AlertId.DEPTH_UNKNOWN, "", legs("A,54,8,", "B,54.01,8,12", "C,54.03,8,"), cure={"north_m": 2000}),
     Scenario(AlertId.FILE_REFUSED, begin=refuse_a_file, end=mend_the_file),
+    Scenario(AlertId.POSITION_SUSPECT, "", checking(CrossCheck.POSITION), speed(0), {"north_m": 600}),
+    Scenario(AlertId.COMPASS_SUSPECT, "", checking(CrossCheck.COMPASS), cause={"heading_deg": 90}),
+    Scenario(AlertId.SEA_SUSPECT, "", checking(CrossCheck.SEA), cause={"hs_m": 0.05}),
+    Scenario(AlertId.GAUGE_SUSPECT, "", checking(CrossCheck.GAUGE) | TIDE_FILE, cause={"level_m": 1.3}),
+    Scenario(AlertId.LOG_SUSPECT, "", checking(CrossCheck.LOG), cause={"log_kn": 5}),
+    Scenario(AlertId.SEA_SHIFTED, "", checking(CrossCheck.SEA), cause={"waves_from_deg": 180}),
+    Scenario(AlertId.SOURCE_SILENT, begin=lose_after_a_while(Feed.SECOND_COMPASS)),
     Scenario(AlertId.SOURCES_DISAGREE, cause={"second_compass_error_deg": 20}),
     Scenario(AlertId.DEPTH_LOST, cause=silent(Feed.SOUNDER)),
     Scenario(AlertId.MODEL_FAILED, "of grounding", TIDE_FILE, cause={"hs_m": BREAKS_GROUNDING_HS_M}),

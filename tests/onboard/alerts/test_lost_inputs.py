@@ -16,6 +16,9 @@ from tests.onboard.alerts.scenarios import PAST_THE_CHANNEL, SCENARIOS
 pytestmark = pytest.mark.usefixtures("remembered_cells", "breakable_models")
 
 BY_NAME = {scenario.name: scenario for scenario in SCENARIOS}
+LASTING = [name for name in BY_NAME if name not in (AlertId.POSITION_SUSPECT, AlertId.SOURCE_SILENT)]
+"""The two that are left out lapse with time: dead reckoning grows too rough, and a spare may have been taken away."""
+
 COMPASSES = (Feed.COMPASS, Feed.SECOND_COMPASS)
 DRAWN_STORIES = 3
 
@@ -109,7 +112,7 @@ def test_every_alert_has_a_scenario():
     assert len(BY_NAME) == len(SCENARIOS)
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", LASTING)
 def test_losing_inputs_never_ends_an_alert(raised, name):
     draw = random.Random(name)
     stories = [drawn_story(draw) for _ in range(DRAWN_STORIES)]
@@ -118,7 +121,7 @@ def test_losing_inputs_never_ends_an_alert(raised, name):
 
 @pytest.mark.long
 @pytest.mark.safety
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", LASTING)
 def test_no_one_loss_by_itself_ends_an_alert(raised, name):
     draw = random.Random(name)
     losses = [COMPASSES, *([feed] for feed in Feed)]
@@ -159,8 +162,6 @@ def test_an_alert_about_the_channel_ends_when_she_has_left_it_with_nothing_but_a
 
 
 FALLBACKS = [
-    ("capsize_risk while crabbing", COMPASSES),
-    ("capsize_risk with a fair tide", [Feed.LOG]),
     ("capsize_risk in a tide race", [Feed.GNSS]),
     ("grounding_risk heeling in a turn", [Feed.TURN_RATE]),
     ("grounding_risk with a fouled log", [Feed.GROUND_TRACK]),
@@ -184,6 +185,16 @@ def test_an_alert_that_a_fallback_would_end_stands_as_last_known(raised, name, f
     assert bridge.standing[alert_id].cause.startswith("Last known: ")
 
 
+@pytest.mark.parametrize(
+    ("name", "feeds"), [("capsize_risk while crabbing", COMPASSES), ("capsize_risk with a fair tide", [Feed.LOG])]
+)
+def test_the_last_current_keeps_a_danger_in_sight_when_the_log_or_the_compass_is_lost(raised, name, feeds):
+    bridge = raised(name)
+    bridge.lose(*feeds)
+    bridge.wait(30)
+    assert bridge.cycle.result.advice.capsize.status == "alarm"
+
+
 @pytest.mark.parametrize(("name", "feeds"), FALLBACKS)
 def test_the_check_fails_if_a_fallback_is_believed(raised, monkeypatch, name, feeds):
     bridge = raised(name)
@@ -202,7 +213,8 @@ def test_the_check_fails_if_a_condition_that_is_left_out_counts_as_absent(raised
 
 
 @pytest.mark.parametrize(
-    ("name", "feeds"), [("sources_disagree", [Feed.SECOND_COMPASS]), ("capsize_risk while crabbing", COMPASSES)]
+    ("name", "feeds"),
+    [("sources_disagree", [Feed.SECOND_COMPASS]), ("grounding_risk heeling in a turn", [Feed.TURN_RATE])],
 )
 def test_a_reload_lets_an_alert_end_without_an_instrument_that_is_gone_for_good(raised, name, feeds):
     bridge = raised(name)

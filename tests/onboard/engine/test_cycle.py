@@ -239,7 +239,8 @@ def test_a_least_clearance_binds_even_when_the_probability_is_small(tmp_path):
     assert ukc["status"] == "alarm"
     assert ukc["touch_probability"] < 1e-6
     assert "manoeuvring margin 0.1" in bridge.alerts["grounding_risk"]
-    assert bridge.run(1, nmea(f"VWVHW,,T,,M,{ukc['advised_speed_kn']},N,,K"))["ukc"]["status"] == "ok"
+    advised_kn = ukc["advised_speed_kn"]
+    assert bridge.run(1, nmea(f"VWVHW,,T,,M,{advised_kn},N,,K"), knots=advised_kn)["ukc"]["status"] == "ok"
 
 
 def test_feed_time_cycles_each_second_through_gaps_and_clock_steps(tmp_path):

@@ -4,6 +4,7 @@ import pytest
 from pyais import encode_dict
 
 from keelwatch.drivers.readings import Quantity
+from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 from tests.support.bridge import DEPTH, HEADING, LOG, Bridge, waves
 from tests.support.common import nmea, shared
 
@@ -26,12 +27,13 @@ def test_a_ranked_source_is_failed_over_from_and_taken_back(tmp_path):
     assert used == ["IN", "HC", "HE", "HC", "HE"]
 
 
-def test_sources_that_disagree_for_half_a_minute_raise_an_alert_and_the_first_is_kept(tmp_path):
+def test_sources_that_disagree_for_half_a_minute_raise_an_alert_and_the_first_is_shown(tmp_path):
     bridge = Bridge(tmp_path, channel=None)
     bridge.run(40, HEADING, nmea("HCHDT,357,T"), DEPTH, nmea("IIDPT,9.4,-0.5"))
     assert bridge.alerts == {}
-    bridge.run(35, HEADING, nmea("HCHDT,340,T"), DEPTH)
-    assert bridge.alerts == {"sources_disagree": "Heading from HE differs from HC. The first is used. Check both"}
+    bridge.run(35, HEADING, nmea("HCHDT,340,T"), DEPTH, nmea("IIDPT,9.4,-0.5"))
+    text = "Heading from HE differs from HC. The one that gives the higher risk counts. Check both"
+    assert bridge.alerts == {"sources_disagree": text}
     assert bridge.input("heading_deg") == (0, "ok")
 
 
@@ -128,13 +130,14 @@ def test_ais_waves_are_used_only_from_the_named_station(tmp_path):
 
 
 def test_a_report_that_is_only_repeated_ages(tmp_path):
-    assert Bridge(tmp_path, channel=None).run(9, waves(1.0))["inputs"]["hs_m"]["age_s"] == 8
+    assert Bridge(tmp_path, channel=None).run(9, waves(1.0))["inputs"]["hs_m"]["age_s"] == 9
 
 
 def test_a_sensors_spectrum_gives_the_shape_of_the_sea(tmp_path):
     lines = [line for line in shared("data/waves-nmea/nortek_awac.nmea").read_text().split() if ",000101," in line]
-    assert Bridge(tmp_path, channel=None).run(1, lines[0])["inputs"]["tp_s"]["value"] == 12.7
-    inputs = Bridge(tmp_path, channel=None).run(1, *lines)["inputs"]
+    undated = {"channel": None, "checks": ALL_CHECKS - {CrossCheck.STAMPS}}  # it was measured years before
+    assert Bridge(tmp_path, **undated).run(1, lines[0])["inputs"]["tp_s"]["value"] == 12.7
+    inputs = Bridge(tmp_path, **undated).run(1, *lines)["inputs"]
     assert inputs["hs_m"]["value"] == 2.3  # as wavespectra has it, and the period too
     assert inputs["tp_s"]["value"] == 12.5
     # atan2(b1, a1) in the peak's band, at 0.08 Hz. The sensor's own summary has 156.74.

@@ -1,0 +1,197 @@
+"""A wave sensor's new report against its earlier ones.
+
+A sea can rise at once, but it takes time to die away. So an earlier report goes on counting for as long as the new one
+is not a sea that it could have become.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from keelwatch.drivers.readings import Quantity, SeaReport
+from keelwatch.models.numerics.units import wrap_rad
+from keelwatch.onboard.fusion.doubts import SeaFall, SeaShift
+from keelwatch.onboard.fusion.quantities import RULES
+from keelwatch.onboard.fusion.values import InputStatus, Value
+
+DECAY_S = 1800.0
+"""A design choice: the sea of a passing squall falls to 1/e in this time, and a swell more slowly. In the same time the
+period may change by a factor of `PERIOD_DRIFT`, and the direction by `DIRECTION_DRIFT_RAD`."""
+PERIOD_DRIFT = 1.4
+DIRECTION_DRIFT_RAD = math.radians(90)
+
+HEIGHT_SCATTER = 1.12
+PERIOD_SCATTER = 1.15
+DIRECTION_SCATTER_RAD = math.radians(20)
+SMALL_HEIGHT_M = 0.1
+"""Design choices: two records of one sea differ by up to these. The small height is added to both sides of a ratio."""
+
+SUDDEN_FALL = 1.4
+GRADUAL_FALL = 2.0
+SUDDEN_PERIOD_CHANGE = 1.4
+SUDDEN_TURN_RAD = math.radians(60)
+SQUALL_RISE = 1.2
+"""Design choices: the sensor is named beyond these, unless its height has risen as in a squall."""
+
+SPIKE_RISE = 2.0
+"""A design choice: one report that is this much higher than those on either side of it was wrong."""
+
+SAMPLE_EVERY_S = 60.0
+MOST_SAMPLES = 30
+
+
+@dataclass(frozen=True)
+class Measured:
+    report: SeaReport
+    source: str
+    steady_s: float
+
+    def value(self, now_s: float) -> Value[SeaReport]:
+        return Value(self.report, InputStatus.OK, self.source, now_s - self.steady_s)
+
+    def is_fresh(self, now_s: float) -> bool:
+        return now_s - self.steady_s <= RULES[Quantity.SEA].stale_s
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a later sea differs from an earlier one, beyond what the time between them accounts for."""
+
+    fall: float
+    period_ratio: float
+    turn_rad: float
+
+    @classmethod
+    def between(cls, earlier: SeaReport, later: SeaReport, elapsed_s: float) -> "Change":
+        decays = max(elapsed_s, 0) / DECAY_S
+        period_ratio = 1.0
+        if earlier.tp_s and later.tp_s:
+            period_ratio = max(earlier.tp_s, later.tp_s) / min(earlier.tp_s, later.tp_s)
+        turn_rad = 0.0
+        if earlier.from_rad is not None and later.from_rad is not None:
+            turn_rad = abs(wrap_rad(later.from_rad - earlier.from_rad))
+        return cls(
+            fall=_height_ratio(earlier, later) * math.exp(-decays),
+            period_ratio=period_ratio * PERIOD_DRIFT**-decays,
+            turn_rad=turn_rad - DIRECTION_DRIFT_RAD * decays,
+        )
+
+    @property
+    def is_natural(self) -> bool:
+        has_same_shape = self.period_ratio <= PERIOD_SCATTER and self.turn_rad <= DIRECTION_SCATTER_RAD
+        return has_same_shape and self.fall <= HEIGHT_SCATTER
+
+
+@dataclass(frozen=True)
+class Held:
+    """An earlier report that still counts."""
+
+    measured: Measured
+    since_s: float
+    was_sudden: bool
+    """Whether the very next report already differed from it."""
+
+
+@dataclass(frozen=True)
+class CheckedSea:
+    shown: Measured
+    rival: Measured | None = None
+    doubt: SeaFall | SeaShift | None = None
+
+
+@dataclass
+class SeaCheck:
+    last: Measured | None = None
+    before_last: Measured | None = None
+    earlier: list[Measured] = field(default_factory=list)
+    held: Held | None = None
+
+    def check(self, new: Measured, now_s: float) -> CheckedSea:
+        """Return the report to show, and any other that counts beside it."""
+        if self.last is None or not _is_same(new, self.last):
+            self._take(new, now_s)
+        if self.held and _has_lapsed(self.held, new, now_s):
+            self.held = None
+        if self.held is None:
+            return CheckedSea(new)
+
+        old = self.held.measured
+        change = Change.between(old.report, new.report, self.held.since_s - old.steady_s)
+        if change.fall > (SUDDEN_FALL if self.held.was_sudden else GRADUAL_FALL):
+            return CheckedSea(old, new, SeaFall(new.source, height_m(old.report), height_m(new.report)))
+        has_shifted = change.period_ratio > SUDDEN_PERIOD_CHANGE or change.turn_rad > SUDDEN_TURN_RAD
+        is_squall = _height_ratio(new.report, old.report) > SQUALL_RISE
+        return CheckedSea(new, old, SeaShift(new.source) if has_shifted and not is_squall else None)
+
+    def settle(self, observed_s: float) -> None:
+        """Forget the reports from before the bridge looked at the sea and entered it, if they were in doubt by then."""
+        if self.held and self.held.since_s <= observed_s:
+            self.held = None
+            self.earlier.clear()
+
+    def after_restart(self, shift_s: float) -> "SeaCheck":
+        """Return the same check on a steady clock that reads `shift_s` more."""
+
+        def shifted(measured: Measured) -> Measured:
+            return replace(measured, steady_s=measured.steady_s + shift_s)
+
+        held = self.held
+        if held:
+            held = Held(shifted(held.measured), held.since_s + shift_s, held.was_sudden)
+        last = shifted(self.last) if self.last else None
+        return SeaCheck(last, None, list(map(shifted, self.earlier)), held)
+
+    def _take(self, new: Measured, now_s: float) -> None:
+        """Hold the highest earlier report that a new one cannot have come from."""
+        if self.last and self.before_last and _is_spike(self.before_last, self.last, new):
+            self.earlier = [sample for sample in self.earlier if sample != self.last]
+            self.last = self.before_last
+
+        candidates = [*self.earlier, self.last] if self.last else []
+        contradicted = [old for old in candidates if not _could_become(old, new.report, new.steady_s)]
+        if contradicted:
+            highest = max(reversed(contradicted), key=lambda old: height_m(old.report))
+            is_higher = self.held is None or _height_ratio(highest.report, self.held.measured.report) > HEIGHT_SCATTER
+            if is_higher:
+                was_sudden = self.last in contradicted and _could_become(highest, self.last.report, self.last.steady_s)
+                self.held = Held(highest, now_s, was_sudden)
+
+        self.before_last = self.last
+        self.last = new
+        if not self.earlier or new.steady_s - self.earlier[-1].steady_s >= SAMPLE_EVERY_S:
+            self.earlier.append(new)
+            del self.earlier[:-MOST_SAMPLES]
+
+
+def height_m(report: SeaReport) -> float:
+    """Return the significant height of a report, with any separate swell."""
+    return math.hypot(report.hs_m, report.swell[0]) if report.swell else report.hs_m
+
+
+def _height_ratio(one: SeaReport, other: SeaReport) -> float:
+    return (height_m(one) + SMALL_HEIGHT_M) / (height_m(other) + SMALL_HEIGHT_M)
+
+
+def _is_same(one: Measured, other: Measured) -> bool:
+    """Tell whether two are one report. Of a swell only the height is compared, since its direction may be NaN."""
+    has_same_figures = one.report._replace(swell=None) == other.report._replace(swell=None)
+    has_same_height = height_m(one.report) == height_m(other.report)
+    return has_same_figures and has_same_height and abs(one.steady_s - other.steady_s) < SAMPLE_EVERY_S
+
+
+def _could_become(old: Measured, report: SeaReport, at_s: float) -> bool:
+    return Change.between(old.report, report, at_s - old.steady_s).is_natural
+
+
+def _is_spike(before: Measured, middle: Measured, after: Measured) -> bool:
+    is_back = Change.between(before.report, after.report, 0).is_natural
+    is_far_higher = _height_ratio(middle.report, after.report) > SPIKE_RISE
+    return is_back and is_far_higher and _height_ratio(middle.report, before.report) > SPIKE_RISE
+
+
+def _has_lapsed(held: Held, new: Measured, now_s: float) -> bool:
+    """Tell whether the sensor has come back to a held report, or that sea has had time to become the new one."""
+    old = held.measured
+    if not old.is_fresh(now_s) or Change.between(old.report, new.report, 0).is_natural:
+        return True
+    has_waited = not held.was_sudden or now_s - held.since_s > DECAY_S
+    return has_waited and _could_become(old, new.report, new.steady_s)
