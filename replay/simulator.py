@@ -1,5 +1,6 @@
 """A voyage as NMEA, a second at a time. Unless given others, her motions are the advisor's own linear ones."""
 
+import cmath
 import math
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -111,28 +112,35 @@ def _degrees_minutes(angle_rad: float, digits: int, positive: str, negative: str
     return f"{degrees:0{digits}.0f}{minutes:08.5f}", negative if angle_rad < 0 else positive
 
 
-def _bearing(angle_rad: float) -> str:
+def bearing_field(angle_rad: float) -> str:
+    """Return the NMEA field of a direction."""
     return f"{round(math.degrees(angle_rad), 1) % 360:.1f}"
 
 
-def _fix_sentence(time: datetime, position: Position, knots: str, course_rad: float) -> str:
-    latitude_rad, longitude_rad = position
-    latitude = _degrees_minutes(latitude_rad, 2, "N", "S")
-    longitude = _degrees_minutes(longitude_rad, 3, "E", "W")
-    course = _bearing(course_rad)
-    return sentence("GPRMC", f"{time:%H%M%S}", "A", *latitude, *longitude, knots, course, f"{time:%d%m%y}", "", "", "A")
+def position_fields(position: Position) -> tuple[str, ...]:
+    """Return the four NMEA fields of a position."""
+    latitude = _degrees_minutes(position.latitude_rad, 2, "N", "S")
+    longitude = _degrees_minutes(position.longitude_rad, 3, "E", "W")
+    return *latitude, *longitude
 
 
-def _attitude_sentence(heave_m: float, roll_rad: float, pitch_rad: float) -> str:
+def fix_sentence(time: datetime, position: Position, speed_m_s: float, course_rad: float, talker: str = "GP") -> str:
+    """Return her position and her motion over the ground as RMC."""
+    motion = f"{speed_m_s / KNOT_M_S:.2f}", bearing_field(course_rad)
+    place = position_fields(position)
+    return sentence(f"{talker}RMC", f"{time:%H%M%S}", "A", *place, *motion, f"{time:%d%m%y}", "", "", "A")
+
+
+def attitude_sentence(heave_m: float, roll_rad: float, pitch_rad: float, talker: str = "II") -> str:
     """Return her motions as XDR. The models take pitch with the bow down, and the sentence with the bow up."""
     roll = f"A,{math.degrees(wrap_rad(roll_rad)):.2f},D,ROLL"
     pitch = f"A,{math.degrees(wrap_rad(-pitch_rad)):.2f},D,PITCH"
-    return sentence("IIXDR", roll, pitch, f"D,{heave_m:.2f},M,HEAVE")
+    return sentence(f"{talker}XDR", roll, pitch, f"D,{heave_m:.2f},M,HEAVE")
 
 
-def _sea_sentence(time: datetime, sea: Sea) -> str:
+def sea_sentence(time: datetime, sea: Sea) -> str:
     """Return a Nortek wave report with Hm0, Tp, and the direction at the peak and in the mean."""
-    direction = _bearing(sea.from_rad)
+    direction = bearing_field(sea.from_rad)
     heights = f"{sea.hs_m:.2f}", _NOT_MEASURED, _NOT_MEASURED, _NOT_MEASURED
     periods = _NOT_MEASURED, f"{sea.tp_s:.2f}", _NOT_MEASURED
     directions = direction, _NOT_MEASURED, direction
@@ -144,8 +152,8 @@ def _sea_sentence(time: datetime, sea: Sea) -> str:
 class Voyage:
     """A simulated ship and her instruments.
 
-    She follows the channel's centreline, or without a channel holds `ordered_heading_rad` in the open sea. Change the
-    orders and `sea` between calls of `second`.
+    She follows the channel's centreline, or without a channel holds `ordered_heading_rad` in the open sea. Her speeds
+    are through the water, and a configured current carries her. Change the orders and `sea` between calls of `second`.
     """
 
     def __init__(
@@ -168,8 +176,6 @@ class Voyage:
             first = -1 if backwards else 0
             self._position = Position(float(channel.latitudes_rad[first]), float(channel.longitudes_rad[first]))
             self._legs_ahead = list(channel.travelled(backwards))
-            heading_rad = self._legs_ahead[0].course_rad
-        self._heading_rad = heading_rad
         self._reported_sea: Sea | None = None
         self._reported_s = -math.inf
 
@@ -178,6 +184,8 @@ class Voyage:
         self.speed_m_s = speed_m_s
         self.ordered_speed_m_s = speed_m_s
         self.ordered_heading_rad = heading_rad
+        self._steer_along_channel()
+        self._heading_rad = self.ordered_heading_rad
 
     @property
     def has_arrived(self) -> bool:
@@ -198,16 +206,17 @@ class Voyage:
 
         time = datetime.fromtimestamp(self.time_s, UTC)
         knots = f"{abs(self.speed_m_s + off_speed_m_s) / KNOT_M_S:.2f}"
+        ground_m_s, course_rad = self._over_ground(self.speed_m_s + off_speed_m_s)
         lines = [
-            _fix_sentence(time, self._position, knots, leg.course_rad if leg else self._heading_rad),
-            sentence("HEHDT", _bearing(self._heading_rad + off_course_rad), "T"),
+            fix_sentence(time, self._position, ground_m_s, course_rad),
+            sentence("HEHDT", bearing_field(self._heading_rad + off_course_rad), "T"),
             sentence("VWVHW", "", "T", "", "M", knots, "N", "", "K"),
             self._depth_sentence(depth_m, reach, heave_m),
-            _attitude_sentence(heave_m, roll_rad, pitch_rad),
+            attitude_sentence(heave_m, roll_rad, pitch_rad),
         ]
         is_report_due = self.sea != self._reported_sea or self.time_s - self._reported_s >= SEA_REPORT_S
         if reports_sea and is_report_due and self.sea.hs_m > 0:
-            lines.append(_sea_sentence(time, self.sea))
+            lines.append(sea_sentence(time, self.sea))
             self._reported_sea = self.sea
             self._reported_s = self.time_s
         self._move()
@@ -243,10 +252,45 @@ class Voyage:
         self.speed_m_s += min(max(wanted_change_m_s, -handling.slowing_m_s2), handling.speeding_up_m_s2)
         self.time_s += 1
 
-        beyond_channel_m = self._follow_channel(self.speed_m_s)
+        ground_m_s, _ = self._over_ground(self.speed_m_s)
+        beyond_channel_m = self._follow_channel(ground_m_s)
+        self._steer_along_channel()
         wanted_turn_rad = wrap_rad(self.ordered_heading_rad - self._heading_rad)
         self._heading_rad += min(max(wanted_turn_rad, -most_turn_rad), most_turn_rad)
-        self._position = Position(*sail(*self._position, self._heading_rad, beyond_channel_m))
+        _, course_rad = self._over_ground(self.speed_m_s)
+        self._position = Position(*sail(*self._position, course_rad, beyond_channel_m))
+
+    def _current_m_s(self) -> complex:
+        """Return the current where she is, as north + i east. An unknown one is slack."""
+        current = self._setup.environment.current
+        if current is None:
+            return 0j
+        reach = self._legs_ahead[0].reach if self._legs_ahead else Reach()
+        velocity_m_s = current.velocity_m_s(np.array(self.time_s - reach.tide_delay_s))
+        return complex(np.nan_to_num(velocity_m_s)) * reach.current_factor
+
+    def _crab_rad(self, leg: Leg) -> float:
+        """Return how far to starboard of a leg's course she must head to stay on it."""
+        across_m_s = (self._current_m_s() / cmath.rect(1, leg.course_rad)).imag
+        if not across_m_s:
+            return 0.0
+        return -math.asin(across_m_s / max(self.speed_m_s, abs(across_m_s)))
+
+    def _steer_along_channel(self) -> None:
+        """Order the heading that keeps her on her leg, if she has one."""
+        if self._legs_ahead:
+            leg = self._legs_ahead[0]
+            self.ordered_heading_rad = leg.course_rad + self._crab_rad(leg)
+
+    def _over_ground(self, through_water_m_s: float) -> tuple[float, float]:
+        """Return her speed and course over the ground. On a leg she is never set off it, or back along it."""
+        current_m_s = self._current_m_s()
+        if not self._legs_ahead:
+            off_heading_m_s = through_water_m_s + current_m_s / cmath.rect(1, self._heading_rad)
+            return abs(off_heading_m_s), self._heading_rad + cmath.phase(off_heading_m_s)
+        leg = self._legs_ahead[0]
+        fair_m_s = (current_m_s / cmath.rect(1, leg.course_rad)).real
+        return max(through_water_m_s * math.cos(self._crab_rad(leg)) + fair_m_s, 0), leg.course_rad
 
     def _follow_channel(self, distance_m: float) -> float:
         """Sail this far along the legs ahead, and return what is left of the distance when they run out."""
@@ -254,7 +298,6 @@ class Voyage:
             leg = self._legs_ahead[0]
             run_m = min(distance_m, leg.length_m - self._along_leg_m)
             self._position = Position(*sail(*self._position, leg.course_rad, run_m))
-            self.ordered_heading_rad = leg.course_rad
             self._along_leg_m += run_m
             distance_m -= run_m
             if distance_m > 0:
