@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SIGNALK := .venv/share/signalk/package
 
-.PHONY: demo test test-safety test-long lint schema study bench fuzz browser
+.PHONY: demo test test-safety test-long lint schema study bench campaign fuzz browser
 
 demo: $(INSTALLED)
 	$(BIN)/keelwatch demo
@@ -33,6 +33,9 @@ study: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.speed
+
+campaign: $(INSTALLED)
+	$(BIN)/python -m benchmarks.campaign
 
 fuzz: $(INSTALLED)
 	$(BIN)/pip install --quiet atheris==3.0.0

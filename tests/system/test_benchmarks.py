@@ -19,5 +19,5 @@ def test_every_benchmark_imports(name):
 
 
 def test_nothing_imports_from_a_test_file():
-    paths = [*(ROOT / "benchmarks").glob("*.py"), *(ROOT / "tests").rglob("*.py")]
+    paths = [*(ROOT / "benchmarks").rglob("*.py"), *(ROOT / "tests").rglob("*.py")]
     assert [path for path in paths if IMPORTS_A_TEST_FILE.search(path.read_text(encoding="utf-8"))] == []

@@ -1,0 +1,12 @@
+"""Simulated voyages through the real engine, with and without faults. docs/campaign.md gives the method.
+
+A seed becomes a verdict in these steps. `voyages.py` joins them.
+
+    stories        draws a `Scenario`: the ship, her instruments, and what the sea and the tide do
+    sailing        works out what truly happens in each second
+    instruments    turns that into a `Feed` of reports and entries, with honest noise
+    faults         spoils a copy of the feed
+    bridge         gives each feed to the engine, and notes what is shown
+    oracles        finds the missed dangers and the needless alerts
+    blind_spots    tells which misses nothing on board could have prevented
+"""
