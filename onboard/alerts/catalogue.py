@@ -48,6 +48,8 @@ class AlertId(StrEnum):
     LOADING_REFUSED = auto()
     RELOAD_REFUSED = auto()
     ENTRIES_LOST = auto()
+    ENTRY_HELD = auto()
+    ENTRY_LAPSED = auto()
     WORK_FAILED = auto()
     SUDDEN_SHOAL = auto()
     GREEN_WATER = auto()

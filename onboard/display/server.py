@@ -20,7 +20,7 @@ from keelwatch.onboard.display.access import Gate, refusal, tls_context
 from keelwatch.onboard.display.answers import Question, facts
 from keelwatch.onboard.display.questions import Questions
 from keelwatch.onboard.engine.cycle import Cycle
-from keelwatch.onboard.fusion.entries.commands import Reply
+from keelwatch.onboard.fusion.entries.replies import Reply
 from keelwatch.onboard.messages.state import reply_message
 
 MOST_DISPLAYS = 64

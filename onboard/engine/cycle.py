@@ -41,12 +41,22 @@ def run_cycle(state: EngineState, setup: Setup, tick: Tick) -> Cycle:
 
     picture = state.fusion.picture(setup.fusion_settings, tick.steady_s, tick.utc_s, tick.typed_age_s)
     advice = state.advisor.advise(setup.grounding_settings, setup.capsize_settings, picture, requests)
+    entries = state.fusion.manual_inputs
+    entries.note_sea(picture.sea.value)
     jobs = state.jobs.close_cycle(requests, tick.steady_s)
     alerts = state.alerter.update(setup.alert_settings, picture, advice, _faults(state, tick), state.fusion.sensors)
 
     environment = setup.environment
     result = CycleResult(
-        state.sequence, state.revision, environment.route_name, environment.channel, picture, advice, alerts
+        state.sequence,
+        state.revision,
+        environment.route_name,
+        environment.channel,
+        picture,
+        advice,
+        alerts,
+        entries.standing,
+        dict(entries.held),
     )
     return Cycle(result, setup, jobs, _take_alert_commands(state))
 
@@ -59,6 +69,8 @@ def _faults(state: EngineState, tick: Tick) -> SystemFaults:
         refused_files=list(state.refused_files.values()),
         refused_configuration=state.refused_configuration,
         has_lost_entries=state.has_lost_entries,
+        held_entries=state.fusion.manual_inputs.held,
+        lapsed_entries=state.fusion.manual_inputs.lapsed,
         has_job_fault=state.jobs.has_fault(tick.steady_s),
     )
 

@@ -3,11 +3,16 @@
 It reads no clock and starts no thread, so the same events always give the same advice.
 """
 
+import copy
+import math
+from functools import partial
 from typing import overload
 
 from keelwatch.drivers.readings import AlertCommand, Quantity
-from keelwatch.onboard.alerts.catalogue import BY_NUMBER
+from keelwatch.onboard.alerts.catalogue import BY_NUMBER, AlertId
 from keelwatch.onboard.engine.cycle import Cycle, run_cycle
+from keelwatch.onboard.engine.entering.answers import answer_entry, with_unchecked_entry
+from keelwatch.onboard.engine.entering.trial import Outcome
 from keelwatch.onboard.engine.events import (
     Change,
     CommandGiven,
@@ -22,7 +27,15 @@ from keelwatch.onboard.engine.events import (
 from keelwatch.onboard.engine.link_decoders import link_decoders
 from keelwatch.onboard.engine.state import STATE_VERSION, EngineState, SavedState
 from keelwatch.onboard.fusion.entries import commands
-from keelwatch.onboard.fusion.entries.commands import Command, Reply, parse_command
+from keelwatch.onboard.fusion.entries.commands import (
+    AlertResponse,
+    EntryCommand,
+    EntryName,
+    entry_named_in,
+    parse_command,
+)
+from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
+from keelwatch.onboard.fusion.entries.replies import Reply
 from keelwatch.onboard.setup.setup import Setup
 
 MOST_ALERT_COMMANDS = 20
@@ -31,10 +44,11 @@ MOST_ALERT_COMMANDS = 20
 
 class Engine:
     def __init__(self, setup: Setup, state: EngineState | None = None) -> None:
-        """Begin afresh, or from a state. An entry in that lapses if its table in the configuration has changed."""
+        """Begin afresh, or from a state. An entry in that lapses if the figures that it replaced have changed."""
         self._state = state or EngineState()
         manual_inputs = self._state.fusion.manual_inputs
         manual_inputs.drop_superseded(setup.fusion_settings)
+        manual_inputs.note_prepared(setup.fusion_settings)
         self.setup = setup.on_route(manual_inputs.route)
         self.links = link_decoders(setup.config)
 
@@ -100,45 +114,62 @@ class Engine:
         command = _as_command(asked)
         is_obeyed = asked.letter == "Q"
         if command and is_trusted:
-            is_obeyed = self._try(command, steady_s, utc_s=0.0).ok
+            is_obeyed = self._respond_to_alert(command, steady_s).ok
         self._state.alert_commands.append((asked, is_obeyed))
         del self._state.alert_commands[:-MOST_ALERT_COMMANDS]
 
     def _answer_command(self, event: CommandGiven) -> Reply:
+        name = entry_named_in(event.message)
+        if name and event.is_checked:
+            return self._answer_entry(name, event)
         try:
             command = parse_command(event.message)
+            if not isinstance(command, EntryCommand):
+                return self._respond_to_alert(command, event.received_s)
+            entries = with_unchecked_entry(self._state.fusion.manual_inputs, self.setup.fusion_settings, event)
         except ValueError as error:
             return Reply(str(error))
-        return self._try(command, event.received_s, event.utc_s)
-
-    def _try(self, command: Command, steady_s: float, utc_s: float) -> Reply:
-        try:
-            self._execute(command, steady_s, utc_s)
-        except ValueError as error:
-            return Reply(str(error))
+        self._take_entries(entries)
         return Reply()
 
-    def _execute(self, command: Command, steady_s: float, utc_s: float) -> None:
-        """Carry out a command. Raises ValueError with the remedy."""
+    def _respond_to_alert(self, response: AlertResponse, steady_s: float) -> Reply:
+        board = self._state.alerter.board
+        if isinstance(response, commands.Silence):
+            board.silence(response.id, steady_s)
+            return Reply()
+        try:
+            board.acknowledge(response.id)
+        except ValueError as error:
+            return Reply(str(error))
+        if response.id == AlertId.ENTRY_LAPSED:
+            self._state.fusion.manual_inputs.lapsed = []
+        return Reply()
+
+    def _answer_entry(self, name: EntryName, event: CommandGiven) -> Reply:
+        trial = partial(self._trial, Tick(event.received_s, math.floor(event.utc_s)))
+        reply, entries = answer_entry(name, event, trial(self._state.fusion.manual_inputs), trial)
+        if entries:
+            self._take_entries(entries)
+        return reply
+
+    def _trial(self, tick: Tick, entries: ManualInputs) -> Outcome:
+        """Return what a cycle would give with some entries. It runs on a copy, so nothing changes."""
+        twin = copy.copy(self)
+        twin._state = copy.deepcopy(self._state)
+        twin._take_entries(copy.deepcopy(entries))
+        result = twin.apply(tick).result
+        return Outcome(twin.setup, twin._state.fusion.manual_inputs, result)
+
+    def _take_entries(self, entries: ManualInputs) -> None:
         state = self._state
-        manual_inputs = state.fusion.manual_inputs
-        settings = self.setup.fusion_settings
-        match command:
-            case commands.Acknowledge():
-                state.alerter.board.acknowledge(command.id)
-            case commands.Silence():
-                state.alerter.board.silence(command.id, steady_s)
-            case commands.ChooseRoute():
-                manual_inputs.choose_route(command, settings)
-                state.fusion.last_place = None
-                self._reconfigure(self.setup)
-            case commands.EnterLoading():
-                manual_inputs.enter_loading(command, settings, steady_s, utc_s)
-                state.has_lost_entries = False
-            case commands.EnterSea():
-                manual_inputs.enter_sea(command, settings, steady_s, utc_s)
-            case commands.EnterTide():
-                manual_inputs.enter_tide(command, settings, steady_s, utc_s)
+        old = state.fusion.manual_inputs
+        state.fusion.manual_inputs = entries
+        entries.note_prepared(self.setup.fusion_settings)
+        if entries.loading != old.loading:
+            state.has_lost_entries = False
+        if entries.route_choice != old.route_choice:
+            state.fusion.last_place = None
+            self._reconfigure(self.setup)
 
     def _finish_job(self, event: JobDone) -> None:
         """Take a job's answer, unless the job has become obsolete."""
@@ -167,8 +198,9 @@ class Engine:
         elif event.setup:
             # The files may have changed while the loading was being prepared.
             self._reconfigure(event.setup.with_environment(self.setup.environment))
-        elif event.loading == manual_inputs.loading_in_force(self.setup.fusion_settings).awaited:
-            manual_inputs.loading_refusal = event.fault
+        else:
+            manual_inputs.note_unprepared(event.loading, event.fault, self.setup.fusion_settings)
+        manual_inputs.note_prepared(self.setup.fusion_settings)
 
     def _reload(self, setup: Setup) -> None:
         """Take up a configuration that has been read again."""
@@ -194,7 +226,7 @@ class Engine:
         self.setup = new
 
 
-def _as_command(asked: AlertCommand) -> Command | None:
+def _as_command(asked: AlertCommand) -> AlertResponse | None:
     """Return the command that an ACN or ACK sentence stands for, if there is one. Number 0 is every alert."""
     alert_id = BY_NUMBER.get(asked.number)
     if asked.letter == "A" and alert_id:

@@ -19,7 +19,7 @@ class Tick:
     """A clock that never steps. Ages are measured on it."""
     utc_s: float
     typed_age_s: float | None = None
-    """The age of the configuration's file."""
+    """The age of the configuration's file. Figures in it that an edit has left as they were are older."""
     closed_inputs: tuple[str, ...] = ()
     flooded_inputs: tuple[str, ...] = ()
     unwritten: str | None = None
@@ -51,6 +51,8 @@ class CommandGiven:
     origin: str
     message: object
     """As it came, which may be any JSON."""
+    is_checked: bool = True
+    """False if it was recorded by a release that did not check entries. It then counts as confirmed."""
 
 
 @dataclass(frozen=True)

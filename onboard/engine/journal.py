@@ -97,7 +97,11 @@ def event_entry(event: RecordedEvent) -> JournalEntry:
         case CommandGiven():
             return JournalEntry(
                 CommandRecord(
-                    received_s=event.received_s, utc_s=event.utc_s, origin=event.origin, message=event.message
+                    received_s=event.received_s,
+                    utc_s=event.utc_s,
+                    origin=event.origin,
+                    message=event.message,
+                    checked=event.is_checked,
                 )
             )
         case JobDone():
@@ -145,7 +149,7 @@ def recorded_event(entry: JournalEntry, setup: Setup) -> RecordedEvent:
             lines = [line.encode("latin-1") for line in record.lines]
             return LinesReceived(record.received_s, record.link, record.sender, lines)
         case CommandRecord():
-            return CommandGiven(record.received_s, record.utc_s, record.origin, record.message)
+            return CommandGiven(record.received_s, record.utc_s, record.origin, record.message, record.checked)
         case JobRecord():
             return JobDone(record.revision, record.key, record.answer)
         case FilesRecord():

@@ -12,7 +12,8 @@ from keelwatch.onboard.alerts.catalogue import CATALOGUE, AlertId
 from keelwatch.onboard.config.environment_tables import Period
 from keelwatch.onboard.engine.state import STATE_VERSION, EngineState, SavedState
 from keelwatch.onboard.fusion.entries.commands import Direction, EnterLoading, EnterSea, EnterTide
-from keelwatch.onboard.fusion.entries.manual_inputs import Entry, Figures, ManualInputs, Typed
+from keelwatch.onboard.fusion.entries.configured import Typed
+from keelwatch.onboard.fusion.entries.manual_inputs import Entry, Figures, ManualInputs
 from keelwatch.onboard.fusion.sensors import Sensors
 
 

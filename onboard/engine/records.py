@@ -50,6 +50,8 @@ class CommandRecord(_Record):
     utc_s: float
     origin: str
     message: Any
+    checked: bool = False
+    """Releases that did not check entries left this out."""
 
 
 class FilesRecord(_Record):

@@ -94,7 +94,7 @@ class Fusion:
         sea = sea_in_force(settings, sensors, self.sea_and_tide.sea, entries.sea, now)
         gauge = check_gauge(settings, sensors, self.sea_and_tide.residual, now)
         self.sea_and_tide.residual = gauge.residual
-        tide = tide_in_force(settings, gauge, entries.tide, now)
+        tide = tide_in_force(settings, gauge, entries.tide, entries.tide_site, now)
         wind = self.wind.update(sensors, navigation, settings.typed_wind, sea.now.value, steady_s)
         has_had_anemometer = wind.age_s is not None
         return Picture(
@@ -115,7 +115,7 @@ class Fusion:
             wind=wind,
             wind_choice=WindChoice(settings.typed_wind, wind.value if has_had_anemometer else None),
             loading=loading,
-            typed_ages_s=entries.ages_s(steady_s, typed_age_s),
+            typed_ages_s=entries.ages_s(settings, steady_s, typed_age_s),
             clock=clock if CrossCheck.STAMPS in settings.checks else replace(clock, fixes_behind_s=0.0),
             doubts=_doubts(settings, sensors, checked, sea, gauge, steady_s),
             rivals=(*rivals, *sea.rivals),

@@ -11,7 +11,8 @@ from keelwatch.onboard.fusion.attitude import Attitude
 from keelwatch.onboard.fusion.clock import ClockFinding
 from keelwatch.onboard.fusion.doubts import Doubts
 from keelwatch.onboard.fusion.entries.commands import Direction
-from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce, Typed
+from keelwatch.onboard.fusion.entries.configured import Typed
+from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce
 from keelwatch.onboard.fusion.navigation import Navigation
 from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSea, RivalSpeed
 from keelwatch.onboard.fusion.values import Value

@@ -9,9 +9,10 @@ from keelwatch.models.water.tide import FixedTide, GaugedTide, Tide
 from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, gauged
 from keelwatch.onboard.fusion.clock import Now
 from keelwatch.onboard.fusion.entries.commands import EnterTide
-from keelwatch.onboard.fusion.entries.manual_inputs import Entry
+from keelwatch.onboard.fusion.entries.figures import TideSite
+from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S, Entry
 from keelwatch.onboard.fusion.values import BRIDGE, CONFIGURATION, FILE, MISSING, InputStatus, Value
-from keelwatch.onboard.setup.gauge import prediction_of, with_gauge
+from keelwatch.onboard.setup.gauge import MOST_SURPLUS_M, prediction_of, with_residuals
 from keelwatch.onboard.setup.settings import FusionSettings
 
 
@@ -22,7 +23,7 @@ class TideInForce:
 
 
 def tide_in_force(
-    settings: FusionSettings, gauge: GaugeFinding, entry: Entry[EnterTide] | None, now: Now
+    settings: FusionSettings, gauge: GaugeFinding, entry: Entry[EnterTide] | None, site: TideSite, now: Now
 ) -> TideInForce:
     """Return the tide in force: the prediction or the typed level, corrected by the gauge or by an entry."""
     tide = settings.environment.tide
@@ -38,13 +39,11 @@ def tide_in_force(
         tide = gauged(tide, table, gauge.residual)
         origin = gauge.believed.with_value(None) if gauge.believed else origin.as_fallback(None)
 
-    if entry and entry.figures.level_m is not None and not _has_later_reading(tide, entry.utc_s):
+    entered = _entered_tide(settings, entry, site) if entry else None
+    if entry and entered and _entry_counts(entry, entered, tide, now):
+        tide = entered
         if table.file is None:
-            tide = FixedTide(entry.figures.level_m)
             origin = origin._replace(source=BRIDGE)
-        else:
-            levels_m = np.array([entry.figures.level_m])
-            tide = with_gauge(prediction_of(tide), table, np.array([entry.utc_s]), levels_m) or tide
 
     level_m = float(tide.level_m(np.array(now.utc_s)))
     if not math.isfinite(level_m):
@@ -52,5 +51,33 @@ def tide_in_force(
     return TideInForce(origin.with_value(level_m), tide)
 
 
-def _has_later_reading(tide: Tide, utc_s: float) -> bool:
-    return isinstance(tide, GaugedTide) and bool(tide.times_s[-1] > utc_s)
+def _entered_tide(settings: FusionSettings, entry: Entry[EnterTide], site: TideSite) -> Tide | None:
+    """Return the station's tide that gives the entered level where it was read, or None if there is none to use."""
+    tide = settings.environment.tide
+    table = settings.tide
+    if tide is None or table is None or entry.figures.level_m is None:
+        return None
+    level_m = site.at_station_m(entry.figures.level_m)
+    if table.file is None:
+        return FixedTide(level_m)
+
+    read_s = math.floor(entry.utc_s)  # as the time of a cycle is, so that it acts in the very next one
+    residual_m = level_m - float(prediction_of(tide).level_m(np.array(read_s - site.delay_s)))
+    if not residual_m <= MOST_SURPLUS_M:
+        return None
+    delays_s = {site.delay_s}
+    channel = settings.environment.channel
+    if residual_m < 0 and channel:
+        # Missing water counts at once on every leg. Extra water counts only once the tide has carried it there.
+        delays_s |= {0.0, *(leg.reach.tide_delay_s for leg in channel.legs)}
+    times_s = np.array(sorted(read_s - delay_s for delay_s in delays_s))
+    return with_residuals(tide, table, times_s, np.full(len(times_s), residual_m))
+
+
+def _entry_counts(entry: Entry[EnterTide], entered: Tide, other: Tide, now: Now) -> bool:
+    """Tell whether an entered level is used. After a later reading of a gauge, it is only while it gives less water."""
+    has_later_reading = isinstance(other, GaugedTide) and other.times_s[-1] > entry.utc_s
+    if not has_later_reading:
+        return True
+    is_lower = entered.level_m(np.array(now.utc_s)) < other.level_m(np.array(now.utc_s))
+    return bool(is_lower) and now.steady_s - entry.steady_s <= GOOD_FOR_S

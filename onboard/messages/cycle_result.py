@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from keelwatch.models.route.channel import Channel
 from keelwatch.onboard.advice.advisor import Advice
 from keelwatch.onboard.alerts.alerter import Alerts
+from keelwatch.onboard.fusion.entries.commands import EntryName
+from keelwatch.onboard.fusion.entries.manual_inputs import HeldEntry
 from keelwatch.onboard.fusion.picture import Picture
 
 
@@ -20,3 +22,5 @@ class CycleResult:
     picture: Picture
     advice: Advice
     alerts: Alerts
+    standing_entries: list[EntryName]
+    held_entries: dict[EntryName, HeldEntry]

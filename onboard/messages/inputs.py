@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from keelwatch.onboard.fusion.entries.manual_inputs import Typed
+from keelwatch.onboard.fusion.entries.configured import Typed
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.values import TYPED_SOURCES, Value
 from keelwatch.onboard.messages.figures import degrees, knots, rounded

@@ -20,6 +20,7 @@ Figure = float | None
 Probability = Annotated[float, Field(ge=0, le=1)] | None
 StatusName = Literal["ok", "warning", "alarm", "unknown", "inactive"]
 DirectionName = Literal["forward", "reverse"]
+EntryName = Literal["route", "loading", "sea", "tide"]
 
 
 class Header(TypedDict):
@@ -58,12 +59,20 @@ class LoadingFields(TypedDict):
     gm_m: float
 
 
+class HeldFields(TypedDict):
+    entry: EntryName
+    reason: str
+    request: dict[str, str | int | float | bool | None]
+
+
 class BasisFields(TypedDict):
     route: str | None
     direction: DirectionName | None
     loading: LoadingFields
     loading_age_s: Figure
     awaited_loading: LoadingFields | None
+    entered: list[EntryName]
+    held: list[HeldFields]
     revision: int
 
 
@@ -245,8 +254,18 @@ class StateMessage(Header):
     health: NotRequired[HealthFields]
 
 
+class InForceFields(TypedDict):
+    entry: EntryName
+    figures: dict[str, str | float | None] | None
+    source: str | None
+    why: str | None
+    text: str
+
+
 class ReplyMessage(TypedDict):
     """The answer to a command."""
 
     ok: bool
     error: str | None
+    held: NotRequired[bool]
+    in_force: NotRequired[InForceFields]

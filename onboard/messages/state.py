@@ -1,10 +1,12 @@
 """A cycle's result as the `state` and `alert` messages."""
 
+from dataclasses import asdict
+
 from keelwatch.drivers.bridge_alerts import Alert
 from keelwatch.drivers.times import format_time
 from keelwatch.onboard.config.loadings import LoadingFigures
-from keelwatch.onboard.fusion.entries.commands import Reply
-from keelwatch.onboard.fusion.entries.manual_inputs import Typed
+from keelwatch.onboard.fusion.entries.configured import Typed
+from keelwatch.onboard.fusion.entries.replies import InForce, Reply
 from keelwatch.onboard.messages.capsize import capsize_fields
 from keelwatch.onboard.messages.cycle_result import CycleResult
 from keelwatch.onboard.messages.figures import rounded
@@ -18,6 +20,7 @@ from keelwatch.onboard.messages.schema import (
     BasisFields,
     ChannelFields,
     HealthFields,
+    InForceFields,
     LoadingFields,
     ReplyMessage,
     StateMessage,
@@ -57,7 +60,19 @@ def alert_messages(result: CycleResult) -> list[AlertMessage]:
 
 def reply_message(reply: Reply) -> ReplyMessage:
     """Return the answer to a command."""
-    return {"ok": reply.ok, "error": reply.error}
+    if reply.in_force is None:
+        return {"ok": reply.ok, "error": reply.error}
+    return {"ok": reply.ok, "error": reply.error, "held": reply.is_held, "in_force": _in_force_fields(reply.in_force)}
+
+
+def _in_force_fields(in_force: InForce) -> InForceFields:
+    return {
+        "entry": in_force.entry,
+        "figures": asdict(in_force.figures) if in_force.figures else None,
+        "source": in_force.source,
+        "why": in_force.why,
+        "text": in_force.in_words,
+    }
 
 
 def _alert_fields(alert: Alert) -> AlertFields:
@@ -84,6 +99,11 @@ def _basis_fields(result: CycleResult) -> BasisFields:
         "loading": _loading_fields(picture.loading.prepared),
         "loading_age_s": rounded(picture.typed_ages_s[Typed.LOADING], 0),
         "awaited_loading": _loading_fields(awaited) if awaited else None,
+        "entered": result.standing_entries,
+        "held": [
+            {"entry": name, "reason": held.reason, "request": held.request}
+            for name, held in result.held_entries.items()
+        ],
         "revision": result.revision,
     }
 

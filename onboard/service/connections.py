@@ -20,7 +20,7 @@ from keelwatch.onboard.config.tables import Config
 from keelwatch.onboard.display.server import DisplayServer
 from keelwatch.onboard.engine.cycle import Cycle
 from keelwatch.onboard.engine.events import LinesReceived
-from keelwatch.onboard.fusion.entries.commands import Reply
+from keelwatch.onboard.fusion.entries.replies import Reply
 from keelwatch.onboard.messages.schema import HealthFields
 from keelwatch.onboard.messages.signalk import signalk_delta
 from keelwatch.onboard.messages.state import reply_message, with_health

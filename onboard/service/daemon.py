@@ -149,7 +149,7 @@ class Daemon:
         reply = self._engine.apply(command)
         waiting.reply.set_result(reply)
         LOG.info("Command from %s: %.200r: %s", command.origin, command.message, reply.error or "obeyed")
-        if self._keeper and reply.ok:
+        if self._keeper and (reply.ok or reply.is_held):
             self._keeper.keep(self._engine, has_changed=True)
 
     # The cycle.
@@ -202,8 +202,7 @@ class Daemon:
         self._worker.use_setup(cycle.setup, cycle.result.revision)
         self._worker.submit(cycle.jobs)
 
-        loading = cycle.result.picture.loading
-        wanted_loading = None if loading.refusal else loading.awaited
+        wanted_loading = cycle.result.picture.loading.to_prepare
         if self._builder and self._builder.loading not in (None, wanted_loading):
             self._builder.cancelled.set()
             self._builder = None

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from keelwatch.drivers.json_text import to_json
 from keelwatch.onboard.engine.events import LinesReceived
-from keelwatch.onboard.fusion.entries.commands import Reply
+from keelwatch.onboard.fusion.entries.replies import Reply
 
 MOST_QUEUED = 2000
 POLL_S = 0.2

@@ -1,7 +1,7 @@
 """From a configuration to the ship's figures, short of her response. It is quick, and lists what it assumes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,7 @@ from keelwatch.onboard.setup.findings import Findings
 from keelwatch.onboard.setup.given_raos import read_given_raos
 from keelwatch.onboard.setup.gz_choice import choose_gz
 from keelwatch.onboard.setup.handling import choose_handling
-from keelwatch.onboard.setup.hull_choice import ChosenHull, choose_hull
+from keelwatch.onboard.setup.hull_choice import ChosenHull, choose_hull, refloated_hull
 from keelwatch.onboard.setup.uncertainties import choose_uncertainty
 
 # Defaults for facts that the user has not given. All are design choices, and each is listed when it is used.
@@ -216,6 +216,14 @@ def _body(path: Path, config: Config, ship: Ship, chosen: ChosenHull, findings: 
         "a quarter of the length",
     )
     return Body(chosen.hull, panel_hull(chosen.hull), ship.gm_m, roll_gyradius_m, pitch_gyradius_m, damping, decay)
+
+
+def check_loading(path: Path, config: Config, prepared: Hull, was: Particulars) -> None:
+    """Raise InputError if a loading cannot be prepared, as far as her hull for other draughts can tell at once."""
+    loading = config.loading
+    ship = replace(was, draught_fore_m=loading.draught_fore_m, draught_aft_m=loading.draught_aft_m)
+    hull = prepared if ship == was else refloated_hull(path, config, ship, prepared, was)
+    _implied_kg_m(path, loading, ship.draught_m + upright(hull).metacentre_z_m, ship.draught_m)
 
 
 def design_ship(path: Path, config: Config) -> Design:

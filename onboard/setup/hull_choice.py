@@ -1,6 +1,6 @@
 """The best hull that the user's data allow: sliced from her mesh, or else made from her particulars."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -128,6 +128,19 @@ def _from_mesh(file: Path, vessel: VesselTable, ship: Particulars, findings: Fin
         findings.assumptions.append("vessel.hull: the mesh ends at the waterline, so her sides are taken as vertical")
     form = _measured_form(file, hull, vessel, ship, findings)
     return ChosenHull(hull, form, from_mesh=True, true_to_the_deck=sliced.has_topsides)
+
+
+def refloated_hull(path: Path, config: Config, ship: Particulars, prepared: Hull, was: Particulars) -> Hull:
+    """Return quickly the hull that `choose_hull` would, given the one for other draughts. Raise InputError."""
+    vessel = config.vessel
+    if vessel.hull is None:
+        return _from_particulars(path, vessel, ship, Findings()).hull
+    sinkage_m = ship.draught_at(prepared.x_m) - was.draught_at(prepared.x_m)
+    hull = replace(prepared, z_m=prepared.z_m - sinkage_m[:, None])
+    if not hull.half_breadth_at(0).any():
+        raise InputError(f"{vessel.hull}: the hull has no waterline at these draughts. Check them")
+    _measured_form(vessel.hull, hull, vessel, ship, Findings())
+    return hull
 
 
 def choose_hull(path: Path, config: Config, ship: Particulars, findings: Findings) -> ChosenHull:

@@ -10,6 +10,7 @@ from keelwatch.onboard.engine.events import CommandGiven, LinesReceived, Tick
 from keelwatch.onboard.engine.inline_jobs import run_jobs
 from keelwatch.onboard.engine.migrations import read_state
 from keelwatch.onboard.engine.state import EngineState
+from keelwatch.onboard.messages.state import reply_message
 from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 from tests.support.common import START_S, check_message, fix, nmea, write_coaster
 
@@ -65,10 +66,14 @@ class Bridge:
         """The texts of those whose cause stands."""
         return {alert["id"]: alert["text"] for alert in self.state["alerts"] if alert["state"] != "rectified"}
 
-    def command(self, name, /, **figures):
-        """Give a command, and return why it was refused, if it was."""
+    def reply(self, name, /, **figures):
+        """Give a command, and return the reply as it is sent."""
         given = CommandGiven(self.second, START_S + self.second, "test", {"command": name, **figures})
-        return self.engine.apply(given).error
+        return json.loads(json.dumps(reply_message(self.engine.apply(given)), allow_nan=False))
+
+    def command(self, name, /, **figures):
+        """Give a command, and return why it was refused or held, if it was."""
+        return self.reply(name, **figures)["error"]
 
     def input(self, name):
         return self.state["inputs"][name]["value"], self.state["inputs"][name]["status"]

@@ -16,7 +16,7 @@ from keelwatch.drivers.zeromq.command_socket import make_keys, send_command
 from tests.support.common import command, write_coaster
 from tests.support.live import Feed, configured, daemon, is_ok
 
-TIDE = {"command": "tide", "level_m": 5}
+TIDE = {"command": "tide", "level_m": 0.5}
 
 
 def status(url, body=None, tls=True, **headers):

@@ -32,7 +32,8 @@ def test_a_recording_of_commands_new_files_and_a_reload_replays_exactly_without_
     with Feed() as feed, daemon(ship, [feed.url], record={"folder": "../record"}) as live:
         live.until(is_ok)
         assert live.command("loading", draught_aft_m=5.2)["ok"]
-        assert not live.command("sea", hs_m=1)["ok"]
+        assert not live.command("sea", hs_m=12, tp_s=1.3)["ok"]
+        assert live.command("tide", level_m=3)["held"]
         live.until(lambda state: state["basis"]["loading"]["draught_aft_m"] == 5.2)
         file(ship, (ship / "channel.csv").read_text().replace("7.5", "5"), "channel.csv")
         good = live.config.read_text()

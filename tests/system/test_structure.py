@@ -56,6 +56,7 @@ UPWARD = {
     "onboard/alerts": "onboard.messages.schema",
     "onboard/messages": "onboard.planning.plans",
     "onboard/planning": "onboard.engine.engine",
+    "onboard/engine/entering": "onboard.display.server",
     "onboard/engine": "onboard.display.server",
     "onboard/display": "onboard.service.daemon",
     "onboard/service": "onboard.cli.options",

@@ -4,7 +4,8 @@ from keelwatch.models.route.channel import Zone
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.alerts.catalogue import AlertId
 from keelwatch.onboard.alerts.conditions import ABSENT, PRESENT, Condition, Conditions, over, present
-from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S, Typed
+from keelwatch.onboard.fusion.entries.configured import Typed
+from keelwatch.onboard.fusion.entries.manual_inputs import GOOD_FOR_S
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.values import FILE, TYPED_SOURCES
 

@@ -1,12 +1,13 @@
 """Rules for the daemon's own faults: links, files, storage, models and jobs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from keelwatch.onboard.advice.advisor import Advice
 from keelwatch.onboard.alerts.catalogue import AlertId
 from keelwatch.onboard.alerts.conditions import ABSENT, PRESENT, Condition, Conditions, present
-from keelwatch.onboard.fusion.entries.manual_inputs import LoadingInForce
+from keelwatch.onboard.fusion.entries.commands import EntryName
+from keelwatch.onboard.fusion.entries.manual_inputs import HeldEntry, LoadingInForce
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class SystemFaults:
     """Why each was refused."""
     refused_configuration: str | None
     has_lost_entries: bool
+    held_entries: Mapping[EntryName, HeldEntry]
+    lapsed_entries: Sequence[EntryName]
     has_job_fault: bool
 
 
@@ -38,12 +41,20 @@ def system_conditions(faults: SystemFaults, loading: LoadingInForce, advice: Adv
     yield AlertId.FILE_REFUSED, present(fault=". ".join(faults.refused_files)) if faults.refused_files else ABSENT
     yield AlertId.RELOAD_REFUSED, present(fault=configuration) if configuration else ABSENT
     yield AlertId.ENTRIES_LOST, PRESENT if faults.has_lost_entries else ABSENT
+    yield AlertId.ENTRY_HELD, _held(faults.held_entries)
+    yield AlertId.ENTRY_LAPSED, _naming(faults.lapsed_entries)
     yield AlertId.LOADING_REFUSED, present(fault=loading.refusal) if loading.refusal else ABSENT
     yield AlertId.PREPARING, _preparing(loading)
 
 
-def _naming(links: Sequence[str]) -> Condition:
-    return present(names=" and ".join(links)) if links else ABSENT
+def _naming(names: Sequence[str]) -> Condition:
+    return present(names=" and ".join(names)) if names else ABSENT
+
+
+def _held(entries: Mapping[EntryName, HeldEntry]) -> Condition:
+    if not entries:
+        return ABSENT
+    return present(names=" and ".join(entries), why="; ".join(entry.reason for entry in entries.values()))
 
 
 def _preparing(loading: LoadingInForce) -> Condition:

@@ -1,15 +1,17 @@
 """The commands that the bridge may give the daemon. docs/bridge.md is the reference."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError
 
 from keelwatch.onboard.config.environment_tables import Bearing, Height, Level, Period
 from keelwatch.onboard.config.field_types import StrictModel
 from keelwatch.onboard.config.loader import explain
 
 Direction = Literal["forward", "reverse"]
+EntryName = Literal["route", "loading", "sea", "tide"]
+ENTRY_NAMES: tuple[EntryName, ...] = ("route", "loading", "sea", "tide")
 
 
 class Acknowledge(StrictModel):
@@ -40,37 +42,57 @@ class EnterSea(StrictModel):
     tp_s: Period | None = None
     from_deg: Bearing | None = None
 
-    @model_validator(mode="after")
-    def _whole(self) -> Self:
-        self._together("hs_m", "tp_s", "from_deg")
-        return self
-
 
 class EnterTide(StrictModel):
     """With no figure it confirms the typed level."""
 
     level_m: Level | None = None
+    at: Literal["ship", "station"] | None = None
+    """Where it was read. None is at the ship."""
 
 
-Command = Acknowledge | Silence | ChooseRoute | EnterLoading | EnterSea | EnterTide
-COMMANDS: dict[str, type[Command]] = {
+class Withdraw(StrictModel):
+    entry: EntryName
+    held: bool = False
+    """Whether to withdraw only the entry that is held, and to leave the one in force."""
+
+
+EntryChange = ChooseRoute | EnterLoading | EnterSea | EnterTide | Withdraw
+
+
+@dataclass(frozen=True)
+class EntryCommand:
+    """A command that makes, confirms or withdraws an entry."""
+
+    change: EntryChange
+    is_confirmed: bool
+
+
+AlertResponse = Acknowledge | Silence
+Command = AlertResponse | EntryCommand
+COMMANDS: dict[str, type[AlertResponse | EntryChange]] = {
     "acknowledge": Acknowledge,
     "silence": Silence,
     "route": ChooseRoute,
     "loading": EnterLoading,
     "sea": EnterSea,
     "tide": EnterTide,
+    "withdraw": Withdraw,
 }
 
 
-@dataclass(frozen=True)
-class Reply:
-    error: str | None = None
-    """Why the command was refused, with the remedy."""
+def entry_named_in(given: object) -> EntryName | None:
+    """Return the entry that a command in JSON is about, even if the rest of the command is wrong."""
+    if not isinstance(given, dict):
+        return None
+    key = "entry" if given.get("command") == "withdraw" else "command"
+    name = given.get(key)
+    return next((entry for entry in ENTRY_NAMES if entry == name), None)
 
-    @property
-    def ok(self) -> bool:
-        return self.error is None
+
+def has_figures(change: EnterLoading | EnterSea | EnterTide) -> bool:
+    """Tell whether a command gives any figure. One that gives none is a confirmation."""
+    return bool(change.model_dump(exclude_none=True, exclude={"at"}))
 
 
 def parse_command(given: object) -> Command:
@@ -79,10 +101,21 @@ def parse_command(given: object) -> Command:
     name = figures.pop("command", None)
     if not isinstance(name, str) or name not in COMMANDS:
         raise ValueError(f"a command is a JSON object whose `command` is one of {', '.join(COMMANDS)}")
+
     model = COMMANDS[name]
-    if not figures.keys() <= model.model_fields.keys():
-        raise ValueError(f"{name} takes only {', '.join(model.model_fields)}")
+    keys = list(model.model_fields)
+    if model not in (Acknowledge, Silence):
+        keys.append("confirm")
+    if not figures.keys() <= set(keys):
+        raise ValueError(f"{name} takes only {', '.join(keys)}")
+    is_confirmed = figures.pop("confirm", False)
+    if not isinstance(is_confirmed, bool):
+        raise ValueError("confirm must be true or false")
+
     try:
-        return model.model_validate(figures)
+        parsed = model.model_validate(figures)
     except ValidationError as errors:
         raise ValueError(explain(errors, in_file=False)) from None
+    if isinstance(parsed, Acknowledge | Silence):
+        return parsed
+    return EntryCommand(parsed, is_confirmed)

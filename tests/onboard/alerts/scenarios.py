@@ -135,6 +135,22 @@ def enter_the_old_loading(bridge):
     assert bridge.command("loading", gm_m=1.0) is None
 
 
+def enter_a_surprise(bridge):
+    assert bridge.reply("loading", gm_m=3.0)["held"]
+
+
+def overrule_an_entry(bridge):
+    """Reload a configuration with another GM than the one that was entered, and than it had."""
+    enter_a_loading(bridge)
+    path = bridge.folder / "keelwatch.toml"
+    path.write_text(path.read_text().replace("gm_m = 1.0", "gm_m = 1.05"))
+    reload(bridge)
+
+
+def confirm_the_loading(bridge):
+    assert bridge.command("loading") is None
+
+
 def refuse_a_reload(bridge):
     bridge.engine.apply(SetupBuilt(None, None, "beam_m is missing"))
 
@@ -253,6 +269,8 @@ SCENARIOS = [
     Scenario(AlertId.LOADING_REFUSED, begin=refuse_a_loading, end=enter_the_old_loading),
     Scenario(AlertId.RELOAD_REFUSED, begin=refuse_a_reload, end=reload),
     Scenario(AlertId.ENTRIES_LOST, begin=lose_the_entries, end=enter_the_old_loading),
+    Scenario(AlertId.ENTRY_HELD, begin=enter_a_surprise, end=enter_the_old_loading),
+    Scenario(AlertId.ENTRY_LAPSED, begin=overrule_an_entry, end=confirm_the_loading),
     Scenario(AlertId.WORK_FAILED, "in a channel", cause=silent(Feed.WORKER)),
     Scenario(AlertId.WORK_FAILED, "at sea", {"channel": None}, cause={"hs_m": 2} | silent(Feed.WORKER)),
     Scenario(AlertId.SUDDEN_SHOAL, cause={"clearance_m": 0.3}, cure=PAST_THE_CHANNEL),
