@@ -200,7 +200,7 @@ class SentenceDecoder:
             values = [value.strip() for value in values]
         if len(values) < form.least_fields:
             raise RefusedError(CUT_SHORT)
-        fields = Fields(values, form.layout, self.state)
+        fields = Fields(values, form.layout, self.state, source + kind)
         said = form.decode(fields)
         if form.completes:  # a maker's own sentence has no talker, so its source is its name
             source = kind = form.completes

@@ -107,12 +107,14 @@ class Fields:
     """The fields of one sentence, as its decoder sees them. A method raises RefusedError for a malformed field.
 
     `values` are the fields after the address, and `state` is the input's memory of earlier sentences.
+    `origin` is the talker and the kind of sentence, such as SDDBK.
     A decoder sets `measured_at` if its sentence states a time of measurement, and each reading then carries it.
     """
 
-    __slots__ = ("_layout", "measured_at", "state", "values")
+    __slots__ = ("_layout", "measured_at", "origin", "state", "values")
 
-    def __init__(self, values: list[str], layout: Layout, state: SentenceState) -> None:
+    def __init__(self, values: list[str], layout: Layout, state: SentenceState, origin: str) -> None:
+        self.origin = origin
         self.values = values
         self.state = state
         self.measured_at: Stamp | None = None

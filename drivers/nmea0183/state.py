@@ -42,3 +42,5 @@ class SentenceState:
     wave_burst: WaveBurst | None = None
     ais_fragments: dict[str, list[str]] = field(default_factory=dict)
     """The payloads so far of each unfinished AIS message, by its sequence number and channel, such as "3,A"."""
+    shallow_soundings_m: dict[str, list[float]] = field(default_factory=dict)
+    """The last one or two depths of each sounder that is near the bed, by its `Fields.origin`."""
