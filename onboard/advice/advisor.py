@@ -47,10 +47,12 @@ class Advisor:
         failed: list[str] = []
         sounding = self.soundings.update(for_grounding, picture)
         try:
-            grounding = self._grounding_advice(for_grounding, picture, sounding, jobs)
+            grounding = self._grounding_advice(for_grounding, picture, jobs)
         except Exception:
             self._note_failure("grounding", failed)
             grounding = GroundingAdvice.without_figure(CaveatKind.MODEL_FAILED, MODEL_FAILED)
+        if self.soundings.is_low:
+            grounding = grounding.with_low_sounding()
 
         leg = _present_leg(for_grounding.environment.channel, picture)
         try:
@@ -61,6 +63,11 @@ class Advisor:
         self.failed_models = tuple(failed)
         return Advice(grounding, capsize, sounding, self.failed_models)
 
+    def after_restart(self, shift_s: float) -> "Advisor":
+        """Return what her instruments have found, on a steady clock that reads `shift_s` more."""
+        capsize = CapsizeAdvisor(self.capsize.roll.after_restart(shift_s))
+        return Advisor(self.soundings.after_restart(shift_s), self.grounding.after_restart(shift_s), capsize)
+
     def accept(self, key: str, answer: Answer) -> None:
         """Hand the answer to a job to the part that asked for it."""
         if isinstance(answer, CellAnswer | MeasuresAnswer):
@@ -68,9 +75,7 @@ class Advisor:
         else:
             self.grounding.speeds.accept(answer)
 
-    def _grounding_advice(
-        self, settings: GroundingSettings, picture: Picture, sounding: Sounding | None, jobs: JobRequests
-    ) -> GroundingAdvice:
+    def _grounding_advice(self, settings: GroundingSettings, picture: Picture, jobs: JobRequests) -> GroundingAdvice:
         """Return the advice for the riskiest of her rival readings. Her heading does not bear on this risk."""
 
         def gravity_of(tried: Picture) -> Gravity:
@@ -78,7 +83,7 @@ class Advisor:
             return Gravity.of(trial.status, trial.risk.risk_ratio if trial.risk else 0.0)
 
         chosen = riskiest(picture, (RivalPosition, RivalSpeed, RivalSea), gravity_of)
-        advice = self.grounding.advise(settings, chosen.picture, sounding, jobs)
+        advice = self.grounding.advise(settings, chosen.picture, jobs)
         return replace(advice, caveats=advice.caveats + chosen.caveats) if chosen.caveats else advice
 
     def _note_failure(self, model: str, failed: list[str]) -> None:

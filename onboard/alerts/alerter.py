@@ -1,5 +1,6 @@
 """The alerts stage: it runs every rule, and updates the board."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from keelwatch.drivers.bridge_alerts import Alert
@@ -38,9 +39,20 @@ class Alerter:
         """Judge every alert for one cycle."""
         conditions = self._conditions(settings, picture, advice, faults)
         now_s = picture.steady_s
-        available = Available(_available_inputs(picture, advice), lambda source: sensors.is_reporting(source, now_s))
+        available = Available(
+            _available_inputs(settings, picture, advice), lambda source: sensors.is_reporting(source, now_s)
+        )
         changed = self.board.update(conditions, available, now_s, picture.utc_s)
         return Alerts(self.board.shown(), changed)
+
+    def forget(self, inputs: Collection[Input]) -> None:
+        """Stop waiting for some inputs that have been taken away."""
+        self.board.forget_inputs(inputs)
+        self.input_watch.forget(inputs)
+
+    def after_restart(self, shift_s: float) -> "Alerter":
+        """Return what outlasts a restart, on a steady clock that reads `shift_s` more."""
+        return Alerter(self.board.after_restart(), self.input_watch.after_restart(shift_s))
 
     def _conditions(
         self, settings: AlertSettings, picture: Picture, advice: Advice, faults: SystemFaults
@@ -62,12 +74,14 @@ class Alerter:
         return conditions
 
 
-def _available_inputs(picture: Picture, advice: Advice) -> list[Input]:
+def _available_inputs(settings: AlertSettings, picture: Picture, advice: Advice) -> list[Input]:
+    """Return the inputs that are not lost. Without a channel, her place and the tide are not needed."""
+    has_no_channel = settings.channel is None
     navigation = picture.navigation
     grounding = advice.grounding
     has_capsize_inputs = None not in (navigation.heading.value, navigation.speed_through_water.value, picture.sea.value)
     is_available = {
-        Input.POSITION: picture.place is not None,
+        Input.POSITION: picture.place is not None or has_no_channel,
         Input.SPEED_OVER_GROUND: navigation.speed_over_ground.value is not None,
         Input.LOG: navigation.log_m_s is not None,
         Input.COMPASS: navigation.has_compass,
@@ -75,8 +89,8 @@ def _available_inputs(picture: Picture, advice: Advice) -> list[Input]:
         Input.SOUNDER: advice.sounding is not None,
         Input.ROLL: picture.attitude.roll.value is not None,
         Input.ANEMOMETER: picture.wind.status is InputStatus.OK,
-        Input.GAUGE: picture.tide.status is InputStatus.OK,
-        Input.TIDE: picture.tide.value is not None,
+        Input.GAUGE: picture.tide.status is InputStatus.OK or has_no_channel,
+        Input.TIDE: picture.tide.value is not None or has_no_channel,
         Input.TRANSIT: grounding.missing_ahead is not None or grounding.is_inactive,
         Input.GROUNDING_RISK: grounding.missing_ahead == () or grounding.is_inactive,
         Input.CAPSIZE_INPUTS: has_capsize_inputs,

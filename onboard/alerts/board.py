@@ -162,7 +162,8 @@ class AlertTrack:
         """Return what outlasts a restart. A silence does not."""
         state = AlertState.UNACKNOWLEDGED if self.state is AlertState.SILENCED else self.state
         kept = AlertTrack(self.priority, state, self.cause, self.action, self.escalation, self.changed_s)
-        return replace(kept, has_cause=self.has_cause, told=(state, self.priority, self.escalation))
+        told = (state, self.priority, self.escalation)
+        return replace(kept, has_cause=self.has_cause, inputs=list(self.inputs), sources=list(self.sources), told=told)
 
     def _raise(self, entry: CatalogueEntry, now_s: float) -> None:
         if self.state is AlertState.NORMAL:
@@ -219,11 +220,18 @@ class AlertBoard:
                 track.state = AlertState.SILENCED
                 track.due_s = now_s + SILENCE_S
 
-    def forget_lost_inputs(self) -> None:
-        """Let alerts end without the inputs and sources that are lost, since a new configuration may have none."""
+    def forget_inputs(self, inputs: Collection[Input]) -> None:
+        """Let alerts end without some inputs that have been taken away. One that is judged by them alone ends now."""
+        for alert_id, track in self.tracks.items():
+            track.inputs = [needed for needed in track.inputs if needed not in inputs]
+            judged_by = CATALOGUE[alert_id].inputs
+            if judged_by and all(needed in inputs for needed in judged_by):
+                track.has_cause = False
+
+    def forget_sources(self, identities: Collection[str]) -> None:
+        """Let alerts end without some sources that have been taken away."""
         for track in self.tracks.values():
-            track.inputs = []
-            track.sources = []
+            track.sources = [source for source in track.sources if source not in identities]
 
     def after_restart(self) -> "AlertBoard":
         """Return what outlasts a restart."""

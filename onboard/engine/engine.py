@@ -24,6 +24,7 @@ from keelwatch.onboard.engine.events import (
     SetupBuilt,
     Tick,
 )
+from keelwatch.onboard.engine.forgetting import forget_instrument, forget_unconfigured
 from keelwatch.onboard.engine.link_decoders import link_decoders
 from keelwatch.onboard.engine.state import STATE_VERSION, EngineState, SavedState
 from keelwatch.onboard.fusion.entries import commands
@@ -46,6 +47,7 @@ class Engine:
     def __init__(self, setup: Setup, state: EngineState | None = None) -> None:
         """Begin afresh, or from a state. An entry in that lapses if the figures that it replaced have changed."""
         self._state = state or EngineState()
+        forget_unconfigured(self._state, setup.config)
         manual_inputs = self._state.fusion.manual_inputs
         manual_inputs.drop_superseded(setup.fusion_settings)
         manual_inputs.note_prepared(setup.fusion_settings)
@@ -68,6 +70,10 @@ class Engine:
     def lasting_state(self, steady_s: float, utc_s: float) -> SavedState:
         """Return the small part of the state that outlasts a restart."""
         return SavedState(STATE_VERSION, steady_s, utc_s, self._state.after_restart(0.0, steady_s))
+
+    def findings_in_brief(self) -> tuple[object, ...]:
+        """Return a value that changes whenever what her instruments have found should be saved."""
+        return self._state.findings_in_brief()
 
     @overload
     def apply(self, event: Tick) -> Cycle: ...
@@ -124,6 +130,9 @@ class Engine:
             return self._answer_entry(name, event)
         try:
             command = parse_command(event.message)
+            if isinstance(command, commands.Forget):
+                forget_instrument(self._state, command, event.received_s)
+                return Reply()
             if not isinstance(command, EntryCommand):
                 return self._respond_to_alert(command, event.received_s)
             entries = with_unchecked_entry(self._state.fusion.manual_inputs, self.setup.fusion_settings, event)
@@ -209,7 +218,7 @@ class Engine:
             state.fusion.manual_inputs.drop_superseded(setup.fusion_settings)
             state.refused_files.clear()
             state.has_lost_entries = False
-        state.alerter.board.forget_lost_inputs()
+        forget_unconfigured(state, setup.config)
         self._reconfigure(setup)
         self.links = link_decoders(setup.config)
 
@@ -219,7 +228,7 @@ class Engine:
         old = self.setup
         new = setup.on_route(state.fusion.manual_inputs.route)
         state.fusion.reconfigure(old.fusion_settings, new.fusion_settings)
-        state.advisor.grounding.reconfigure(old.grounding_settings, new.grounding_settings)
+        state.advisor.grounding.reconfigure()
         state.advisor.capsize.reconfigure(old.capsize_settings, new.capsize_settings)
         state.jobs.pending.clear()
         state.revision += 1

@@ -13,10 +13,14 @@ from keelwatch.drivers.readings import AlertCommand
 from keelwatch.onboard.advice.advisor import Advisor
 from keelwatch.onboard.advice.jobs import JobLedger
 from keelwatch.onboard.alerts.alerter import Alerter
+from keelwatch.onboard.engine.seen_sources import SeenSource, seen_sources
 from keelwatch.onboard.fusion.fusion import Fusion
 from keelwatch.onboard.setup.environment import Part
 
 STATE_VERSION = 2
+
+_SAVED_STEP = 0.02
+"""A design choice, in metres or as a factor: a finding that changes by less can wait for the next regular saving."""
 
 
 @dataclass
@@ -32,14 +36,34 @@ class EngineState:
     has_lost_entries: bool = False
     alert_commands: list[tuple[AlertCommand, bool]] = field(default_factory=list)
     """Those that other bridge systems have given since the last cycle, and whether each was obeyed."""
+    seen_sources: list[SeenSource] = field(default_factory=list)
+    """Those from before the last restart."""
+    input_names: list[str] = field(default_factory=list)
+    """Those of the configuration, by which the next one shows that an input has been removed."""
 
     def after_restart(self, shift_s: float, now_s: float) -> "EngineState":
         """Return what outlasts a restart, on a steady clock that reads `shift_s` more.
 
-        That is the alerts, the entries and a wave sensor's last report.
+        That is the alerts, the entries, which instruments have been seen, and what they have found.
         """
-        fusion = self.fusion.after_restart(shift_s, now_s)
-        return EngineState(fusion=fusion, alerter=Alerter(self.alerter.board.after_restart()))
+        return EngineState(
+            fusion=self.fusion.after_restart(shift_s, now_s),
+            advisor=self.advisor.after_restart(shift_s),
+            alerter=self.alerter.after_restart(shift_s),
+            has_lost_entries=self.has_lost_entries,
+            seen_sources=seen_sources(self.fusion.sensors, self.seen_sources),
+            input_names=list(self.input_names),
+        )
+
+    def findings_in_brief(self) -> tuple[object, ...]:
+        """Return a value that changes when an instrument is first seen, or a finding changes enough to be saved."""
+        watch = self.alerter.input_watch
+        grounding = self.advisor.grounding
+        roll = self.advisor.capsize.roll.findings
+        sizes = grounding.sounder.shortfall_m, grounding.motion.factor, roll.implied_hs_m
+        steps = [round(size / _SAVED_STEP) for size in sizes]
+        seen = len(watch.usable_s), watch.has_had_log, watch.has_had_compass
+        return *steps, *seen, roll.is_gm_low, self.advisor.soundings.is_low
 
 
 @dataclass(frozen=True)

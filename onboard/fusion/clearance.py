@@ -22,6 +22,8 @@ class Clearance:
     measured: Value[float]
     sounder: str | None = None
     """The identity of the source that measured it."""
+    reference: Quantity | None = None
+    """The kind of sounding that it comes from."""
 
 
 def measured_clearance(settings: FusionSettings, sensors: Sensors, deeper_m: float, now_s: float) -> Clearance:
@@ -29,7 +31,7 @@ def measured_clearance(settings: FusionSettings, sensors: Sensors, deeper_m: flo
 
     A sounding with no known reference is taken as from the waterline, which gives the least water, and is a fallback.
     """
-    offsets_m = _offsets_m(settings, deeper_m)
+    offsets_m = sounding_offsets_m(settings, deeper_m)
     soundings = {quantity: sensors.latest(quantity, now_s) for quantity in offsets_m}
     quantity = next((quantity for quantity, sounding in soundings.items() if sounding.value is not None), None)
     used = sensors.last_used(quantity) if quantity else None
@@ -52,10 +54,10 @@ def measured_clearance(settings: FusionSettings, sensors: Sensors, deeper_m: flo
             if clearance_m < least_m and (clearance_m < near_bed_m or not used.outranks(source)):
                 least = source
                 least_m = clearance_m
-    return Clearance(Value(least_m, status, least.name, now_s - least.valid_s), least.identity)
+    return Clearance(Value(least_m, status, least.name, now_s - least.valid_s), least.identity, least.quantity)
 
 
-def _offsets_m(settings: FusionSettings, deeper_m: float) -> dict[Quantity, float]:
+def sounding_offsets_m(settings: FusionSettings, deeper_m: float) -> dict[Quantity, float]:
     """Return what to take off each kind of sounding, the kind that is trusted most first."""
     vessel = settings.vessel
     transducer_forward_m = vessel.transducer.forward_m if vessel.transducer else 0.0

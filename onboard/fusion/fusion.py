@@ -1,6 +1,6 @@
 """The fusion stage: it takes readings as they come, and gives one picture each cycle."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
 from keelwatch.drivers.readings import Position, Quantity, Reading
@@ -11,7 +11,7 @@ from keelwatch.onboard.fusion.checks.currents import predicted_current_m_s
 from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, Residual, check_gauge
 from keelwatch.onboard.fusion.checks.sea import SeaCheck
 from keelwatch.onboard.fusion.checks.silence import silent_sources
-from keelwatch.onboard.fusion.clearance import measured_clearance
+from keelwatch.onboard.fusion.clearance import measured_clearance, sounding_offsets_m
 from keelwatch.onboard.fusion.clock import ClockCheck, ClockFinding, Now
 from keelwatch.onboard.fusion.doubts import Doubts
 from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
@@ -105,6 +105,8 @@ class Fusion:
             attitude=self.attitude.update(sensors, steady_s),
             clearance=clearance.measured,
             sounder=clearance.sounder,
+            sounding_reference=clearance.reference,
+            sounding_offsets_m=sounding_offsets_m(settings, loading.deeper_m),
             place=place,
             last_place=self.last_place,
             chosen_direction=entries.direction,
@@ -132,6 +134,15 @@ class Fusion:
         if new.environment.channel is not old.environment.channel and self.last_place:
             self.last_place = replace(self.last_place, zone=Zone.BESIDE, leg=0)  # she keeps only her direction
         self.sensors.configure(new.sensors)
+
+    def forget(self, quantities: Collection[Quantity]) -> None:
+        """Drop what stands in for some quantities whose instruments have been taken away."""
+        if Quantity.ROLL in quantities:
+            self.attitude = AttitudeWatch()
+        if Quantity.SEA in quantities:
+            self.sea_and_tide.sea = SeaCheck()
+        if any(RULES[quantity].instrument == "wind" for quantity in quantities):
+            self.wind = MeanWind()
 
     def after_restart(self, shift_s: float, now_s: float) -> "Fusion":
         """Return what outlasts a restart, on a steady clock that reads `shift_s` more.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from keelwatch.drivers.readings import Wind
+from keelwatch.drivers.readings import Quantity, Wind
 from keelwatch.models.route.channel import Place
 from keelwatch.models.water.tide import Tide
 from keelwatch.models.waves.outlook import Outlook
@@ -31,6 +31,10 @@ class Picture:
     """Measured under her deepest point. It is a fallback where the sounding's reference is not known."""
     sounder: str | None
     """The identity of the source that measured it."""
+    sounding_reference: Quantity | None
+    """The kind of sounding that it comes from."""
+    sounding_offsets_m: dict[Quantity, float]
+    """What is taken off each kind of sounding to give her clearance."""
     place: Place | None
     """Where she is on the channel. None without a channel or a position."""
     last_place: Place | None

@@ -1,5 +1,6 @@
 """The latest reading of each quantity, and what is wrong with any source."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,6 +40,14 @@ class Sensors:
         for sources in self.sources.values():
             for source in sources.all:
                 source.configure(table)
+
+    def remove(self, identities: Collection[str]) -> None:
+        """Forget some sources, as if they had never been heard."""
+        for quantity, sources in list(self.sources.items()):
+            for source in [source for source in sources.all if source.identity in identities]:
+                sources.remove(source)
+            if not sources.all:
+                del self.sources[quantity]
 
     def latest(self, quantity: Quantity, now_s: float) -> Value[Any]:
         """Return the value of a quantity from its best source."""

@@ -102,7 +102,7 @@ class Sources:
             if source.sentence == reading.sentence and source.name == reading.source and source.port == port:
                 return index
         if len(self.all) >= MOST_SOURCES:
-            self._remove(min(self.all, key=lambda source: source.heard_s))
+            self.remove(min(self.all, key=lambda source: source.heard_s))
         source = Source(reading.quantity, port, reading.source, reading.sentence)
         source.configure(table)
         remembered = self.last_used
@@ -115,12 +115,13 @@ class Sources:
         """Change to a source that has just been heard, if it is better than the one in use."""
         used = self.last_used
         if used and used.port == BEFORE_RESTART:
-            self._remove(used)
+            self.remove(used)
             used = None
         if used is None or source.outranks(used) or not used.is_usable(now_s):
             self.in_use = self.all.index(source)
 
-    def _remove(self, source: Source) -> None:
+    def remove(self, source: Source) -> None:
+        """Forget a source."""
         used = self.last_used
         self.all.remove(source)
         self.in_use = None if used is None or used is source else self.all.index(used)

@@ -89,7 +89,7 @@ def _brought_up_to_now(saved: SavedState) -> EngineState:
 
 
 class StateKeeper(threading.Thread):
-    """Saves the state when it has changed, and once a minute for the sake of the ages in it."""
+    """Saves the state when it or a finding has changed, and once a minute for the sake of the ages in it."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(name="state", daemon=True)
@@ -99,13 +99,16 @@ class StateKeeper(threading.Thread):
         self._has_news = threading.Event()
         self._is_closed = False
         self._due_s = -math.inf
+        self._findings: tuple[object, ...] = ()
         self.start()
 
     def keep(self, engine: Engine, has_changed: bool) -> None:
         """Hand over the engine's state to be saved, if that is due. It replaces any that still waits."""
         now_s = time.monotonic()
-        if not has_changed and now_s <= self._due_s:
+        findings = engine.findings_in_brief()
+        if not has_changed and findings == self._findings and now_s <= self._due_s:
             return
+        self._findings = findings
         self._due_s = now_s + (RETRY_S if self.fault else SAVE_S)
         try:
             self._unsaved.append(engine.lasting_state(now_s, time.time()).to_plain())

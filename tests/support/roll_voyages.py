@@ -53,7 +53,8 @@ def sail(declared, real, voyage, minutes, seed=0, told_period_share=1.0):
     for second in range(1, 60 * minutes + 1):
         roll_rad = motion.step(Sea(hs_m, tp_s, 0), math.inf, now.heading_rad, now.speed_m_s)[1]
         attitude = SimpleNamespace(roll=Value(roll_rad + random.normal(0, 0.001)), variances=NO_VARIANCES)
-        findings = check.update(declared.capsize_settings, attitude, now)
+        picture = SimpleNamespace(attitude=attitude, steady_s=second, loading=SimpleNamespace(awaited=None))
+        findings = check.update(declared.capsize_settings, picture, now)
         if second % 60 == 0:
             found.append(findings)
     return found

@@ -63,11 +63,11 @@ class CapsizeAdvisor:
         """Return the advice for a cycle, and ask for the jobs that it needs. `leg` is the one she is in or beside."""
         missing = missing_input(picture)
         if missing:
-            roll = self.roll.update(settings, picture.attitude, None)
+            roll = self.roll.update(settings, picture, None)
             return CapsizeAdvice.without_figure(CaveatKind.INPUT_MISSING, f"no {missing}", roll)
 
         shown = present_situation(settings, picture, grounding, leg)
-        roll = self.roll.update(settings, picture.attitude, shown)
+        roll = self.roll.update(settings, picture, shown)
 
         def situation_of(tried: Picture) -> Situation:
             situation = shown if tried is picture else present_situation(settings, tried, grounding, leg)
@@ -88,9 +88,8 @@ class CapsizeAdvisor:
             self.measures.add(key, answer.measures)
 
     def reconfigure(self, old: CapsizeSettings, new: CapsizeSettings) -> None:
-        """Forget whatever does not hold under new settings. The roll sensor's findings hold for one loading."""
-        if new.loading != old.loading:
-            self.roll = RollCheck()
+        """Forget whatever does not hold under new settings. What the roll sensor has measured stands."""
+        self.roll = self.roll.with_another_ship()
         if new.ship is not old.ship:
             self.cells = CellStore()
             self.measures = MeasureStore()

@@ -1,6 +1,6 @@
 """What is said about the risk of touching bottom."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -67,6 +67,10 @@ class GroundingAdvice:
     def without_figure(cls, kind: CaveatKind, reason: str) -> "GroundingAdvice":
         """Return advice that only says why there is none."""
         return cls((Caveat(kind, reason),))
+
+    def with_low_sounding(self) -> "GroundingAdvice":
+        """Return the same advice for a ship whose sounder shows too little water."""
+        return replace(self, caveats=(*self.caveats, Caveat(CaveatKind.LOW_MEASURED_CLEARANCE)))
 
     @cached_property
     def status(self) -> Status:

@@ -9,17 +9,19 @@ from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.channel import Channel, Place, Zone
 from keelwatch.models.waves.spectrum import Sea
+from keelwatch.onboard.advice.findings import AWAY_S
 from keelwatch.onboard.advice.grounding.advice import Checks, GroundingAdvice
 from keelwatch.onboard.advice.grounding.assessment import assess_transit
-from keelwatch.onboard.advice.grounding.low_clearance import Sounding
+from keelwatch.onboard.advice.grounding.calm_water import alarm_if_no_clearance, at_the_soonest, calm_picture
 from keelwatch.onboard.advice.grounding.motion_check import MotionCheck
 from keelwatch.onboard.advice.grounding.passages import passage_of
 from keelwatch.onboard.advice.grounding.sounder_check import SounderCheck
 from keelwatch.onboard.advice.grounding.speed_advisor import SpeedAdvisor
 from keelwatch.onboard.advice.grounding.speed_basis import SpeedBasis
+from keelwatch.onboard.advice.grounding.speeds import SpeedAdvice
 from keelwatch.onboard.advice.jobs import JobRequests
 from keelwatch.onboard.advice.loading import loading_caveats
-from keelwatch.onboard.advice.status import Caveat, CaveatKind
+from keelwatch.onboard.advice.status import CaveatKind
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.values import InputStatus
 from keelwatch.onboard.setup.settings import GroundingSettings
@@ -34,47 +36,79 @@ class GroundingAdvisor:
     motion: MotionCheck = field(default_factory=MotionCheck)
     speeds: SpeedAdvisor = field(default_factory=SpeedAdvisor)
     is_in_transit: bool = False
+    away_since_s: float | None = None
+    """Since when she has been past the channel or far from it."""
 
-    def advise(
-        self, settings: GroundingSettings, picture: Picture, sounding: Sounding | None, jobs: JobRequests
-    ) -> GroundingAdvice:
+    def advise(self, settings: GroundingSettings, picture: Picture, jobs: JobRequests) -> GroundingAdvice:
         """Return the advice for a cycle, and ask for the jobs that it needs."""
+        self._follow_place(settings, picture)
         channel = settings.environment.channel
-        place = picture.place
-        if place and place.zone in (Zone.PAST, Zone.FAR):
-            self._end_transit(settings)
+        if channel and picture.tide_ahead and self.away_since_s is None:
+            self.sounder.update(settings, picture)
         without_figure = _without_figure(channel, picture)
         if without_figure:
-            return without_figure
+            return self._tried_in_calm_water(settings, picture, without_figure)
 
-        assert channel and place and picture.sea.value
+        assert channel and picture.place and picture.sea.value
         self.is_in_transit = True
-        passage = self._passage(settings, picture, channel, place)
-        return self._assess(settings, picture, passage, picture.sea.value, sounding, jobs)
+        self.motion.update(settings, picture)
+        passage = self._passage(settings, picture, channel, picture.place)
+        return self._assess(settings, picture, passage, picture.sea.value, jobs)
 
     def trial(self, settings: GroundingSettings, picture: Picture) -> GroundingAdvice:
         """Return the risk that a picture would give, to compare it with a rival. Nothing is remembered or asked for."""
         channel = settings.environment.channel
         without_figure = _without_figure(channel, picture)
         if without_figure:
-            return without_figure
+            return self._tried_in_calm_water(settings, picture, without_figure)
         assert channel and picture.place and picture.sea.value
         passage = self._passage(settings, picture, channel, picture.place)
         return assess_transit(settings, _at_present_speed(passage), picture.sea.value)
 
-    def reconfigure(self, old: GroundingSettings, new: GroundingSettings) -> None:
-        """Forget whatever does not hold under new settings. What the sounder has found stands."""
-        if new.ship is not old.ship:
-            self.motion = MotionCheck()
+    def reconfigure(self) -> None:
+        """Forget whatever does not hold under new settings. What her instruments have measured stands."""
+        self.motion = self.motion.with_another_ship()
         self.speeds = self.speeds.after_change_of_setup()
 
-    def _end_transit(self, settings: GroundingSettings) -> None:
+    def after_restart(self, shift_s: float) -> "GroundingAdvisor":
+        """Return what her instruments have found, on a steady clock that reads `shift_s` more."""
+        away_since_s = None if self.away_since_s is None else self.away_since_s + shift_s
+        sounder = self.sounder.after_restart(shift_s)
+        return GroundingAdvisor(sounder, self.motion.after_restart(shift_s), away_since_s=away_since_s)
+
+    def _follow_place(self, settings: GroundingSettings, picture: Picture) -> None:
+        """End the transit when she leaves the channel behind. Its findings wait, in case her position is wrong."""
+        if picture.place is None:
+            return
+        if picture.place.zone not in (Zone.PAST, Zone.FAR):
+            self.away_since_s = None
+            return
         if self.is_in_transit:
-            self.sounder = SounderCheck()
-            self.motion = MotionCheck()
+            self.is_in_transit = False
             self.speeds = SpeedAdvisor()
             settings.motions.keel.forget()  # or each crossing would leave its seas' tables in memory
-        self.is_in_transit = False
+        if self.away_since_s is None:
+            self.away_since_s = picture.steady_s
+        elif picture.steady_s - self.away_since_s > AWAY_S:
+            self.sounder = SounderCheck()
+            self.motion = MotionCheck()
+
+    def _tried_in_calm_water(
+        self, settings: GroundingSettings, picture: Picture, advice: GroundingAdvice
+    ) -> GroundingAdvice:
+        """Return advice that lacks her speed or the sea, as an alarm if she lacks clearance whatever they are."""
+        channel = settings.environment.channel
+        place = picture.place
+        if channel is None or place is None or place.zone not in (Zone.BEFORE, Zone.IN) or picture.tide.value is None:
+            return advice
+        passage = self._passage(settings, calm_picture(picture), channel, place)
+        tried = alarm_if_no_clearance(advice, _at_present_speed(passage))
+        if tried.risk is None:
+            return advice
+        risk = tried.risk
+        if picture.navigation.speed_through_water.value is None:
+            risk = at_the_soonest(risk, settings.handling.most_m_s)
+        return replace(tried, risk=risk, speeds=SpeedAdvice())
 
     def _passage(self, settings: GroundingSettings, picture: Picture, channel: Channel, place: Place) -> Passage:
         """Return the rest of the transit, with what her instruments add to the prediction."""
@@ -108,7 +142,6 @@ class GroundingAdvisor:
         picture: Picture,
         passage: Passage,
         sea: Sea,
-        sounding: Sounding | None,
         jobs: JobRequests,
     ) -> GroundingAdvice:
         speed_m_s = passage.observed.speed_m_s
@@ -120,8 +153,6 @@ class GroundingAdvisor:
 
         basis = SpeedBasis.of(passage, sea, picture.tide.value or 0.0, assessed.status, assessed.risk.risk_ratio)
         caveats = loading_caveats(picture.loading) + assessed.caveats
-        if sounding and sounding.is_low:
-            caveats += (Caveat(CaveatKind.LOW_MEASURED_CLEARANCE),)
         return GroundingAdvice(
             caveats=caveats,
             risk=replace(assessed.risk, speed_m_s=speed_m_s),

@@ -12,6 +12,7 @@ from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.advice.coverage import CoverageCheck
 from keelwatch.onboard.advice.grounding.advice import GroundingAdvice, MissingAhead, TransitRisk
+from keelwatch.onboard.advice.grounding.calm_water import alarm_if_no_clearance
 from keelwatch.onboard.advice.status import Caveat, CaveatKind, Status, find, status_of
 from keelwatch.onboard.setup.settings import GroundingSettings
 
@@ -38,7 +39,8 @@ def assess_transit(settings: GroundingSettings, transit: Transit, sea: Sea) -> G
         caveats.append(Caveat(CaveatKind.RULE_BROKEN))
     status = status_of(risk_ratio, caveats)
     if status is Status.UNKNOWN:
-        return GroundingAdvice(tuple(caveats), missing_ahead=missing)
+        unknown = GroundingAdvice(tuple(caveats), missing_ahead=missing)
+        return alarm_if_no_clearance(unknown, transit) if missing else unknown
 
     speeds_m_s: list[float] = transit.speeds_m_s[0].tolist()
     caveats += _range_caveats(settings, transit, sea, max(speeds_m_s))

@@ -7,6 +7,7 @@ from keelwatch.models.grounding.transit import LEAST_SPEED, PENETRATION, SPEED_L
 from keelwatch.models.route.channel import Channel, Place, Zone
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.advice.grounding.advice import Checks, GroundingAdvice, MissingAhead, TransitRisk
+from keelwatch.onboard.advice.grounding.motion_check import MOTION_CLEARING_FRACTION, told_motion_m
 from keelwatch.onboard.advice.grounding.speeds import SpeedAdvice
 from keelwatch.onboard.advice.status import WARNING_FRACTION
 from keelwatch.onboard.alerts.actions import grounding_action
@@ -34,11 +35,6 @@ SPEED_LIMIT_LEAD_S = 180.0
 
 LEAST_TOLD_SHORTFALL_M = 0.2
 """About one standard deviation of the default errors of tide, survey and draught together."""
-
-TOLD_MOTION_RATIO = 1.3
-LEAST_TOLD_MOTION_M = 0.05
-MOTION_CLEARING_FRACTION = 0.85
-"""Design choices: measured motion is told at a little more than the default error of the predicted motion."""
 
 CHANNEL_EDGE_FRACTION = 0.9
 """A design choice: she is back in the channel when she is within this fraction of its half width."""
@@ -94,7 +90,7 @@ def _more_motion(checks: Checks) -> Condition:
     predicted_m = checks.predicted_motion_m
     if measured_m is None or predicted_m is None:
         return ABSENT
-    level_m = TOLD_MOTION_RATIO * predicted_m + LEAST_TOLD_MOTION_M
+    level_m = told_motion_m(predicted_m)
     return over(measured_m, level_m, MOTION_CLEARING_FRACTION, measured_m=measured_m, predicted_m=predicted_m)
 
 

@@ -1,12 +1,13 @@
 """Rules for inputs that are lost. What a risk needs alerts from the start, and anything else once it has been seen."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from keelwatch.drivers.readings import Quantity
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.advice.grounding.advice import GroundingAdvice, MissingAhead
-from keelwatch.onboard.alerts.catalogue import AlertId
+from keelwatch.onboard.alerts.catalogue import AlertId, Input
 from keelwatch.onboard.alerts.conditions import (
     ABSENT,
     NOT_APPLICABLE,
@@ -45,6 +46,7 @@ _WATCHED = {
     AlertId.SEA_LOST: _Watched("sea", can_share_a_feed=False),
     AlertId.GAUGE_LOST: _Watched("gauge", RULES[Quantity.WATER_LEVEL].stale_s, can_share_a_feed=False),
 }
+_OPTIONAL = {Input.SOUNDER: AlertId.DEPTH_LOST, Input.ROLL: AlertId.ROLL_LOST, Input.ANEMOMETER: AlertId.WIND_LOST}
 
 
 @dataclass
@@ -63,9 +65,10 @@ class InputWatch:
             self.started_s = now_s
         values = self._watched_values(settings, picture, grounding)
         silent_s = {alert_id: now_s - self.usable_s.get(alert_id, self.started_s) for alert_id in values}
+        running_s = now_s - self.started_s
         for alert_id in _WATCHED:
             is_missing = alert_id in values and values[alert_id].value is None
-            yield alert_id, self._silence(alert_id, silent_s) if is_missing else ABSENT
+            yield alert_id, self._silence(alert_id, silent_s, running_s) if is_missing else ABSENT
 
         speed = picture.navigation.speed_through_water
         heading = picture.navigation.heading
@@ -76,6 +79,19 @@ class InputWatch:
         yield AlertId.LOG_LOST, _fallback(speed, self.has_had_log and not has_log)
         yield AlertId.COMPASS_LOST, _fallback(heading, self.has_had_compass and not has_compass)
         yield AlertId.TIDE_LOST, _tide_lost(picture, grounding)
+
+    def forget(self, inputs: Collection[Input]) -> None:
+        """Take some inputs as never seen."""
+        for name, alert_id in _OPTIONAL.items():
+            if name in inputs:
+                self.usable_s.pop(alert_id, None)
+        self.has_had_log &= Input.LOG not in inputs
+        self.has_had_compass &= Input.COMPASS not in inputs
+
+    def after_restart(self, shift_s: float) -> "InputWatch":
+        """Return what has been seen, on a steady clock that reads `shift_s` more."""
+        usable_s = {alert_id: last_s + shift_s for alert_id, last_s in self.usable_s.items()}
+        return replace(self, started_s=None, usable_s=usable_s)
 
     def _watched_values(
         self, settings: AlertSettings, picture: Picture, grounding: GroundingAdvice
@@ -112,7 +128,7 @@ class InputWatch:
             return False
         return grounding.is_inactive if self.last_clearance_m is None else self.last_clearance_m > DEEP_CLEARANCE_M
 
-    def _silence(self, alert_id: AlertId, silent_s: dict[AlertId, float]) -> Condition:
+    def _silence(self, alert_id: AlertId, silent_s: dict[AlertId, float], running_s: float) -> Condition:
         """Return the condition of an input that has no value."""
         together = _silent_together(alert_id, silent_s)
         if together[0] is not alert_id:
@@ -120,7 +136,8 @@ class InputWatch:
         has_been_seen = alert_id in self.usable_s
         since = f"for {words.duration(silent_s[alert_id])}" if has_been_seen else "since the start"
         also = _also([_WATCHED[other].name for other in together[1:]])
-        is_lost = silent_s[alert_id] > _WATCHED[alert_id].patience_s
+        # After a restart, each input has its usual time to be heard again.
+        is_lost = min(silent_s[alert_id], running_s) > _WATCHED[alert_id].patience_s
         return Condition(Presence.PRESENT if is_lost else Presence.MARGINAL, {"since": since, "also": also})
 
 

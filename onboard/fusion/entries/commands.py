@@ -22,6 +22,14 @@ class Silence(StrictModel):
     id: str | None = None
 
 
+class Forget(StrictModel):
+    """Says that an instrument has been taken away."""
+
+    instrument: Literal["position", "heading", "speed", "depth", "motion", "wind", "sea"]
+    confirm: bool = False
+    """Whether to forget it even if it is still reporting."""
+
+
 class ChooseRoute(StrictModel):
     name: str | None = None
     direction: Direction | None = None
@@ -69,10 +77,11 @@ class EntryCommand:
 
 
 AlertResponse = Acknowledge | Silence
-Command = AlertResponse | EntryCommand
-COMMANDS: dict[str, type[AlertResponse | EntryChange]] = {
+Command = AlertResponse | Forget | EntryCommand
+COMMANDS: dict[str, type[AlertResponse | Forget | EntryChange]] = {
     "acknowledge": Acknowledge,
     "silence": Silence,
+    "forget": Forget,
     "route": ChooseRoute,
     "loading": EnterLoading,
     "sea": EnterSea,
@@ -104,11 +113,12 @@ def parse_command(given: object) -> Command:
 
     model = COMMANDS[name]
     keys = list(model.model_fields)
-    if model not in (Acknowledge, Silence):
+    is_entry = model not in (Acknowledge, Silence, Forget)
+    if is_entry:
         keys.append("confirm")
     if not figures.keys() <= set(keys):
         raise ValueError(f"{name} takes only {', '.join(keys)}")
-    is_confirmed = figures.pop("confirm", False)
+    is_confirmed = is_entry and figures.pop("confirm", False)
     if not isinstance(is_confirmed, bool):
         raise ValueError("confirm must be true or false")
 
@@ -116,6 +126,6 @@ def parse_command(given: object) -> Command:
         parsed = model.model_validate(figures)
     except ValidationError as errors:
         raise ValueError(explain(errors, in_file=False)) from None
-    if isinstance(parsed, Acknowledge | Silence):
+    if isinstance(parsed, Acknowledge | Silence | Forget):
         return parsed
     return EntryCommand(parsed, is_confirmed)

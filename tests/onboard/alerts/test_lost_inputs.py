@@ -12,6 +12,7 @@ from keelwatch.onboard.alerts.conditions import ABSENT
 from tests.onboard.alerts import scenarios
 from tests.onboard.alerts.instruments import Feed, Loss
 from tests.onboard.alerts.scenarios import PAST_THE_CHANNEL, SCENARIOS
+from tests.support.interruptions import reload, restart
 
 pytestmark = pytest.mark.usefixtures("remembered_cells", "breakable_models")
 
@@ -216,12 +217,26 @@ def test_the_check_fails_if_a_condition_that_is_left_out_counts_as_absent(raised
     ("name", "feeds"),
     [("sources_disagree", [Feed.SECOND_COMPASS]), ("grounding_risk heeling in a turn", [Feed.TURN_RATE])],
 )
-def test_a_reload_lets_an_alert_end_without_an_instrument_that_is_gone_for_good(raised, name, feeds):
+def test_only_forgetting_an_instrument_that_is_gone_for_good_lets_an_alert_end_without_it(raised, name, feeds):
     bridge = raised(name)
     alert_id = BY_NAME[name].alert_id
     assert outlasts(bridge, alert_id, [(feeds, Loss.SILENT, ())])
-    scenarios.reload(bridge)
+    for interrupt in (reload, restart):
+        interrupt(bridge)
+        assert is_told_throughout(bridge, alert_id, PAST_EVERY_DELAY_S)
+    assert bridge.command("forget", instrument="heading") is None
     assert ends(bridge, alert_id)
+
+
+@pytest.mark.parametrize("interrupt", [reload, restart])
+@pytest.mark.parametrize("name", ["beyond_model surf-riding", "depth_unknown"])
+def test_with_the_fix_lost_an_alert_stands_as_last_known_through_a_reload_or_a_restart(raised, name, interrupt):
+    bridge = raised(name)
+    alert_id = BY_NAME[name].alert_id
+    assert outlasts(bridge, alert_id, [([Feed.GNSS, Feed.LOG], Loss.SILENT, ())])
+    interrupt(bridge)
+    assert is_told_throughout(bridge, alert_id, PAST_EVERY_DELAY_S)
+    assert bridge.standing[alert_id].cause.startswith("Last known: ")
 
 
 def test_a_capsize_alarm_stands_when_the_tide_file_ends_and_takes_the_sea_of_her_leg_with_it(raised):

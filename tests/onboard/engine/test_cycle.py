@@ -172,7 +172,7 @@ def test_losing_the_bottom_is_no_alert_in_deep_water(tmp_path, last_m, after, al
     ("mean_deg", "swing_deg", "alerts"), [(0, 20, []), (0, 28, ["heavy_roll"]), (-12, 5, ["list"])]
 )
 def test_measured_roll_and_list_alarm_whatever_the_model_says(tmp_path, mean_deg, swing_deg, alerts):
-    bridge = Bridge(tmp_path, channel=None)
+    bridge = Bridge(tmp_path, checks=frozenset(), channel=None)
     for second in range(70):
         bridge.run(1, nmea(f"IIXDR,A,{mean_deg + swing_deg * math.sin(second / 3):.1f},D,ROLL"))
     assert bridge.state["capsize"]["status"] == "ok"
