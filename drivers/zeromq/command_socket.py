@@ -17,6 +17,10 @@ from keelwatch.drivers.zeromq.bus import bind
 LONGEST_COMMAND = 4096
 """In bytes."""
 
+LONGEST_REFUSED = 2**21
+"""A longer command than `LONGEST_COMMAND` is read and refused, up to this. Beyond it the client is dropped unread,
+which bounds the memory that one can take."""
+
 MOST_COMMANDS_1_S = 20
 
 SERVER_KEY = "daemon.key_secret"
@@ -24,7 +28,7 @@ CLIENT_KEY = "bridge.key_secret"
 
 _SERVER_PUBLIC_KEY = "daemon.key"
 _ZAP_DOMAIN = "keelwatch"
-_MOST_QUEUED_MESSAGES = 10
+_MOST_QUEUED_MESSAGES = 4
 _POLL_MS = 200
 
 
@@ -66,7 +70,7 @@ class CommandServer(threading.Thread):
         self._stopping = threading.Event()
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.REP)
-        self._socket.maxmsgsize = LONGEST_COMMAND
+        self._socket.maxmsgsize = LONGEST_REFUSED
         self._socket.rcvhwm = _MOST_QUEUED_MESSAGES
         self._socket.sndhwm = _MOST_QUEUED_MESSAGES
         # A domain shuts out ZeroMQ's oldest protocol, which a web page's request could pass for.
@@ -88,7 +92,7 @@ class CommandServer(threading.Thread):
         """Answer one command at a time, and no more than `MOST_COMMANDS_1_S` a second."""
         while not self._stopping.is_set():
             if self._socket.poll(_POLL_MS):
-                reply = self._execute(self._receive())
+                reply = self._answer(self._socket.recv_multipart()[-1])
                 self._socket.send_string(to_json(reply))
                 time.sleep(1 / MOST_COMMANDS_1_S)
 
@@ -98,11 +102,17 @@ class CommandServer(threading.Thread):
         self.join()
         self._release()
 
-    def _receive(self) -> object:
+    def _answer(self, request: bytes) -> Message:
+        if len(request) > LONGEST_COMMAND:
+            return {
+                "ok": False,
+                "error": f"a command has at most {LONGEST_COMMAND:,} bytes, and this has {len(request):,}",
+            }
         try:
-            return json.loads(self._socket.recv_multipart()[-1])
+            command = json.loads(request)
         except (ValueError, RecursionError):
-            return None
+            command = None
+        return self._execute(command)
 
     def _release(self) -> None:
         self._authenticator.stop()
