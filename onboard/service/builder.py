@@ -9,6 +9,7 @@ from pathlib import Path
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.files.access import Contents
 from keelwatch.models.numerics.jit import CompileNeededError, refusing_to_compile
+from keelwatch.onboard.config.loader import load_config
 from keelwatch.onboard.config.loadings import LoadingFigures
 from keelwatch.onboard.engine.events import SetupBuilt
 from keelwatch.onboard.service.children import start_child
@@ -105,10 +106,8 @@ class Builder(threading.Thread):
         self.join(5)
 
     def run(self) -> None:
-        known = self._setup.all_contents if self.loading else None
         try:
-            setup = build_ready(self._setup.path, known, self.loading, cancelled=self.cancelled)
-            self.result = SetupBuilt(self.loading, setup)
+            self.result = SetupBuilt(self.loading, self._build())
         except _CancelledError:
             pass
         except InputError as error:
@@ -117,3 +116,15 @@ class Builder(threading.Thread):
         except Exception:  # whatever it is, the old setup runs on
             LOG.exception("Not taken up")
             self.result = SetupBuilt(self.loading, None, "It could not be prepared")
+
+    def _build(self) -> Setup:
+        """Return the new setup. A reload keeps an entered loading, so that its risks do not lapse for a while."""
+        old = self._setup
+        if self.loading:
+            return build_ready(old.path, old.all_contents, self.loading, cancelled=self.cancelled)
+        configured = LoadingFigures.of(old.written.loading)
+        prepared = LoadingFigures.of(old.config.loading)
+        if prepared != configured and LoadingFigures.of(load_config(old.path).loading) == configured:
+            with suppress(InputError):  # the entered loading may not suit the new ship
+                return build_ready(old.path, None, prepared, cancelled=self.cancelled)
+        return build_ready(old.path, cancelled=self.cancelled)
