@@ -2,8 +2,9 @@
 
 import { drawPolar, drawProfile, drawRoll, drawRoute, drawSpeeds, drawWindows } from "./charts.js";
 import { say } from "./drawing.js";
+import { enter, filledIn } from "./forms.js";
 import { ask } from "./link.js";
-import { $, STATUS, bands, bearing, clearance, duration, element, figure, fillTable, odds, setText, tightest, underKeel } from "./words.js";
+import { $, STATUS, bands, clearance, duration, element, figure, fillTable, odds, setText, tightest, underKeel } from "./words.js";
 
 const ROLLS = 120;
 const rolls = [];
@@ -61,23 +62,6 @@ function stability(state, facts) {
   fillTable($("#measures"), null, rows ?? []);
 }
 
-function enter({ basis, inputs, channel }, facts) {
-  const aged = ({ source, age_s: age }) => ` (${source ?? "none"}${age == null ? "" : `, ${duration(age)} old`})`;
-  const loading = (each) => `${each.draught_fore_m} m fore, ${each.draught_aft_m} m aft, GM ${each.gm_m} m`;
-  const sea = inputs.hs_m.value == null ? "unknown" : `${inputs.hs_m.value} m, ${inputs.tp_s.value} s, from ${bearing(inputs.waves_from_deg.value)}`;
-  const inForce = {
-    loading: loading(basis.loading) + (basis.awaited_loading ? `. Preparing ${loading(basis.awaited_loading)}` : basis.loading_age_s == null ? "" : ` (${duration(basis.loading_age_s)} old)`),
-    sea: sea + aged(inputs.hs_m),
-    tide: figure(inputs.water_level_m.value, 2, " m") + aged(inputs.water_level_m),
-    route: `${basis.route ?? "none"}${channel ? `, ${channel.direction}` : ""}`,
-  };
-  for (const [name, text] of Object.entries(inForce)) setText($(`[data-command=${name}] .in-force`), `In force: ${text}`);
-  const [choice, names] = [$("[name=name]"), facts.routes.map((route) => route.name)];
-  if (String([...choice.options].map((option) => option.value)) !== String(names)) {
-    choice.replaceChildren(...names.map((name) => new Option(name, name, false, name === basis.route)));
-  }
-}
-
 const UNITS = { deg_min: "°/min", deg: "°", kn: " kn", m: " m", s: " s" };
 const NAMES = { hs: "significant height", tp: "peak period", measured_ukc: "clearance" };
 
@@ -105,24 +89,6 @@ export function forget() {
   rolls.length = 0;
   answers.clear();
   $("#what-if-result").replaceChildren();
-}
-
-// What is not a number is sent as it was typed, for the daemon to refuse.
-function filledIn(form) {
-  const given = [...new FormData(form)].filter(([, text]) => text.trim() !== "");
-  const value = (name, text) => (form[name]?.tagName === "INPUT" && isFinite(text.replace(",", ".")) ? Number(text.replace(",", ".")) : text);
-  return Object.fromEntries(given.map(([name, text]) => [name, value(name, text)]));
-}
-
-for (const form of document.querySelectorAll("[data-command]")) {
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    const [output, figures] = [$("output", form), filledIn(form)];
-    const reply = await ask("command", { command: form.dataset.command, ...figures });
-    output.className = reply.ok ? "" : "warning";
-    setText(output, reply.ok ? (Object.keys(figures).length ? "✓ Entered" : "✓ Confirmed") : `Refused: ${reply.error}`);
-    if (reply.ok) for (const field of form.querySelectorAll("input")) field.value = "";
-  };
 }
 
 $("#what-if").onsubmit = async (event) => {

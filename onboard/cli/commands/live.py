@@ -17,7 +17,7 @@ from keelwatch.drivers.files.text_files import as_number
 from keelwatch.drivers.zeromq.bus import DEFAULT_ENDPOINT, Subscriber
 from keelwatch.onboard.cli.options import ConfigPath, Json
 from keelwatch.onboard.cli.output_files import writing
-from keelwatch.onboard.cli.render.readers import read_refusal
+from keelwatch.onboard.cli.render.readers import read_reply
 from keelwatch.onboard.cli.render.terminal import Narrator, remark, say, say_beside_states
 from keelwatch.onboard.config.link_tables import DisplayTable
 from keelwatch.onboard.config.loader import load_config
@@ -26,6 +26,8 @@ from keelwatch.onboard.messages.schema import VALID_FOR_S
 
 _TEXT_KEYS = ("id", "name")
 """The keys of a command whose values stay text even if they look like numbers."""
+_SWITCH_KEYS = ("confirm", "held")
+_SWITCH_VALUES = {"true": True, "false": False}
 _TOKEN_BYTES = 18
 _SECRETS_UMASK = 0o027
 """The owner's group may read a secret, and nobody else."""
@@ -85,11 +87,14 @@ def watch(endpoint: Annotated[str, typer.Argument()] = DEFAULT_ENDPOINT, as_json
             _narrate_until_silent(subscriber, as_json)
 
 
-def _read_figures(pairs: list[str]) -> dict[str, str | float]:
-    """Read KEY=VALUE arguments, with a number wherever the value is one."""
-    figures: dict[str, str | float] = {}
+def _read_figures(pairs: list[str]) -> dict[str, str | float | bool]:
+    """Read KEY=VALUE arguments, with a number, true or false wherever the value is one."""
+    figures: dict[str, str | float | bool] = {}
     for pair in pairs:
         key, _, text = pair.partition("=")
+        if key in _SWITCH_KEYS:
+            figures[key] = _SWITCH_VALUES.get(text.lower(), text)
+            continue
         number = None if key in _TEXT_KEYS else as_number(text)
         figures[key] = text if number is None else number
     return figures
@@ -105,16 +110,23 @@ def send(
     command: Annotated[str, typer.Argument(help=f"One of {', '.join(COMMANDS)}.", show_default=False)],
     figures: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)] = None,
 ) -> None:
-    """Give the running daemon a command, such as `loading gm_m=1.2` or `acknowledge id=grounding_risk`."""
+    """Give the running daemon a command, such as `loading gm_m=1.2` or `acknowledge id=grounding_risk`.
+
+    Add `confirm=true` to an entry that was held.
+    """
     from keelwatch.drivers.zeromq.command_socket import send_command
 
     table = load_config(config_path).commands
     request = {"command": command, **_read_figures(figures or [])}
-    reply = send_command(_endpoint_to_call(table.endpoint), table.keys, request)
-    refusal = read_refusal(reply)
-    if refusal is not None:
-        raise InputError(f"refused: {refusal}")
-    say("Obeyed")
+    reply = read_reply(send_command(_endpoint_to_call(table.endpoint), table.keys, request))
+    if reply.refusal is None:
+        say("Obeyed")
+    if reply.in_force:
+        say(reply.in_force)
+    if reply.is_held:
+        raise InputError(f"held: {reply.refusal}. Here that is written confirm=true")
+    if reply.refusal is not None:
+        raise InputError(f"refused: {reply.refusal}")
 
 
 def _make_token(path: Path) -> None:

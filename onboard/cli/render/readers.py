@@ -28,6 +28,15 @@ class BridgeAdvice:
     """The speed to make against grounding."""
 
 
+@dataclass(frozen=True)
+class CommandReply:
+    refusal: str | None
+    """Why the command was not obeyed."""
+    is_held: bool
+    in_force: str | None
+    """A sentence, for a command about an entry."""
+
+
 def read_advice(state: Message) -> BridgeAdvice:
     """Read the alerts and the advised actions from a `state` message."""
     alerts = state["alerts"]
@@ -42,9 +51,14 @@ def read_advice(state: Message) -> BridgeAdvice:
     )
 
 
-def read_refusal(reply: Message) -> str | None:
-    """Return why the daemon refused a command, or None if it obeyed."""
-    return None if reply["ok"] else str(reply["error"])
+def read_reply(reply: Message) -> CommandReply:
+    """Read the daemon's answer to a command. That of an earlier release does not say what is in force."""
+    in_force = reply.get("in_force")
+    return CommandReply(
+        refusal=None if reply["ok"] else str(reply["error"]),
+        is_held=bool(reply.get("held")),
+        in_force=in_force["text"] if in_force else None,
+    )
 
 
 def has_safe_basin(stability: Message) -> bool:

@@ -160,4 +160,5 @@ def _check_loading(entries: ManualInputs, before: Outcome) -> None:
     try:
         check_loading(setup.path, config, setup.hull, setup.ship.particulars)
     except InputError as error:
-        raise ValueError(error.without_paths()) from None
+        # The fault is in the entry, and not in the configuration's file that the message begins with.
+        raise ValueError(error.without_paths().removeprefix(f"{setup.path.name}: ")) from None

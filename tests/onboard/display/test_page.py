@@ -54,6 +54,19 @@ def goes_stale_and_sounds(page):
     return time.monotonic() - began_s
 
 
+def confirms_and_withdraws_a_surprising_tide(page):
+    form = page.locator("[data-command=tide]")
+    form.locator("[name=level_m]").fill("12")
+    page.keyboard.press("Enter")
+    expect(form.locator(".held")).to_contain_text("11.70 m above the 0.30 m in force")
+    expect(form.locator("output")).to_contain_text("In force: tide 0.30 m")
+    form.get_by_role("button", name="Confirm", exact=True).click()
+    expect(form.locator("output")).to_contain_text("In force: tide 12.00 m")
+    expect(form.locator(".held")).to_be_hidden()
+    form.get_by_role("button", name="Withdraw").click()
+    expect(form.locator(".in-force")).to_contain_text("0.30 m at the tide station (configuration")
+
+
 def test_a_pilot_sees_an_alarm_acknowledges_it_changes_the_draught_and_sees_the_daemon_die_and_return(tmp_path, page):
     with Feed() as feed, configured(tmp_path, [feed.url], vessel={"name": NASTY}) as live:
         file(tmp_path, LEGS, "channel.csv")
@@ -81,13 +94,14 @@ def test_a_pilot_sees_an_alarm_acknowledges_it_changes_the_draught_and_sees_the_
             for typed, reply in (("deep", "Refused: draught_aft_m"), ("7.4", "Entered")):
                 form.locator("[name=draught_aft_m]").fill(typed)
                 beeps = page.evaluate("beeps")
-                form.locator("button").click()
+                form.get_by_role("button", name="Enter or confirm").click()
                 expect(form.locator("output")).to_contain_text(reply)
             expect(alarm).to_contain_text(f"Grounding risk at {NASTY}")
             expect(form).to_contain_text("In force: 5 m fore, 7.4 m aft")
             assert page.evaluate("beeps") >= beeps + 3
             alarm.locator("button").click()
             expect(alarm).to_have_class("acknowledged")
+            confirms_and_withdraws_a_surprising_tide(page)
             assert page.locator("main img, main i").count() == 0
 
             page.click("#tab-ahead")

@@ -5,14 +5,17 @@ import json
 import pytest
 from pyais import encode_dict
 
-from keelwatch.onboard.config.loadings import LoadingFigures
+from keelwatch.drivers.errors import InputError
+from keelwatch.onboard.config.loader import load_config
+from keelwatch.onboard.config.loadings import LoadingFigures, with_loading
 from keelwatch.onboard.engine import journal
 from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.events import CommandGiven, SetupBuilt
 from keelwatch.onboard.engine.records import RECORDS
+from keelwatch.onboard.setup.design import check_loading, design_ship
 from keelwatch.onboard.setup.prepare import build
 from tests.support.bridge import HEADING, LOG, Bridge, waves
-from tests.support.common import START_S, file
+from tests.support.common import START_S, file, shared
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 
@@ -174,3 +177,24 @@ def test_an_entry_in_an_earlier_recording_counts_as_confirmed_and_one_in_a_new_r
         assert replayed(bridge, old | {"message": message}).ok == (message in obeyed)
     inputs = bridge.run(1)["inputs"]
     assert (inputs["water_level_m"]["value"], inputs["hs_m"]["value"]) == (12, 12)
+
+
+@pytest.mark.parametrize("name", ["faults/sensors/trawler_1.6.toml", "cases/capsize/dragger15-lines/keelwatch.toml"])
+def test_the_quick_check_of_a_loading_agrees_with_preparing_it(name):
+    path = shared(name)
+    written = load_config(path)
+    prepared = design_ship(path, written)
+    fore_m = written.loading.draught_fore_m - 0.2
+    aft_m = written.loading.draught_aft_m - 0.1
+    good = with_loading(written, LoadingFigures(fore_m, aft_m, 0.55))
+    ship = design_ship(path, good).ship
+    greatest_gm_m = ship.kg_m + ship.gm_m + 0.5 * ship.particulars.draught_m
+
+    def check(gm_m):
+        config = with_loading(written, LoadingFigures(fore_m, aft_m, gm_m))
+        check_loading(path, config, prepared.body.hull, prepared.ship.particulars)
+
+    check(greatest_gm_m - 0.02)
+    for gm_m in (greatest_gm_m + 0.02, 5.5):
+        with pytest.raises(InputError, match="G far below the keel"):
+            check(gm_m)
