@@ -18,8 +18,8 @@ GROSS_WATER_M = 0.85
 GROSS_RISE_M = 1.5
 """The tide does rise by more than `GROSS_WATER_M` between two readings. Up to this, that is gross only as a slip."""
 
-NEAR_SLIP_M = 0.15
-"""A level looks like a slip if undoing the slip brings it this near to the one in force."""
+NEAR_SLIP_M = 0.12
+"""A level looks like a slip if it is this near to the one in force, typed with that slip."""
 
 GROSS_DRAUGHT_FRACTION = 0.25
 """For a boat that draws little."""
@@ -60,9 +60,9 @@ def tide_surprise(old_m: float, new_m: float) -> Surprise | None:
 
 def _looks_like_slip(old_m: float, new_m: float) -> bool:
     """Tell whether a level could be the old one with a slipped point, in feet, swapped or without its sign."""
-    metres, decimetres = divmod(round(10 * new_m), 10)
-    meant_m = (new_m / 10, new_m * FOOT_M, decimetres + metres / 10, -new_m)
-    return any(abs(each_m - old_m) <= NEAR_SLIP_M for each_m in meant_m)
+    metres, decimetres = divmod(round(10 * old_m), 10)
+    slips_m = (10 * old_m, old_m / FOOT_M, decimetres + metres / 10, -old_m)
+    return any(abs(slip_m - new_m) <= NEAR_SLIP_M for slip_m in slips_m)
 
 
 def shortfall_surprise(predicted_m: float, new_m: float) -> Surprise | None:
