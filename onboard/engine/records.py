@@ -49,9 +49,9 @@ class CommandRecord(_Record):
     received_s: float
     utc_s: float
     origin: str
-    message: Any
     checked: bool = False
     """Releases that did not check entries left this out."""
+    message: Any
 
 
 class FilesRecord(_Record):
