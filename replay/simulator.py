@@ -181,6 +181,7 @@ class Voyage:
 
         self.time_s = start_s
         self.sea = Sea(0.0, 8.0, 0.0)
+        self.sea_report_s = SEA_REPORT_S
         self.speed_m_s = speed_m_s
         self.ordered_speed_m_s = speed_m_s
         self.ordered_heading_rad = heading_rad
@@ -214,7 +215,7 @@ class Voyage:
             self._depth_sentence(depth_m, reach, heave_m),
             attitude_sentence(heave_m, roll_rad, pitch_rad),
         ]
-        is_report_due = self.sea != self._reported_sea or self.time_s - self._reported_s >= SEA_REPORT_S
+        is_report_due = self.sea != self._reported_sea or self.time_s - self._reported_s >= self.sea_report_s
         if reports_sea and is_report_due and self.sea.hs_m > 0:
             lines.append(sea_sentence(time, self.sea))
             self._reported_sea = self.sea
@@ -244,7 +245,7 @@ class Voyage:
         return sentence("SDDPT", f"{max(under_keel_m + transducer_m, 0.01):.2f}", f"{-transducer_m:.2f}")
 
     def _move(self) -> None:
-        """Move her on by a second, changing speed and heading no faster than she can."""
+        """Move her on by a second, changing speed, and in the open sea heading, no faster than she can."""
         handling = self._setup.handling
         turning_radius_m = _TURNING_RADIUS_LENGTHS * self._setup.ship.particulars.length_m
         most_turn_rad = max(self.speed_m_s, _STEERAGE_M_S) / turning_radius_m
@@ -256,6 +257,8 @@ class Voyage:
         beyond_channel_m = self._follow_channel(ground_m_s)
         self._steer_along_channel()
         wanted_turn_rad = wrap_rad(self.ordered_heading_rad - self._heading_rad)
+        if self._legs_ahead:  # her track takes a corner at once, and her compass must agree with it
+            most_turn_rad = math.pi
         self._heading_rad += min(max(wanted_turn_rad, -most_turn_rad), most_turn_rad)
         _, course_rad = self._over_ground(self.speed_m_s)
         self._position = Position(*sail(*self._position, course_rad, beyond_channel_m))

@@ -14,7 +14,7 @@ from keelwatch.onboard.fusion.stations import report_age_s
 from keelwatch.onboard.fusion.stored_values import ReadingValue
 
 BEFORE_RESTART = "(before the restart)"
-"""The port of a source that is only remembered. Any source that is heard replaces it."""
+"""The port of a source that is only remembered. It lives again when it is heard, and any other replaces it."""
 
 SLOWEST_DEEP_PING_S = 60.0
 """A design choice: a deep sounding never lasts longer, since at 12 kn she runs two cables in this time."""

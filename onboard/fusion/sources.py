@@ -101,13 +101,15 @@ class Sources:
         for index, source in enumerate(self.all):
             if source.sentence == reading.sentence and source.name == reading.source and source.port == port:
                 return index
+            if source.port == BEFORE_RESTART and source.name == reading.source:
+                source.port = port
+                source.sentence = reading.sentence
+                source.configure(table)
+                return index
         if len(self.all) >= MOST_SOURCES:
             self.remove(min(self.all, key=lambda source: source.heard_s))
         source = Source(reading.quantity, port, reading.source, reading.sentence)
         source.configure(table)
-        remembered = self.last_used
-        if remembered and remembered.instrument == (source.name, BEFORE_RESTART):
-            source.rhythm = remembered.rhythm
         self.all.append(source)
         return len(self.all) - 1
 

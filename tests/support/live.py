@@ -97,7 +97,7 @@ def daemon(folder, urls, *flags, **changes):
 
 
 class Feed(threading.Thread):
-    """The coaster creeping north at 8 kn by her log, four times a second over UDP. Set `more` to add sentences."""
+    """The coaster steaming north at 8 kn, four times a second over UDP. Set `more` to add sentences."""
 
     def __init__(self):
         super().__init__(daemon=True)
@@ -105,10 +105,12 @@ class Feed(threading.Thread):
         self.url = "udp://{}:{}".format(*self.place)
 
     def run(self):
+        began_s = time.monotonic()
         with socket.socket(type=socket.SOCK_DGRAM) as udp:
             while not self._stopping.wait(0.25):
                 clock, date = time.strftime("%H%M%S %d%m%y", time.gmtime()).split()
-                fix = f"GPRMC,{clock},A,5400.05{clock[-2:]},N,00800.00,E,8.0,0.0,{date},,,A"
+                north_nm = 0.05 + 8 * (time.monotonic() - began_s) / 3600
+                fix = f"GPRMC,{clock},A,54{north_nm:07.4f},N,00800.00,E,8.0,0.0,{date},,,A"
                 lines = map(nmea, (fix, "HEHDT,0,T", "VWVHW,,T,,M,8.0,N,,K"))
                 udp.sendto("\r\n".join([*lines, *self.more, ""]).encode(), self.place)
 

@@ -26,6 +26,7 @@ from keelwatch.onboard.cli.work.loading import load_with_progress
 from keelwatch.replay.simulator import Voyage
 
 START_S = 1717236000  # 2024-06-01T10:00:00Z
+SEA_REPORT_S = 60
 REACTION_S = 45
 """How long the alarm stands before the crew obeys it."""
 ENDS_AFTER_CLEAR_S = 60
@@ -227,6 +228,7 @@ def run_demo(name: str, times_real_time: float) -> bool:
         config_path = _write_config(name, Path(folder) / "demo", feed_port=feed_server.getsockname()[1])
         setup = load_with_progress(config_path)
         voyage = Voyage(setup, START_S, scenario.speed_kn * KNOT_M_S, math.radians(scenario.heading_deg))
+        voyage.sea_report_s = SEA_REPORT_S
         feed_server.settimeout(PATIENCE_S)
         with (
             _running_daemon(config_path) as addresses,

@@ -4,6 +4,7 @@ A log is suspect if no current could explain it, or if it has changed while her 
 does the opposite: her engine holds her speed through the water, and the speed over the ground changes.
 """
 
+import cmath
 from dataclasses import dataclass, field, replace
 
 from keelwatch.models.numerics.units import KNOT_M_S
@@ -33,6 +34,12 @@ class Agreed:
     log_m_s: float
     over_ground_m_s: float
     current_m_s: complex
+    unexplained_m_s: float = 0.0
+    """The sum of the log's unexplained changes up to then.
+
+    It is summed from one sample to the next, so that a tide which makes and a later change of speed do not add up to
+    what looks like a fault.
+    """
 
     def speeds_now_m_s(self, ground: GroundTrack) -> tuple[float, float]:
         """Return her speed through the water now: if the stream has followed her turns, and if it has kept its set."""
@@ -40,12 +47,12 @@ class Agreed:
         return max(following_m_s, 0), abs(ground.velocity_m_s - self.current_m_s)
 
     def unexplained_change_m_s(self, log_m_s: float, ground: GroundTrack) -> float:
-        """Return by how much the log has changed more than GNSS can account for."""
+        """Return the part of the log's change that GNSS cannot account for, with its sign."""
         changes_m_s = [0.0, *(speed_m_s - self.log_m_s for speed_m_s in self.speeds_now_m_s(ground))]
         change_m_s = log_m_s - self.log_m_s
         most_m_s = (1 + SCALE_ERROR_FRACTION) * max(changes_m_s)
         least_m_s = (1 + SCALE_ERROR_FRACTION) * min(changes_m_s)
-        return max(change_m_s - most_m_s, least_m_s - change_m_s, 0)
+        return change_m_s - min(max(change_m_s, least_m_s), most_m_s)
 
 
 @dataclass
@@ -90,7 +97,9 @@ class LogCheck:
             current_m_s=current_m_s,
         )
         if not self.earlier or now_s - self.earlier[-1].steady_s >= SAMPLE_EVERY_S:
-            self.earlier.append(self.latest)
+            mean_ground = replace(ground, velocity_m_s=cmath.rect(self.latest.over_ground_m_s, ground.course_rad))
+            unexplained_m_s = self._unexplained_m_s(self.latest.log_m_s, mean_ground)
+            self.earlier.append(replace(self.latest, unexplained_m_s=unexplained_m_s))
             del self.earlier[:-MOST_SAMPLES]
 
     def after_restart(self, shift_s: float) -> "LogCheck":
@@ -106,21 +115,32 @@ class LogCheck:
             before_change=shifted(self.before_change) if self.before_change else None,
         )
 
+    def _unexplained_m_s(self, log_m_s: float, ground: GroundTrack) -> float:
+        """Return the sum of the log's unexplained changes up to now."""
+        if not self.earlier:
+            return 0.0
+        last = self.earlier[-1]
+        return last.unexplained_m_s + last.unexplained_change_m_s(log_m_s, ground)
+
     def _contradicted_sample(
         self, log_m_s: float, ground: GroundTrack, allowed_m_s: float, now_s: float
     ) -> Agreed | None:
         """Return the sample since which the log has changed most beyond what is allowed, if there is one."""
         is_current_known = ground.known_current_m_s is not None
         is_by_known_current = is_current_known and abs(log_m_s - abs(ground.through_water_m_s)) <= allowed_m_s
+        if self.latest and abs(self.latest.unexplained_change_m_s(log_m_s, ground)) > allowed_m_s:
+            return self.latest
+
+        unexplained_m_s = self._unexplained_m_s(log_m_s, ground)
         worst = None
         worst_excess_m_s = 0.0
-        for sample in [*self.earlier, self.latest] if self.latest else self.earlier:
+        for sample in self.earlier:
             age_s = now_s - sample.steady_s
             # A set and drift is often worked out from the log itself, so it does not excuse a sudden change.
             is_excused = is_by_known_current and age_s > SAMPLE_EVERY_S
-            if is_excused or age_s > SETTLED_AFTER_S or abs(log_m_s - sample.log_m_s) <= allowed_m_s:
+            if is_excused or age_s > SETTLED_AFTER_S:
                 continue
-            excess_m_s = sample.unexplained_change_m_s(log_m_s, ground) - allowed_m_s - SHEAR_M_S2 * age_s
+            excess_m_s = abs(unexplained_m_s - sample.unexplained_m_s) - allowed_m_s - SHEAR_M_S2 * age_s
             if excess_m_s > worst_excess_m_s:
                 worst = sample
                 worst_excess_m_s = excess_m_s

@@ -1,0 +1,77 @@
+"""The tide gauge against the prediction and its own stamps."""
+
+import pytest
+
+import keelwatch
+from keelwatch.onboard.engine.events import SetupBuilt
+from tests.support.common import file
+from tests.support.sailing import Sailing, gauge_report
+
+pytestmark = pytest.mark.usefixtures("remembered_cells")
+
+
+def predict(folder, level_m):
+    file(folder, "time,level_m\n" + "".join(f"2024-06-01T{hour}:00Z,{level_m}\n" for hour in range(10, 16)), "tide.csv")
+
+
+def with_gauge(folder):
+    """Return the ship under a prediction of 1 m."""
+    predict(folder, 1.0)
+    return Sailing(folder, tide={"level_m": None, "file": "tide.csv", "gauge_id": "7", "gauge_zero_m": 0})
+
+
+def level_after(ship, reading_m, stamped_s_ago=0):
+    ship.sail(1, lambda second: [gauge_report(second - stamped_s_ago, reading_m)])
+    return ship.input("water_level_m")[0]
+
+
+@pytest.mark.parametrize(
+    ("reading_m", "level_m", "named"), [(1.4, 1.4, 0), (2.2, 1.0, 1), (0.3, 0.3, 0), (-0.5, -0.5, 1)]
+)
+def test_a_gauge_far_from_the_prediction_is_named_and_the_lower_level_counts(tmp_path, reading_m, level_m, named):
+    ship = with_gauge(tmp_path)
+    assert level_after(ship, reading_m) == level_m
+    assert ("gauge_suspect" in ship.alerts) == named
+
+
+def test_a_surge_that_is_seen_to_grow_is_believed(tmp_path):
+    ship = with_gauge(tmp_path)
+    ship.speed_kn = 0
+    for step in range(11):
+        level_m = level_after(ship, 1.0 + 0.1 * step)
+        ship.second += 599
+    assert level_m == 2.0
+    assert "gauge_suspect" not in ship.raised
+
+
+def test_a_gauge_that_steps_up_to_the_prediction_is_not_believed_even_after_a_restart(tmp_path):
+    ship = with_gauge(tmp_path)
+    level_after(ship, 0.2)
+    ship.restart()
+    assert level_after(ship, 1.0) == 0.2
+    assert "gauge_suspect" in ship.alerts
+
+
+def test_a_reading_with_an_old_stamp_adds_no_water(tmp_path):
+    ship = with_gauge(tmp_path)
+    ship.second = 7200
+    assert level_after(ship, 1.4, stamped_s_ago=7200) == 1.0
+    assert "stamped 2 h ago" in ship.alerts["gauge_suspect"]
+
+
+def test_a_deficit_outlasts_a_reload_and_follows_a_corrected_prediction(tmp_path):
+    ship = with_gauge(tmp_path)
+    level_after(ship, 0.2)
+    ship.restart()
+    for predicted_m in 1.0, 0.2:
+        predict(tmp_path, predicted_m)
+        ship.engine.apply(SetupBuilt(None, keelwatch.load(tmp_path / "keelwatch.toml")))
+        assert ship.sail(1)["inputs"]["water_level_m"]["value"] == 0.2
+
+
+def test_a_gauge_that_misses_three_reports_is_named(tmp_path):
+    ship = with_gauge(tmp_path)
+    ship.sail(31, lambda second: [gauge_report(second, 1.0)] if second % 10 == 1 else [])
+    assert ship.sail(30)["alerts"] == []
+    ship.sail(10)
+    assert "tide gauge PVTM0" in ship.alerts["source_silent"]

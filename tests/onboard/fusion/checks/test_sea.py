@@ -1,0 +1,132 @@
+"""A wave sensor against its earlier reports, its stamps and its usual interval, and beside an entered sea."""
+
+import math
+
+import pytest
+
+from tests.support.sailing import Sailing, wave_report
+
+pytestmark = pytest.mark.usefixtures("remembered_cells")
+SWELL_M = 1.1
+LOW_WATER = {"level_m": -0.2}
+"""The swell is then a danger on the bar, and the typed sea of 0.6 m is none."""
+
+
+def reporting(hs_m, every_s=5, **more):
+    """Return the lines of a sensor. `hs_m` may be a function of the time."""
+
+    def lines(second):
+        height_m = hs_m(second) if callable(hs_m) else hs_m
+        return [wave_report(second, height_m, **more)] if second % every_s == 1 else []
+
+    return lines
+
+
+@pytest.mark.parametrize("fallen_m", [0.01, 0.5])
+def test_a_sudden_fall_is_not_believed_even_after_a_restart(tmp_path, fallen_m):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    ship.sail(10, reporting(SWELL_M))
+    ship.sail(20, reporting(fallen_m))
+    ship.restart()
+    ship.sail(20, reporting(fallen_m))
+    assert ship.statuses == {"alarm"}
+    assert ship.input("hs_m")[0] == SWELL_M
+    assert "fell from 1.1 m" in ship.alerts["sea_suspect"]
+
+
+def test_a_fall_is_believed_once_the_bridge_has_looked_and_entered_the_sea(tmp_path):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    ship.sail(10, reporting(SWELL_M))
+    ship.sail(10, reporting(0.5))
+    assert ship.command("sea", hs_m=0.5, tp_s=9, from_deg=270, confirm=True) is None
+    assert ship.sail(15, reporting(0.5))["ukc"]["status"] == "ok"
+    assert ship.alerts == {}
+
+
+def test_a_sudden_fall_is_believed_once_a_sea_could_have_died_away(tmp_path):
+    ship = Sailing(tmp_path, channel=None)
+    ship.sail(10, reporting(0.9))
+    ship.sail(10, reporting(0.3))
+    ship.restart(stopped_s=1200)
+    assert ship.sail(5, reporting(0.3))["inputs"]["hs_m"]["value"] == 0.9
+    ship.restart(stopped_s=700)
+    assert ship.sail(5, reporting(0.3))["inputs"]["hs_m"]["value"] == 0.3
+
+
+def test_a_real_squall_counts_at_once_and_dies_away_without_an_alert(tmp_path):
+    ship = Sailing(tmp_path, channel=None)
+    ship.sail(10, reporting(0.3, tp_s=9, from_deg=180))
+    assert ship.sail(1, reporting(0.9, tp_s=4))["inputs"]["hs_m"]["value"] == 0.9
+    ship.sail(600, reporting(lambda second: 0.9 * math.exp(-second / 1500), tp_s=4))
+    assert ship.input("hs_m")[0] == 0.6
+    assert ship.raised == set()
+
+
+def test_one_wild_high_report_counts_only_until_the_next(tmp_path):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    for hs_m in 0.3, SWELL_M, 0.3:
+        ship.sail(5, reporting(hs_m))
+    assert "alarm" in ship.statuses
+    assert ship.state["ukc"]["status"] == "ok"
+
+
+def test_a_sudden_change_of_period_is_named_and_the_swell_still_counts(tmp_path):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    ship.sail(10, reporting(SWELL_M, tp_s=9))
+    swell_probability = ship.state["ukc"]["touch_probability"]
+    ship.sail(1, reporting(SWELL_M, tp_s=5))
+    assert ship.state["ukc"]["touch_probability"] >= 0.99 * swell_probability
+    assert [rival.sea.value.tp_s for rival in ship.cycle.result.picture.rivals] == [9]
+    assert "sea_shifted" in ship.alerts
+
+
+def test_a_report_is_as_old_as_its_stamp(tmp_path):
+    ship = Sailing(tmp_path, channel=None)
+    ship.second = 1200
+    assert ship.sail(1, lambda second: [wave_report(1, 0.5)])["inputs"]["hs_m"]["age_s"] == 1200
+
+
+def test_a_report_that_comes_stale_can_raise_a_risk_and_cannot_lower_one(tmp_path):
+    for typed_m, stale_m in (SWELL_M, 0.2), (0.2, SWELL_M):
+        ship = Sailing(tmp_path, tide=LOW_WATER, sea={"hs_m": typed_m})
+        assert ship.sail(3, reporting(stale_m, date="052924"))["ukc"]["status"] == "alarm"
+        assert ship.input("hs_m")[0] == typed_m
+        assert "stamped 3 days ago" in ship.alerts["sea_suspect"]
+
+
+def test_a_sensor_whose_clock_is_ahead_counts_from_when_it_is_heard(tmp_path):
+    ship = Sailing(tmp_path, channel=None)
+    assert ship.sail(3, reporting(0.5, date="060224"))["inputs"]["hs_m"]["age_s"] == 2
+    assert ship.raised == set()
+
+
+@pytest.mark.parametrize("is_repeating", [False, True])
+def test_a_sensor_with_nothing_new_is_named_after_three_missed_reports_and_then_forbids_ok(tmp_path, is_repeating):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    ship.sail(21, reporting(0.5))
+
+    def afterwards(second):
+        return [wave_report(21, 0.5)] if is_repeating else []
+
+    assert ship.sail(15, afterwards)["alerts"] == []
+    assert ship.sail(5, afterwards)["ukc"]["status"] == "ok"
+    assert "wave sensor PNORW for 20 s" in ship.alerts["source_silent"]
+    ship.restart()
+    state = ship.sail(45, afterwards)
+    assert state["ukc"]["status"] == state["capsize"]["status"] == "warning"
+    assert ship.sail(10, reporting(0.5))["ukc"]["status"] == "ok"
+    assert ship.alerts == {}
+
+
+def test_a_lower_entered_sea_beside_a_sensor_counts_where_it_gives_the_higher_risk(tmp_path):
+    def probability(entered, sensed):
+        ship = Sailing(tmp_path, tide=LOW_WATER)
+        assert ship.command("sea", hs_m=entered[0], tp_s=entered[1], from_deg=270, confirm=True) is None
+        lines = reporting(sensed[0], tp_s=sensed[1]) if sensed else lambda second: []
+        return ship.sail(1, lines)["ukc"]["touch_probability"]
+
+    # She heaves with the surface, so the shorter sea gives her more waves in which to touch.
+    short = (0.99, 4)
+    long = (1.0, 14)
+    assert probability(short, None) > 1.5 * probability(long, None)
+    assert probability(short, long) == probability(short, None)
