@@ -102,13 +102,14 @@ class Feed(threading.Thread):
     def __init__(self):
         super().__init__(daemon=True)
         self.place, self.more, self._stopping = ("127.0.0.1", free_port(socket.SOCK_DGRAM)), [], threading.Event()
+        self.backlog_s = 0
         self.url = "udp://{}:{}".format(*self.place)
 
     def run(self):
         began_s = time.monotonic()
         with socket.socket(type=socket.SOCK_DGRAM) as udp:
             while not self._stopping.wait(0.25):
-                clock, date = time.strftime("%H%M%S %d%m%y", time.gmtime()).split()
+                clock, date = time.strftime("%H%M%S %d%m%y", time.gmtime(time.time() - self.backlog_s)).split()
                 north_nm = 0.05 + 8 * (time.monotonic() - began_s) / 3600
                 fix = f"GPRMC,{clock},A,54{north_nm:07.4f},N,00800.00,E,8.0,0.0,{date},,,A"
                 lines = map(nmea, (fix, "HEHDT,0,T", "VWVHW,,T,,M,8.0,N,,K"))

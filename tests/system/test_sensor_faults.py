@@ -1,9 +1,12 @@
 """The logs of faulty sensors that once gave a false ok."""
 
+import time
+
 import pytest
 
 import keelwatch
-from tests.support.common import shared
+from tests.support.common import nmea, shared
+from tests.support.live import Feed, daemon, is_ok
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
 
@@ -56,3 +59,19 @@ def test_a_gyro_that_points_astern_gives_the_capsize_risk_of_her_true_heading():
     assert true["capsize"]["status"] == faulty["capsize"]["status"] == "alarm"
     assert faulty["capsize"]["probability"] >= true["capsize"]["probability"]
     assert standing(faulty) == {"capsize_risk", "compass_suspect"}
+
+
+@pytest.mark.long
+@pytest.mark.safety
+def test_the_daemon_names_a_silent_wave_sensor_and_takes_a_backlog_of_fixes_as_stale(tmp_path):
+    with Feed() as feed, daemon(tmp_path, [feed.url]) as live:
+        live.until(is_ok)
+        for _ in range(5):
+            stamp = time.strftime("%m%d%y,%H%M%S", time.gmtime())
+            feed.more = [nmea(f"PNORW,{stamp},3,4,0.5,-9,-9,-9,-9,6,-9,270,-9,270,-9")]
+            live.state()
+        feed.more = []
+        live.until(lambda state: "source_silent" in standing(state))
+        feed.backlog_s = 60
+        state = live.until(lambda state: {"position_lost", "clock_wrong"} <= standing(state))
+        assert state["ukc"]["status"] == "unknown"
