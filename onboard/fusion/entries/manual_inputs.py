@@ -1,6 +1,5 @@
 """What has been entered or confirmed on the bridge: the route, the loading, the sea and the tide."""
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
@@ -23,7 +22,7 @@ from keelwatch.onboard.fusion.entries.commands import (
 )
 from keelwatch.onboard.fusion.entries.configured import Typed, Written, configured_figures, dated, figures_in
 from keelwatch.onboard.fusion.entries.figures import STATION, SeaFigures, TideSite
-from keelwatch.onboard.setup.gauge import MOST_SURPLUS_M, prediction_of
+from keelwatch.onboard.fusion.entries.refusals import check_reading
 from keelwatch.onboard.setup.settings import FusionSettings
 
 GOOD_FOR_S = 3 * 3600
@@ -150,7 +149,7 @@ class ManualInputs:
     ) -> None:
         """Enter a level that was read at a site, or confirm the typed level."""
         if command.level_m is not None:
-            _check_level(command.level_m, site, settings, utc_s)
+            check_reading(command.level_m, site, settings, utc_s)
             self.tide_site = site
         elif not isinstance(settings.environment.tide, FixedTide):
             raise ValueError("there is no typed level to confirm. Give level_m")
@@ -308,20 +307,3 @@ def _whole_loading(entered: EnterLoading, config: Config) -> LoadingFigures:
         draught_aft_m=entered.draught_aft_m or config.loading.draught_aft_m,
         gm_m=entered.gm_m or config.loading.gm_m,
     )
-
-
-def _check_level(level_m: float, site: TideSite, settings: FusionSettings, utc_s: float) -> None:
-    """Raise ValueError if an entered level cannot be used."""
-    tide = settings.environment.tide
-    if tide is None:
-        raise ValueError("there is no channel, so no tide is used")
-    if site.factor == 0:
-        raise ValueError(f'{site.segment} has no tide. Give the level of the tide station, with at = "station"')
-    prediction = prediction_of(tide)
-    if isinstance(prediction, FixedTide):
-        return
-    surplus_m = level_m - site.level_m(prediction, math.floor(utc_s))
-    if not math.isfinite(surplus_m):
-        raise ValueError("the tide file does not cover this time, and a reading only corrects it. Extend the file")
-    if surplus_m > MOST_SURPLUS_M * site.factor:
-        raise ValueError(f"that is {surplus_m:.1f} m above the prediction. Give it above chart datum")

@@ -1,9 +1,13 @@
-"""Entries that cannot be true. They are refused, even if they are confirmed."""
+"""Entries that cannot be true or cannot be used. They are refused, even if they are confirmed."""
 
 import math
 
 from keelwatch.models.numerics.units import GRAVITY_M_S2
+from keelwatch.models.water.tide import FixedTide
 from keelwatch.onboard.fusion.entries.commands import EnterSea
+from keelwatch.onboard.fusion.entries.figures import TideSite
+from keelwatch.onboard.setup.gauge import MOST_SURPLUS_M, prediction_of
+from keelwatch.onboard.setup.settings import FusionSettings
 
 STEEPEST_SEA = 0.1
 """The greatest Hs over the length of the peak wave. A design choice: half as steep again as a young storm sea."""
@@ -35,3 +39,20 @@ def check_level(level_m: float, configured_m: float) -> None:
     is_near_configured = abs(level_m - configured_m) <= NEAR_CONFIGURED_M
     if not LOWEST_LEVEL_M <= level_m <= HIGHEST_LEVEL_M and not is_near_configured:
         raise ValueError(f"no tide reaches {level_m:g} m. Give the level in metres above chart datum")
+
+
+def check_reading(level_m: float, site: TideSite, settings: FusionSettings, utc_s: float) -> None:
+    """Raise ValueError if an entered level cannot be used."""
+    tide = settings.environment.tide
+    if tide is None:
+        raise ValueError("there is no channel, so no tide is used")
+    if site.factor == 0:
+        raise ValueError(f'{site.segment} has no tide. Give the level of the tide station, with at = "station"')
+    prediction = prediction_of(tide)
+    if isinstance(prediction, FixedTide):
+        return
+    surplus_m = level_m - site.level_m(prediction, math.floor(utc_s))
+    if not math.isfinite(surplus_m):
+        raise ValueError("the tide file does not cover this time, and a reading only corrects it. Extend the file")
+    if surplus_m > MOST_SURPLUS_M * site.factor:
+        raise ValueError(f"that is {surplus_m:.1f} m above the prediction. Give it above chart datum")
