@@ -9,6 +9,7 @@ from keelwatch.onboard.fusion.attitude import AttitudeWatch
 from keelwatch.onboard.fusion.checks.berth import BerthWatch
 from keelwatch.onboard.fusion.checks.currents import predicted_current_m_s
 from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, Residual, check_gauge
+from keelwatch.onboard.fusion.checks.residuals import ResidualHistory
 from keelwatch.onboard.fusion.checks.sea import SeaCheck
 from keelwatch.onboard.fusion.checks.silence import silent_sources
 from keelwatch.onboard.fusion.clearance import measured_clearance, sounding_offsets_m
@@ -41,6 +42,7 @@ class SeaAndTide:
 
     residual: Residual | None = None
     sea: SeaCheck = field(default_factory=SeaCheck)
+    history: ResidualHistory = field(default_factory=ResidualHistory)
 
 
 @dataclass
@@ -93,8 +95,9 @@ class Fusion:
         clearance = measured_clearance(settings, sensors, loading.deeper_m, steady_s)
         sea = sea_in_force(settings, sensors, self.sea_and_tide.sea, entries.sea, now)
         gauge = check_gauge(settings, sensors, self.sea_and_tide.residual, now)
+        self.sea_and_tide.history.note(self.sea_and_tide.residual, gauge.residual)
         self.sea_and_tide.residual = gauge.residual
-        tide = tide_in_force(settings, gauge, entries.tide, entries.tide_site, now)
+        tide = tide_in_force(settings, gauge, self.sea_and_tide.history, entries.tide, entries.tide_site, now)
         wind = self.wind.update(sensors, navigation, settings.typed_wind, sea.now.value, steady_s)
         has_had_anemometer = wind.age_s is not None
         return Picture(
@@ -153,7 +156,7 @@ class Fusion:
         is_wave_sensor_remembered = bool(sensors.all_of(Quantity.SEA))
         sea = self.sea_and_tide.sea.after_restart(shift_s) if is_wave_sensor_remembered else SeaCheck()
         kept = Fusion(sensors, self.manual_inputs.after_restart(shift_s))
-        kept.sea_and_tide = SeaAndTide(self.sea_and_tide.residual, sea)
+        kept.sea_and_tide = replace(self.sea_and_tide, sea=sea)
         if self.last_cycle_s is None or now_s - (self.last_cycle_s + shift_s) > SAME_VOYAGE_S:
             return kept
         kept.navigator = self.navigator.after_restart(shift_s)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from keelwatch.models.water.tide import FixedTide, GaugedTide, Tide
-from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, gauged
+from keelwatch.onboard.fusion.checks.gauge import GaugeFinding
+from keelwatch.onboard.fusion.checks.residuals import ResidualHistory
 from keelwatch.onboard.fusion.clock import Now
 from keelwatch.onboard.fusion.entries.commands import EnterTide
 from keelwatch.onboard.fusion.entries.figures import TideSite
@@ -23,7 +24,12 @@ class TideInForce:
 
 
 def tide_in_force(
-    settings: FusionSettings, gauge: GaugeFinding, entry: Entry[EnterTide] | None, site: TideSite, now: Now
+    settings: FusionSettings,
+    gauge: GaugeFinding,
+    history: ResidualHistory,
+    entry: Entry[EnterTide] | None,
+    site: TideSite,
+    now: Now,
 ) -> TideInForce:
     """Return the tide in force: the prediction or the typed level, corrected by the gauge or by an entry."""
     tide = settings.environment.tide
@@ -36,7 +42,7 @@ def tide_in_force(
 
     origin: Value[float] = Value(None, InputStatus.OK, source)
     if table.gauge_id is not None:
-        tide = gauged(tide, table, gauge.residual)
+        tide = history.corrected(tide, table, settings.environment.channel, gauge.residual)
         origin = gauge.believed.with_value(None) if gauge.believed else origin.as_fallback(None)
 
     entered = _entered_tide(settings, entry, site) if entry else None

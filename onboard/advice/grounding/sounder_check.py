@@ -8,6 +8,7 @@ from keelwatch.models.route.channel import Zone
 from keelwatch.onboard.advice.findings import FINDING_LASTS_S
 from keelwatch.onboard.advice.grounding.soundings import KeptSounding, keep_sounding, lacks_m, lowered_m
 from keelwatch.onboard.fusion.picture import Picture
+from keelwatch.onboard.fusion.rivals import RivalPosition
 from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.settings import GroundingSettings
 
@@ -91,7 +92,8 @@ class SounderCheck:
     def compare(self, settings: GroundingSettings, picture: Picture, transit: Transit) -> float | None:
         """Keep the sounding, if there is one to compare. Return the predicted clearance at the transducer."""
         is_in_channel = picture.place is not None and picture.place.zone is Zone.IN
-        if CrossCheck.SOUNDER not in settings.checks or not is_in_channel:
+        is_place_in_doubt = any(isinstance(rival, RivalPosition) for rival in picture.rivals)
+        if CrossCheck.SOUNDER not in settings.checks or not is_in_channel or is_place_in_doubt:
             return None
         if picture.clearance.value is None or not transit.known[0, 0]:
             return None

@@ -13,7 +13,7 @@ from keelwatch.onboard.fusion.doubts import GaugeDoubt, OldReport
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.values import Value
 from keelwatch.onboard.setup.cross_checks import CrossCheck
-from keelwatch.onboard.setup.gauge import FASTEST_SURGE_M_S, MOST_SURPLUS_M, prediction_of, with_residuals
+from keelwatch.onboard.setup.gauge import FASTEST_SURGE_M_S, MOST_SURPLUS_M, prediction_of
 from keelwatch.onboard.setup.settings import FusionSettings
 
 USUAL_SURPLUS_M = 0.5
@@ -66,13 +66,6 @@ def check_gauge(settings: FusionSettings, sensors: Sensors, last: Residual | Non
         return GaugeFinding(last, doubt=GaugeDoubt(new.height_m))
     is_far_under = new.height_m < -TOLD_DEFICIT_M and not isinstance(prediction_of(tide), FixedTide)
     return GaugeFinding(_no_faster_than_a_surge(last, new), gauge, GaugeDoubt(new.height_m) if is_far_under else None)
-
-
-def gauged(tide: Tide, table: TideTable, residual: Residual | None) -> Tide:
-    """Return the tide, corrected by a residual if there is one."""
-    if residual is None:
-        return tide
-    return with_residuals(tide, table, np.array([residual.utc_s]), np.array([residual.height_m]))
 
 
 def _residual(reading_m: float, utc_s: float, tide: Tide, table: TideTable) -> Residual | None:

@@ -1,5 +1,6 @@
 """The tide gauge against the prediction and its own stamps."""
 
+import numpy as np
 import pytest
 
 import keelwatch
@@ -75,3 +76,21 @@ def test_a_gauge_that_misses_three_reports_is_named(tmp_path):
     assert ship.sail(30)["alerts"] == []
     ship.sail(10)
     assert "tide gauge PVTM0" in ship.alerts["source_silent"]
+
+
+def test_missing_water_at_the_gauge_counts_on_a_later_leg_until_the_recovery_has_reached_it(tmp_path):
+    file(tmp_path, "time,level_m\n" + "".join(f"2024-06-01T{hour:02d}:00Z,1\n" for hour in range(8, 16)), "tide.csv")
+    legs = "name,lat,lon,depth_m,tide_delay_min\nRiver,54,8,12,60\nQuay,54.02,8,,\n"
+    ship = Sailing(tmp_path, legs=legs, tide={"level_m": None, "file": "tide.csv", "gauge_id": "7", "gauge_zero_m": 0})
+    ship.speed_kn = 0
+
+    def level_on_the_leg_m(reading_m):
+        level_after(ship, reading_m)
+        picture = ship.cycle.result.picture
+        ship.second += 599
+        return picture.tide_ahead.level_m(np.array(picture.utc_s - 3600))
+
+    levels_m = [level_on_the_leg_m(reading_m) for reading_m in (0.6, 0.7, 0.8, 0.9, *[1.0] * 8)]
+    assert levels_m[0] == pytest.approx(0.6, abs=0.01)
+    assert levels_m[5] == pytest.approx(0.6, abs=0.01)
+    assert levels_m[-1] == pytest.approx(1.0, abs=0.01)
