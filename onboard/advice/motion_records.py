@@ -17,6 +17,11 @@ LEAST_SAMPLES = 6
 MINUTE_SAMPLES = 7
 """So many samples span the minute that the last of them was measured over."""
 
+SAMPLING_ERROR = 0.5
+ROLL_SAMPLING_ERROR = 0.8
+"""Of the standard deviation of one minute's record, as a fraction. Roll comes in long groups, so its error is greater.
+These are design choices. docs/grounding.md has how soon they find a wrong sea, and how often they are wrong."""
+
 SURE_OF_ONE_MINUTE = 1 / 2
 SURE_OF_ONE_MINUTES_ROLL = 1 / 2.4
 """The fraction of a standard deviation that a single minute makes sure of. Design choices: with the margins at which a
@@ -108,10 +113,10 @@ def unless_frozen(variances: Sequence[float]) -> Floats:
     return np.array([variance if variance > FROZEN_VARIANCE else math.nan for variance in variances])
 
 
-def sure_fraction(samples: int) -> float:
+def sure_fraction(samples: int, error: float) -> float:
     """Return the fraction of a measured standard deviation that so short a record makes sure of.
 
-    It allows for a sampling error of half the value in a record of one minute, falling with the root of its length.
+    `error` is the sampling error to allow for in a record of one minute. It falls with the root of the length.
     """
     minutes = 1 + samples * SAMPLE_EVERY_CYCLES / 60
-    return 1 / (1 + 0.5 / math.sqrt(minutes))
+    return 1 / (1 + error / math.sqrt(minutes))

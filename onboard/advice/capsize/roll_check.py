@@ -15,6 +15,7 @@ from keelwatch.onboard.advice.motion_records import (
     LEAST_SAMPLES,
     MINUTE_SAMPLES,
     MOST_SAMPLES,
+    ROLL_SAMPLING_ERROR,
     SAMPLE_EVERY_CYCLES,
     SURE_OF_ONE_MINUTES_ROLL,
     Encounter,
@@ -186,7 +187,7 @@ class RollCheck:
         measured, as_taken = np.array(self.variances_rad2).T
         expected_rad2 = float(self.standing.expected(as_taken, _predicted_rad2(settings, sea, met)))
         measured_rad = math.sqrt(measured.mean())
-        sure_rad = measured_rad * sure_fraction(count)
+        sure_rad = measured_rad * sure_fraction(count, ROLL_SAMPLING_ERROR)
         level_rad = _well_above_rad(expected_rad2)
         if self.standing.is_found:
             level_rad *= STILL_ABOVE_FRACTION

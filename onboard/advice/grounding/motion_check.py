@@ -15,7 +15,9 @@ from keelwatch.onboard.advice.motion_records import (
     LEAST_SAMPLES,
     MINUTE_SAMPLES,
     MOST_SAMPLES,
+    ROLL_SAMPLING_ERROR,
     SAMPLE_EVERY_CYCLES,
+    SAMPLING_ERROR,
     SURE_OF_ONE_MINUTE,
     SURE_OF_ONE_MINUTES_ROLL,
     Encounter,
@@ -142,7 +144,7 @@ class MotionCheck:
             return True
         expected = predicted.modes[:-1]
         found = self._mean_measured(expected)
-        is_in_excess = found * sure_fraction(len(self.samples)) ** 2 > expected.mean(axis=0)
+        is_in_excess = found * _sure_fractions(len(self.samples)) ** 2 > expected.mean(axis=0)
         return self.standing.admits(measured[is_in_excess], predicted.modes[-1, is_in_excess], found[is_in_excess])
 
     def _mean_measured(self, predicted: Floats) -> Floats:
@@ -158,7 +160,7 @@ class MotionCheck:
         modes = predicted.modes[-count:]
         keel_m2 = self.standing.expected(self._keel_as_taken_m2(predicted), predicted.keel_m2[-count:])
         expected = self.standing.expected(np.array([sample.predicted for sample in self.samples]), modes)
-        sure = self._mean_measured(modes) * sure_fraction(count) ** 2
+        sure = self._mean_measured(modes) * _sure_fractions(count) ** 2
         seen_m2 = _seen_m2(settings, sure, expected, keel_m2)
         self.predicted_m = math.sqrt(keel_m2.max())
         self.measured_m = math.sqrt(seen_m2.max())
@@ -176,6 +178,11 @@ class MotionCheck:
         if self.measured_m is None or self.predicted_m is None:
             return False
         return self.measured_m > fraction * told_motion_m(self.predicted_m)
+
+
+def _sure_fractions(samples: int) -> Floats:
+    """Return the fraction of the standard deviation of heave, roll and pitch that a record makes sure of."""
+    return np.array([sure_fraction(samples, error) for error in (SAMPLING_ERROR, ROLL_SAMPLING_ERROR, SAMPLING_ERROR)])
 
 
 def _encounters(samples: Sequence[MotionSample]) -> list[Encounter]:
