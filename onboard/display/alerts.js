@@ -5,6 +5,8 @@ import { $, element, setText } from "./words.js";
 
 const REPEAT_MS = 7000;
 const MARKS = { alarm: "✕ ALARM", warning: "! WARNING", caution: "i CAUTION" };
+const LOST = { depth_lost: "depth", roll_lost: "motion", wind_lost: "wind", log_lost: "speed", compass_lost: "heading" };
+const FORGET = "Has this instrument been taken away? Its alerts will end, and what it has found will no longer count.";
 const audio = new AudioContext();
 const rows = new Map();
 let sounded = new Set();
@@ -48,6 +50,11 @@ function newRow(id) {
   button.onclick = () => order({ command: "acknowledge", id });
   row.dataset.id = id;
   row.append(element("b"), element("span"), button);
+  if (Object.hasOwn(LOST, id)) {
+    const forget = element("button", "Forget");
+    forget.onclick = () => confirm(FORGET) && order({ command: "forget", instrument: LOST[id] });
+    row.append(forget);
+  }
   return row;
 }
 
@@ -61,7 +68,7 @@ export function showAlerts(alerts) {
   [...alerts].sort((a, b) => waits(b) - waits(a)).forEach((alert, place) => {
     if (!rows.has(alert.id)) rows.set(alert.id, newRow(alert.id));
     const row = rows.get(alert.id);
-    const [mark, text, button] = row.children;
+    const [mark, text, button, forget] = row.children;
     const isOver = alert.state === "rectified";
     row.className = alert.state;
     mark.className = isOver ? "" : alert.priority;
@@ -69,6 +76,7 @@ export function showAlerts(alerts) {
     setText(text, isOver ? `${alert.title}, until ${alert.changed.slice(11, 16)} UTC` : alert.text);
     button.hidden = alert.state === "active";
     button.disabled = alert.state === "acknowledged";
+    if (forget) forget.hidden = isOver || waits(alert);
     setText(button, button.disabled ? "Acknowledged" : "Acknowledge");
     if (list.children[place] !== row) list.insertBefore(row, list.children[place] ?? null);
   });

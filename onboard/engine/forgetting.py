@@ -15,10 +15,9 @@ from keelwatch.onboard.config.tables import Config
 from keelwatch.onboard.engine.seen_sources import SeenSource, seen_sources
 from keelwatch.onboard.engine.state import EngineState
 from keelwatch.onboard.fusion.entries.commands import Forget
-from keelwatch.onboard.fusion.quantities import DEPTHS, HEADINGS, RULES
+from keelwatch.onboard.fusion.quantities import DEPTHS, HEADINGS, MOTIONS, RULES
 
 _WINDS = (Quantity.TRUE_WIND, Quantity.TRUE_WIND_FROM_BOW, Quantity.APPARENT_WIND)
-_MOTIONS = (Quantity.HEAVE, Quantity.ROLL, Quantity.PITCH)
 
 _READ_FROM: dict[Input, Collection[Quantity]] = {
     Input.SPEED_OVER_GROUND: (Quantity.SPEED_OVER_GROUND,),
@@ -39,7 +38,9 @@ def forget_instrument(state: EngineState, command: Forget, steady_s: float) -> N
     silent = [source for source in own if not sensors.is_reporting(source.identity, steady_s)]
     if own and not silent and not command.confirm:
         raise ValueError("that instrument is still reporting. To drop what it has found all the same, confirm this")
-    _forget_sources(state, own if command.confirm else silent, quantities)
+    gone = own if command.confirm else silent
+    # The state of an earlier version names no sources, and yet may hold an alert about the instrument.
+    _forget_sources(state, gone, {source.quantity for source in gone} if own else quantities)
 
 
 def forget_unconfigured(state: EngineState, config: Config) -> None:
@@ -82,6 +83,5 @@ def _forget_sources(state: EngineState, gone: list[SeenSource], quantities: set[
         advisor.grounding.sounder = SounderCheck()
     if Input.ROLL in inputs:
         advisor.capsize.roll = RollCheck()
-    has_lost_motion = any(source.quantity in lost for source in gone if source.quantity in _MOTIONS)
-    if has_lost_motion:
+    if not lost.isdisjoint(MOTIONS):
         advisor.grounding.motion = MotionCheck()

@@ -1,5 +1,6 @@
 """The latest reading of each quantity, and what is wrong with any source."""
 
+from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +9,7 @@ from keelwatch.drivers.readings import Quantity, Reading, SeaReport
 from keelwatch.onboard.config.link_tables import SensorsTable
 from keelwatch.onboard.fusion.doubts import Disagreement, FrozenSource
 from keelwatch.onboard.fusion.plausibility import MotionEvidence, disagree
-from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S, RULES, STALE_S
+from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S, MOTIONS, RULES, STALE_S
 from keelwatch.onboard.fusion.source import BEFORE_RESTART, Source
 from keelwatch.onboard.fusion.sources import Sources
 from keelwatch.onboard.fusion.stored_values import ReadingValue
@@ -16,6 +17,9 @@ from keelwatch.onboard.fusion.values import MISSING, InputStatus, Value
 
 REMEMBERED_SEA_S = 86400
 """After a restart a wave sensor's last report is forgotten at this age, since the sensor may have been taken away."""
+
+QUICK_RESTART_S = 30.0
+"""A design choice: after a longer gap, too little is left of the last minute's motion to judge by."""
 
 _COMPARED = [quantity for quantity, rules in RULES.items() if rules.agreement]
 _REPORTS = [quantity for quantity, rules in RULES.items() if rules.is_report]
@@ -25,6 +29,8 @@ _REPORTS = [quantity for quantity, rules in RULES.items() if rules.is_report]
 class Sensors:
     sources: dict[Quantity, Sources] = field(default_factory=dict)
     evidence: MotionEvidence = field(default_factory=MotionEvidence)
+    earlier_motion: dict[Quantity, list[tuple[float, float]]] = field(default_factory=dict)
+    """The times and values of her motion before a restart, until its sensor is heard again."""
 
     def ingest(self, reading: Reading, port: str, table: SensorsTable, now_s: float) -> None:
         """Take a reading. `port` tells apart inputs whose talkers have the same name."""
@@ -32,7 +38,8 @@ class Sensors:
         if sources is None:
             if reading.quantity not in RULES:
                 return
-            sources = self.sources[reading.quantity] = Sources()
+            sources = Sources(history=deque(self.earlier_motion.pop(reading.quantity, [])))
+            self.sources[reading.quantity] = sources
         sources.ingest(reading, port, table, self.evidence, now_s)
 
     def configure(self, table: SensorsTable) -> None:
@@ -137,12 +144,18 @@ class Sensors:
     def after_restart(self, shift_s: float, now_s: float) -> "Sensors":
         """Return what outlasts a restart, on a steady clock that reads `shift_s` more.
 
-        That is a wave sensor's last report, so that a restart does not fall back to a milder typed sea.
+        That is a wave sensor's last report, so that a restart does not fall back to a milder typed sea. After a quick
+        restart it is also her last minute of motion, so that the checks of that need not wait for another.
         """
+        kept = Sensors()
+        for quantity in MOTIONS:
+            history = self.sources[quantity].history if quantity in self.sources else self.earlier_motion.get(quantity)
+            if history and now_s - (history[-1][0] + shift_s) <= QUICK_RESTART_S:
+                kept.earlier_motion[quantity] = [(time_s + shift_s, value) for time_s, value in history]
         last = self.last_used(Quantity.SEA)
-        if last is None or now_s - (last.heard_s + shift_s) >= REMEMBERED_SEA_S:
-            return Sensors()
-        return Sensors({Quantity.SEA: Sources([last.remembered(shift_s)], in_use=0)})
+        if last and now_s - (last.heard_s + shift_s) < REMEMBERED_SEA_S:
+            kept.sources[Quantity.SEA] = Sources([last.remembered(shift_s)], in_use=0)
+        return kept
 
     @classmethod
     def remembering(cls, name: str, report: SeaReport, heard_s: float) -> "Sensors":

@@ -42,6 +42,13 @@ def test_more_motion_outlasts(heaving, interrupt):
     assert checks(heaving)["measured_motion_m"] == pytest.approx(measured_m, rel=0.1)
 
 
+def test_a_restart_does_not_begin_the_first_minute_of_motion_again(tmp_path):
+    bridge = Bridge(tmp_path)
+    heave(bridge, 40, 0.7)
+    restart(bridge)
+    assert heave(bridge, 12, 0.7)["status"] == "alarm"
+
+
 def test_more_motion_lapses_after_a_stop_of_twelve_hours(heaving):
     restart(heaving, 13 * 3600)
     assert checks(heaving)["measured_motion_m"] is None

@@ -11,7 +11,8 @@ from keelwatch.onboard.engine.engine import Engine
 from keelwatch.onboard.engine.events import CommandGiven, LinesReceived, Tick
 from keelwatch.onboard.service.state_keeper import StateKeeper, restored_state, state_text
 from tests.support.bridge import HEADING, LINK, LOG, Bridge, waves
-from tests.support.common import fix
+from tests.support.common import fix, wait_for
+from tests.support.interruptions import TRUE_CLEARANCE_M, sound
 
 ODD_VALUES = [None, True, -1, 7, 1e300, -1e300, math.nan, 10**400, "", "\ud800", [], {}]
 
@@ -156,3 +157,19 @@ def test_no_odd_value_in_a_state_of_version_1_stops_the_first_cycles(tmp_path, s
 )
 def test_a_figure_that_version_1_cannot_have_written_is_damage(tmp_path, setup, version_1, path, value):
     assert restored(tmp_path, setup, json.dumps(changed(version_1, path, value))).has_lost_entries
+
+
+def test_a_finding_is_saved_at_once_though_no_alert_has_changed(tmp_path):
+    bridge = Bridge(tmp_path)
+    path = tmp_path / "state.json"
+    keeper = StateKeeper(path)
+    sound(bridge, 2, TRUE_CLEARANCE_M - 0.3)
+    keeper.keep(bridge.engine, has_changed=True)
+    wait_for(path.exists)
+    shortfall_m = sound(bridge, 30, TRUE_CLEARANCE_M - 0.3)["checks"]["shortfall_m"]
+    assert bridge.alerts == {}
+    keeper.keep(bridge.engine, has_changed=False)
+    keeper.close()
+    saved = json.loads(path.read_text())["engine"]["advisor"]["grounding"]["sounder"]
+    assert saved["shortfall_m"] == pytest.approx(shortfall_m, abs=0.001)
+    assert shortfall_m > 0.1
