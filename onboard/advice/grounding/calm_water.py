@@ -65,12 +65,14 @@ def at_the_soonest(risk: TransitRisk, fastest_m_s: float) -> TransitRisk:
 
 
 def _without_waves(segment: Segment, is_touched: bool) -> Segment:
-    """Return a segment with every figure unknown that depends on the sea."""
+    """Return a touched segment with its figures for calm water. In any other, what the sea adds is unknown."""
+    if is_touched:
+        return segment._replace(touch_probability=1.0)
     return segment._replace(
         motion_std_m=math.nan,
         likely_motion_m=math.nan,
         wave_allowance_m=math.nan,
         spare_m=math.nan,
         penetration_m=math.nan,
-        touch_probability=1.0 if is_touched else math.nan,
+        touch_probability=math.nan,
     )

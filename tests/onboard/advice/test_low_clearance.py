@@ -1,9 +1,13 @@
 """Too little water is an alarm: when it is measured, and when it is predicted though an input is missing."""
 
+from datetime import datetime
+
 import pytest
 
+import keelwatch
+from keelwatch.onboard.cli.render.transits import plan_lines
 from tests.support.bridge import HEADING, LOG, Bridge
-from tests.support.common import file, nmea
+from tests.support.common import START, file, nmea
 from tests.support.interruptions import restart, sound
 
 pytestmark = pytest.mark.usefixtures("remembered_cells")
@@ -90,6 +94,9 @@ def test_negative_clearance_is_an_alarm_beyond_the_end_of_the_sea_file(tmp_path)
     bridge = Bridge(tmp_path, sea={"hs_m": None, "tp_s": None, "file": "sea.csv"}, tide=DRY_BAR)
     bridge.run(5, LOG, HEADING)
     assert_certain_touch_at_the_bar(bridge)
+
+    plan = keelwatch.plan(bridge.engine.setup, datetime.fromisoformat(START), speed_kn=8)
+    assert "ALARM" in "".join(plan_lines(plan))
 
 
 def test_negative_clearance_is_an_alarm_with_no_sea_and_no_depth_for_a_leg_further_on(tmp_path):
