@@ -47,8 +47,8 @@ class Bridge:
         self.second = 0
         self.is_worker_running = True
 
-    def run(self, seconds, *lines, typed_age_s=None, at=(), faults=(), **place):
-        """Send some lines each second, and return the last state. `at=None` leaves out the fix."""
+    def sail(self, seconds, *lines, typed_age_s=None, at=(), faults=(), **place):
+        """Send some lines each second. `at=None` leaves out the fix. It is quick, since no message is checked."""
         for _ in range(seconds):
             self.second += 1
             sent = lines if at is None else (fix(self.second, **place), *lines)
@@ -57,6 +57,10 @@ class Bridge:
             if self.is_worker_running:
                 for done in run_jobs(self.cycle):
                     self.engine.apply(done)
+
+    def run(self, seconds, *lines, **more):
+        """Sail, and return the last state."""
+        self.sail(seconds, *lines, **more)
         self.state = self.cycle.state
         check_message(json.loads(json.dumps(self.state, allow_nan=False)))
         return self.state

@@ -35,20 +35,20 @@ def sound(bridge, seconds, depth_m, kind="DBK", **place):
     """Sail with a sounder that is alive, so that its last digit changes. Return the grounding advice."""
     for _ in range(seconds):
         line = nmea(f"SD{kind},,f,{depth_m + 0.01 * (bridge.second % 2):.2f},M,,F")
-        bridge.run(1, LOG, HEADING, line, **place)
-    return bridge.state["ukc"]
+        bridge.sail(1, LOG, HEADING, line, **place)
+    return bridge.run(0)["ukc"]
 
 
 def heave(bridge, seconds, std_m):
     """Sail with a heave sensor, and return the grounding advice."""
     for _ in range(seconds):
-        bridge.run(1, LOG, HEADING, nmea(f"IIXDR,D,{std_m * math.sqrt(2) * math.sin(bridge.second):.3f},M,HEAVE"))
-    return bridge.state["ukc"]
+        bridge.sail(1, LOG, HEADING, nmea(f"IIXDR,D,{std_m * math.sqrt(2) * math.sin(bridge.second):.3f},M,HEAVE"))
+    return bridge.run(0)["ukc"]
 
 
 def roll(bridge, seconds, amplitude_deg, period_s=12.0):
     """Sail with a roll sensor, and return what it has found."""
     for _ in range(seconds):
         roll_deg = amplitude_deg * math.sin(math.tau * bridge.second / period_s)
-        bridge.run(1, LOG, HEADING, nmea(f"IIXDR,A,{roll_deg:.2f},D,ROLL"))
-    return bridge.state["capsize"]["roll_check"]
+        bridge.sail(1, LOG, HEADING, nmea(f"IIXDR,A,{roll_deg:.2f},D,ROLL"))
+    return bridge.run(0)["capsize"]["roll_check"]

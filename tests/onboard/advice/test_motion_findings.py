@@ -126,6 +126,8 @@ def test_more_roll_outlasts_a_restart_and_is_worked_out_afresh_for_a_corrected_s
     assert roll(bridge, 130, 0)["implied_hs_m"] >= 0.9 * implied_hs_m  # the sensor is back, but frozen
 
 
+@pytest.mark.long
+@pytest.mark.safety
 def test_a_low_gm_outlasts_a_restart_and_a_loading_until_the_gm_is_corrected(tmp_path):
     """Her natural period is 6.1 s at the declared GM of 0.7 m, so 9 s means 0.7 (6.1 / 9)² = 0.32 m."""
     bridge = Bridge(tmp_path, **trawler(0.3))

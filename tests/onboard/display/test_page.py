@@ -118,9 +118,7 @@ def test_a_pilot_sees_an_alarm_acknowledges_it_changes_the_draught_and_sees_the_
             live.until(lambda state: state["basis"]["loading"]["draught_aft_m"] == 7.4)
 
 
-def test_the_page_is_stale_before_3_seconds_of_silence_have_passed(page):
-    """On the page's own clock, which the test moves, so that a busy machine does not matter."""
-    page.clock.install()
+def serve_without_a_daemon(page):
     page.route(
         "**/*",
         lambda route: route.fulfill(
@@ -128,6 +126,29 @@ def test_the_page_is_stale_before_3_seconds_of_silence_have_passed(page):
         ),
     )
     page.route_web_socket("**/api/stream", lambda socket: None)
+
+
+def test_a_lost_instrument_can_be_forgotten_once_its_alert_is_acknowledged(page):
+    serve_without_a_daemon(page)
+    page.route("**/api/command", lambda route: route.fulfill(json={"ok": True}))
+    page.add_init_script("window.confirm = () => true")
+    page.goto("http://127.0.0.1:9/")
+    show = "async (alert) => (await import('./alerts.js')).showAlerts([alert])"
+    lost = {"id": "depth_lost", "priority": "warning", "text": "No depth", "escalation": 0}
+    forget = page.locator("li[data-id=depth_lost] button", has_text="Forget")
+    page.evaluate(show, lost | {"state": "unacknowledged"})
+    expect(forget).to_have_js_property("hidden", True)
+    page.evaluate(show, lost | {"state": "acknowledged"})
+    expect(forget).to_have_js_property("hidden", False)
+    with page.expect_request("**/api/command") as sent:
+        forget.dispatch_event("click")
+    assert sent.value.post_data_json == {"command": "forget", "instrument": "depth"}
+
+
+def test_the_page_is_stale_before_3_seconds_of_silence_have_passed(page):
+    """On the page's own clock, which the test moves, so that a busy machine does not matter."""
+    page.clock.install()
+    serve_without_a_daemon(page)
     page.goto("http://127.0.0.1:9/")
     page.clock.run_for(2900)
     assert "the daemon or the link has stopped" in page.inner_text("#lost")
