@@ -3,77 +3,106 @@
 import cmath
 import math
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
-import numpy as np
-
-from benchmarks.campaign.configuration import prepared
-from benchmarks.campaign.sailing import squat_m
-from benchmarks.campaign.scenario import Leg, Scenario, Tide
+import keelwatch
+from benchmarks.campaign.configuration import write_setup
+from benchmarks.campaign.scenario import NIL, SLACK_WATER, Leg, Scenario, Tide
+from benchmarks.campaign.sentences import time_of
 from keelwatch.models.numerics.units import KNOT_M_S
-from keelwatch.models.waves.spectrum import Sea
-from keelwatch.replay.simulator import WaveMotion
+from keelwatch.models.water.tide import FixedTide
+from keelwatch.onboard.setup.setup import Setup
 
+# Design choices.
 MOST_BEND_DEG = 30
 BAR_LENGTH_M = 600
 ROADS_LENGTH_M = 1000
-MOTION_RECORD_S = 150
+MOST_CLEARANCE_M = 12.0
 
-GREATEST_OF_TWENTY_WAVES = 2.4
-"""In standard deviations: the root of 2 ln 20. She meets about twenty waves on the bar."""
+DANGEROUS_PROBABILITIES = (0.015, 0.15)
+"""Just over 100 times the limit. A small fault can hide such a danger, where a certain grounding would still show."""
+SURE_PROBABILITIES = (0.3, 0.7)
+"""For a danger that only an instrument's finding shows, since a finding is always less than the truth."""
+SAFE_PROBABILITY = 1e-8
+SAFE_MARGIN_M = 0.5
 
 
-def with_channel(random: Random, scenario: Scenario, tide: Tide, is_safe: bool) -> Scenario:
-    """Lay a channel ahead of her. She may cross a safe bar, but is still short of a dangerous one at the end."""
-    length_m = scenario.vessel.length_m
-    run_m = scenario.most_speed_kn * KNOT_M_S * scenario.duration_s
+def with_channel(random: Random, scenario: Scenario, is_safe: bool, folder: Path) -> Scenario:
+    """Lay a channel ahead of her. She may cross a safe bar, but is still short of a dangerous one at the end.
+
+    The folder is for the files of a trial configuration.
+    """
+    assert scenario.tide
+    speed_m_s = scenario.most_speed_kn * KNOT_M_S
     runs_to_bar = random.uniform(0.3, 1.2) if is_safe else random.uniform(1.2, 1.8)
-    to_bar_m = max(runs_to_bar * run_m, 5 * length_m)
-    to_bend_m = random.uniform(0.3, 0.5) * to_bar_m
-    first_course = cmath.rect(1, math.radians(scenario.course_deg))
-    bar_course = first_course * cmath.rect(1, math.radians(random.uniform(-MOST_BEND_DEG, MOST_BEND_DEG)))
+    to_bar_m = max(runs_to_bar * speed_m_s * scenario.duration_s, 5 * scenario.vessel.length_m)
+    legs = _dry_legs(random, scenario, to_bar_m)
+    setup = _trial_setup(replace(scenario, legs=legs), folder)
 
     if is_safe:
-        bar_depth_m = _safe_depth_m(scenario, tide, cmath.phase(bar_course), to_bar_m)
+        clearance_m = _safe_clearance_m(setup, scenario)
+        level_m = _lowest_level_m(scenario, scenario.tide, to_bar_m + BAR_LENGTH_M + ROADS_LENGTH_M)
     else:
-        arrival_s = to_bar_m / (scenario.most_speed_kn * KNOT_M_S)
-        touching_m = _touching_depth_m(scenario, cmath.phase(bar_course)) + scenario.silting_m.after
-        bar_depth_m = touching_m + random.uniform(-0.1, 0.3) - tide.level_m(arrival_s)
-    deep_m = bar_depth_m + random.uniform(1.5, 4)
+        least, most = SURE_PROBABILITIES if scenario.only_witness else DANGEROUS_PROBABILITIES
+        probability = math.exp(random.uniform(math.log(least), math.log(most)))
+        clearance_m = _clearance_for_m(setup, scenario.most_speed_kn, probability)
+        level_m = scenario.tide.level_m(to_bar_m / speed_m_s)
+    deeper_m = clearance_m - level_m + scenario.silting_m.after + scenario.draught_m - scenario.vessel.draught_m
+    legs = tuple(replace(leg, charted_m=leg.charted_m + deeper_m) for leg in legs)
+    return replace(scenario, legs=legs, is_route_reversed=random.random() < 0.25)
 
+
+def _dry_legs(random: Random, scenario: Scenario, to_bar_m: float) -> tuple[Leg, ...]:
+    """Return a channel whose bar is exactly as deep as her configured draught."""
+    first_course = cmath.rect(1, math.radians(scenario.course_deg))
+    bar_course = first_course * cmath.rect(1, math.radians(random.uniform(-MOST_BEND_DEG, MOST_BEND_DEG)))
+    to_bend_m = random.uniform(0.3, 0.5) * to_bar_m
     bend_m = to_bend_m * first_course
     bar_start_m = bend_m + (to_bar_m - to_bend_m) * bar_course
     bar_end_m = bar_start_m + BAR_LENGTH_M * bar_course
-    legs = (
-        Leg("Approach", -2 * length_m * first_course, bend_m, deep_m + random.uniform(0, 1)),
+    bar_depth_m = scenario.vessel.draught_m
+    deep_m = bar_depth_m + random.uniform(1.5, 4)
+    return (
+        Leg("Approach", -2 * scenario.vessel.length_m * first_course, bend_m, deep_m + random.uniform(0, 1)),
         Leg("Reach", bend_m, bar_start_m, deep_m),
         Leg("Bar", bar_start_m, bar_end_m, bar_depth_m),
         Leg("Roads", bar_end_m, bar_end_m + ROADS_LENGTH_M * bar_course, deep_m),
     )
-    return replace(scenario, legs=legs, is_route_reversed=random.random() < 0.25)
 
 
-def _touching_depth_m(scenario: Scenario, course_rad: float) -> float:
-    """Return the depth of water in which she would about touch, at her highest speed and in the highest sea."""
-    ship = prepared(scenario.vessel).ship
-    speed_m_s = scenario.most_speed_kn * KNOT_M_S
-    waves = scenario.waves
-    sea = Sea(max(waves.hs_m.before, waves.hs_m.after), waves.tp_s, math.radians(waves.from_deg))
-    near_depth_m = scenario.draught_m + 2
-    motion = WaveMotion(ship, seed=0)
-    record = np.array([motion.step(sea, near_depth_m, course_rad, speed_m_s)[:3] for _ in range(MOTION_RECORD_S)])
-    wave_allowance_m = GREATEST_OF_TWENTY_WAVES * float((record @ ship.keel_levers.T).std(axis=0).max())
-    still_depth_m = scenario.draught_m + wave_allowance_m
-    return still_depth_m + squat_m(ship, scenario.draught_m, speed_m_s, still_depth_m + 1)
+def _trial_setup(scenario: Scenario, folder: Path) -> Setup:
+    """Return a setup in slack water that is told of the highest sea of the voyage."""
+    heights_m = scenario.waves.hs_m
+    waves = replace(scenario.waves, typed_hs_m=max(heights_m.before, heights_m.after))
+    fit = replace(scenario.fit, gauge_interval_s=None)
+    return write_setup(replace(scenario, waves=waves, fit=fit, tide=Tide(0, 0, 0, NIL), stream=SLACK_WATER), folder)
 
 
-def _safe_depth_m(scenario: Scenario, tide: Tide, course_rad: float, to_bar_m: float) -> float:
-    """Return a charted depth that leaves three times her squat and wave allowance, and a metre more.
+def _clearance_for_m(setup: Setup, speed_kn: float, probability: float) -> float:
+    """Return the static clearance on the bar that gives a probability of touching, by bisection to 5 cm."""
+    too_little_m = 0.0
+    enough_m = MOST_CLEARANCE_M
+    while enough_m - too_little_m > 0.05:
+        middle_m = (too_little_m + enough_m) / 2
+        flooded = setup.with_environment(replace(setup.environment, tide=FixedTide(middle_m)))
+        found = keelwatch.plan(flooded, time_of(0), speed_kn=speed_kn)["ukc"]["touch_probability"]
+        assert found is not None
+        if found > probability:
+            too_little_m = middle_m
+        else:
+            enough_m = middle_m
+    return (too_little_m + enough_m) / 2
 
-    That holds at the lowest water that she could meet, even if she stops and then creeps on.
-    """
-    allowance_m = _touching_depth_m(scenario, course_rad) - scenario.draught_m
+
+def _safe_clearance_m(setup: Setup, scenario: Scenario) -> float:
+    """Return a clearance that is ample at her highest speed and at her lowest."""
+    speeds_kn = max(scenario.least_speed_kn, 1), scenario.most_speed_kn
+    return max(_clearance_for_m(setup, speed_kn, SAFE_PROBABILITY) for speed_kn in speeds_kn) + SAFE_MARGIN_M
+
+
+def _lowest_level_m(scenario: Scenario, tide: Tide, length_m: float) -> float:
+    """Return the lowest water that she could meet, even if she stops for half an hour and then creeps on."""
     creeping_m_s = max(scenario.least_speed_kn / 2, 0.5) * KNOT_M_S
-    latest_s = 1800 + (to_bar_m + BAR_LENGTH_M + ROADS_LENGTH_M) / creeping_m_s
-    lowest_m = min(tide.level_m(second) for second in range(0, int(latest_s), 300))
-    return scenario.draught_m + 3 * allowance_m + 1 - lowest_m
+    latest_s = 1800 + length_m / creeping_m_s
+    return min(tide.level_m(second) for second in range(0, int(latest_s), 300))

@@ -23,7 +23,7 @@ from benchmarks.campaign.instruments import intervals_s
 from benchmarks.campaign.scenario import Scenario
 
 FROM_THE_START_SHARE = 0.12
-KEY_INSTRUMENT_SHARE = 0.7
+KEY_INSTRUMENT_SHARE = 0.75
 HOPEFUL_SHARE = 0.85
 """Most faults are aimed to hide the danger, since the others cannot give a miss."""
 
@@ -70,7 +70,7 @@ def draw_fault(random: Random, scenario: Scenario, key_instruments: tuple[Instru
     """Draw a fault that can happen on a voyage."""
     kinds = [kind for kind in KINDS if kind is not TYPO or scenario.entries]
     kind = random.choices(kinds, [kind.weight for kind in kinds])[0]
-    onset_s = 0 if random.random() < FROM_THE_START_SHARE else random.randint(5, scenario.duration_s * 3 // 4)
+    onset_s = 0 if random.random() < FROM_THE_START_SHARE else random.randint(5, scenario.duration_s * 3 // 5)
     if kind is TYPO:
         onset_s, _ = random.choice(scenario.entries)
     fault = Fault(kind, onset_s, random.randrange(2**31))
@@ -86,12 +86,17 @@ def draw_fault(random: Random, scenario: Scenario, key_instruments: tuple[Instru
 
 
 def _wrong_figures(random: Random, instrument: Instrument) -> tuple[Figure, ...]:
-    """Return one figure, or all three of a motion sensor. A wave height and a position are chosen the most."""
+    """Return one figure, or all three of a motion sensor."""
     figures = figures_of(instrument)
     if instrument is Instrument.MOTION_SENSOR:
         return tuple(figures)
+    return (_likely_figure(random, figures),)
+
+
+def _likely_figure(random: Random, figures: list[Figure]) -> Figure:
+    """Choose one of some figures. A wave height and a position are chosen the most."""
     weights = [3 if figure in (Figure.HS_M, Figure.NORTH_M, Figure.EAST_M) else 1 for figure in figures]
-    return tuple(random.choices(figures, weights))
+    return random.choices(figures, weights)[0]
 
 
 def _error(random: Random, figure: Figure) -> float:
@@ -217,11 +222,13 @@ def _mistyped(random: Random, figures: Figures) -> Figures:
     """Return figures with one slip: two fields swapped, a wrong decimal point or sign, or a wrong digit."""
     if Figure.HS_M in figures and random.random() < 0.15:
         return figures | {Figure.HS_M: figures[Figure.TP_S], Figure.TP_S: figures[Figure.HS_M]}
-    figure = random.choice(list(figures))
+    figure = _likely_figure(random, list(figures))
     value = figures[figure]
     digit = 100 if figure is Figure.FROM_DEG else 1
-    slips = (10 * value, value / 10, -value, value + digit, value - digit, value + 3 * digit)
-    return figures | {figure: round(random.choice(slips), 2)}
+    slips = [10 * value, value / 10, -value, value + digit, value - digit, value + 3 * digit]
+    hopeful_slips = [slip for slip in slips if TRAITS[figure].hopeful_sign * (slip - value) >= 0]
+    slip = random.choice(hopeful_slips if random.random() < HOPEFUL_SHARE else slips)
+    return figures | {figure: round(slip, 2)}
 
 
 def _reload(fault: Fault, feed: Feed) -> Feed:
@@ -234,9 +241,9 @@ def _restart(fault: Fault, feed: Feed) -> Feed:
 
 TYPO = Kind("typo", 18, _typo, instruments=())
 KINDS = (
-    Kind("bias", 14, _bias, is_only_in_figures=True),
-    Kind("drift", 9, _drift, is_only_in_figures=True),
-    Kind("jumps", 8, _jumps, is_only_in_figures=True),
+    Kind("bias", 22, _bias, is_only_in_figures=True),
+    Kind("drift", 13, _drift, is_only_in_figures=True),
+    Kind("jumps", 9, _jumps, is_only_in_figures=True),
     Kind("freeze", 7, _freeze, is_only_in_figures=True),
     Kind("second source", 7, _second_source, is_only_in_figures=True, is_another_unit=True),
     Kind("twin source", 6, _twin_source, is_only_in_figures=True, is_another_unit=True),

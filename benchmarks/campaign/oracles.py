@@ -24,7 +24,7 @@ ALERTS_ABOUT_INSTRUMENT = {
     Instrument.LOG: {"speed_lost", "log_suspect"},
     Instrument.SOUNDER: {"depth_lost"},
     Instrument.MOTION_SENSOR: {"roll_lost"},
-    Instrument.WAVE_SENSOR: {"sea_lost", "sea_suspect", "more_motion", "more_roll"},
+    Instrument.WAVE_SENSOR: {"sea_lost", "sea_suspect", "sea_shifted", "more_motion", "more_roll"},
     Instrument.GAUGE: {"tide_lost", "gauge_lost", "gauge_suspect"},
 }
 ALERTS_ABOUT_ANY_INSTRUMENT = {"sources_disagree", "sensor_frozen", "source_silent"}

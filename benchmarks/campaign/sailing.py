@@ -25,7 +25,7 @@ MOST_LEEWAY_DEG = 3
 YAW_MEMORY_S = 10
 
 
-def squat_m(ship: Ship, draught_m: float, speed_m_s: float, depth_m: float) -> float:
+def _squat_m(ship: Ship, draught_m: float, speed_m_s: float, depth_m: float) -> float:
     """Return her squat midships in open water."""
     reach = Reach()
     waterway = draught_m, abs(speed_m_s), max(depth_m, draught_m), reach.width_m, reach.bank_slope, reach.trench_m
@@ -48,7 +48,7 @@ class Sailing:
         self._squat_factor = random.uniform(0.85, 1.1)
         self._motion_factor = random.uniform(0.85, 1.1)
         self._below_chart_m = random.uniform(0, 0.15)
-        self._legs_ahead = list(scenario.legs)
+        self._legs_ahead = scenario.legs
         self._place_m = 0j
         self._speed_m_s = scenario.orders[0].speed_kn * KNOT_M_S
         self._heading_rad = self._wanted_heading_rad(0)
@@ -84,7 +84,7 @@ class Sailing:
         sea = Sea(max(round(20 * hs_m), 1) / 20, waves.tp_s, math.radians(waves.from_deg))
         motions = self._motion.step(sea, depth_m, self._heading_rad, abs(self._speed_m_s))
         heave_m, roll_rad, pitch_rad = (self._motion_factor * motions[:3]).tolist()
-        sinkage_m = self._squat_factor * squat_m(self._ship, scenario.draught_m, self._speed_m_s, depth_m)
+        sinkage_m = self._squat_factor * _squat_m(self._ship, scenario.draught_m, self._speed_m_s, depth_m)
         return {
             Figure.UNDER_KEEL_M: depth_m - scenario.draught_m - sinkage_m + heave_m,
             Figure.HEAVE_M: heave_m,
@@ -103,8 +103,9 @@ class Sailing:
     def _move(self, second: int, ground_m_s: complex) -> None:
         """Move her on by a second, changing speed and heading no faster than she can."""
         self._place_m += ground_m_s
-        while len(self._legs_ahead) > 1 and _to_go_m(self._legs_ahead[0], self._place_m) < 0:
-            del self._legs_ahead[0]
+        legs = self._scenario.legs
+        passed_count = sum(_to_go_m(leg, self._place_m) < 0 for leg in legs[:-1])
+        self._legs_ahead = legs[passed_count:]
         wanted_change_m_s = self._scenario.order_at(second).speed_kn * KNOT_M_S - self._speed_m_s
         self._speed_m_s += min(max(wanted_change_m_s, -self._handling.slowing_m_s2), self._handling.speeding_up_m_s2)
         if self._speed_m_s > STEERAGE_M_S:

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
 
-from benchmarks.campaign.channels import with_channel
 from benchmarks.campaign.feed import Instrument
 from benchmarks.campaign.ordinary import (
     FREQUENT_GAUGE_INTERVALS_S,
@@ -52,7 +51,7 @@ def _manoeuvres(random: Random, scenario: Scenario, duration_s: int) -> tuple[Or
         return scenario.orders[0], Order(first_s, random.uniform(*scenario.vessel.easy_speed_kn), turn_deg)
     slow_kn = random.uniform(3, 4.5)
     astern_kn = random.choice((0, -1, -2))
-    return Order(0, slow_kn), Order(20, astern_kn), Order(duration_s - 100, slow_kn, turn_deg)
+    return Order(0, slow_kn), Order(20, astern_kn), Order(random.randint(240, 320), slow_kn, turn_deg)
 
 
 def _too_fast(random: Random, scenario: Scenario) -> Scenario:
@@ -72,7 +71,7 @@ def _unreported_swell(random: Random, scenario: Scenario) -> Scenario:
     """The swell is far higher than the typed one, and only her motion shows it."""
     scenario = _with_swell_abeam(random, scenario)
     hs_m = _swell_m(random, scenario)
-    waves = replace(scenario.waves, hs_m=Ramp.steady(1.3 * hs_m), typed_hs_m=hs_m / 3)
+    waves = replace(scenario.waves, hs_m=Ramp.steady(hs_m), typed_hs_m=hs_m / 3)
     fit = replace(scenario.fit, has_motion_sensor=True, wave_interval_s=None)
     return replace(scenario, waves=waves, fit=fit, duration_s=260, only_witness=Instrument.MOTION_SENSOR)
 
@@ -125,14 +124,16 @@ def _turn_into_sea(random: Random, scenario: Scenario) -> Scenario:
     """She runs before a heavy sea, and then comes round into it."""
     scenario = _driven_into_sea(random, scenario)
     hs_m = scenario.vessel.heavy_hs_m[0]
+    waves = replace(scenario.waves, hs_m=Ramp.steady(hs_m), typed_hs_m=hs_m)
     speed_kn = scenario.orders[0].speed_kn
-    orders = Order(0, speed_kn, turn_deg=140), Order(random.randint(30, 70), speed_kn)
-    return replace(scenario, orders=orders, waves=replace(scenario.waves, hs_m=Ramp.steady(hs_m), typed_hs_m=hs_m))
+    turn_s = random.randint(20, 80)
+    orders = Order(0, speed_kn, turn_deg=waves.from_deg + 170 - scenario.course_deg), Order(turn_s, speed_kn)
+    return replace(scenario, orders=orders, waves=waves, duration_s=turn_s + 30 + AFTERMATH_S)
 
 
 def _driven_into_sea(random: Random, scenario: Scenario) -> Scenario:
     vessel = scenario.vessel
-    waves = replace(scenario.waves, from_deg=(scenario.course_deg + random.choice((20, 40, 60))) % 360)
+    waves = replace(scenario.waves, from_deg=(scenario.course_deg + random.choice((20, 30, 40))) % 360)
     return replace(scenario, waves=waves, orders=(Order(0, random.uniform(*vessel.full_speed_kn)),))
 
 
@@ -149,7 +150,10 @@ def _with_high_sea(random: Random, scenario: Scenario, hs_m: float) -> Scenario:
     """Raise the sea, from the start or on the way. The configuration, a sensor or the crew tells of it."""
     waves = scenario.waves
     interval_s = scenario.fit.wave_interval_s
-    low_hs_m = hs_m / random.uniform(2, 2.6)
+    if interval_s is None and random.random() < 0.4:
+        interval_s = random.choice(FREQUENT_WAVE_INTERVALS_S)
+        scenario = replace(scenario, fit=replace(scenario.fit, wave_interval_s=interval_s))
+    low_hs_m = hs_m / random.uniform(2.2, 4)
     if interval_s in FREQUENT_WAVE_INTERVALS_S and random.random() < 0.45:
         rise = Ramp(low_hs_m, hs_m, random.randint(20, 50) + 2 * interval_s, random.randint(60, 120))
         waves = replace(waves, hs_m=rise, typed_hs_m=waves.typed_hs_m and low_hs_m)
@@ -179,30 +183,28 @@ class Story:
     """A safe story keeps her far from every limit, so any audible alert in it is needless."""
 
     def scenario(self, random: Random) -> Scenario:
-        """Draw one voyage of this story."""
+        """Draw one voyage of this story, so far without a channel's legs."""
         scenario = ordinary_voyage(random, random.choice(self.vessels), self.is_in_channel)
         scenario = self.tell(random, scenario)
         scenario = with_stream(random, scenario)
-        scenario = with_routine_entries(random, scenario)
-        return with_channel(random, scenario, scenario.tide, self.is_safe) if scenario.tide else scenario
+        return with_routine_entries(random, scenario)
 
 
 _SHIPS = (BULK_CARRIER, COASTER)
 _SMALL_CRAFT = (TRAWLER, TRAWLER, COASTER)
 _WAVES = (Instrument.WAVE_SENSOR,)
-_STEERING = (Instrument.COMPASS, Instrument.LOG)
 
 STORIES = (
     Story("safe in a channel", 15, _safe_passage, _SHIPS, is_safe=True),
     Story("safe at sea", 5, _safe_passage, (TRAWLER, COASTER), is_in_channel=False, is_safe=True),
-    Story("too fast", 14, _too_fast, _SHIPS, (Instrument.LOG, Instrument.RECEIVER)),
+    Story("too fast", 14, _too_fast, _SHIPS, (Instrument.LOG,)),
     Story("swell on the bar", 14, _swell_on_the_bar, _SHIPS, _WAVES),
     Story("unreported swell", 4, _unreported_swell, _SHIPS, (Instrument.MOTION_SENSOR,)),
     Story("low water", 9, _low_water, _SHIPS, (Instrument.RECEIVER, Instrument.GAUGE)),
     Story("gauged surge", 10, _gauged_surge, _SHIPS, (Instrument.GAUGE,)),
-    Story("entered surge", 5, _entered_surge, _SHIPS),
-    Story("deeper laden", 3, _deeper_laden, (COASTER,)),
+    Story("entered surge", 5, _entered_surge, _SHIPS, (Instrument.RECEIVER,)),
+    Story("deeper laden", 3, _deeper_laden, (COASTER,), (Instrument.RECEIVER,)),
     Story("silted channel", 6, _silted_channel, _SHIPS, (Instrument.SOUNDER, Instrument.RECEIVER)),
-    Story("heavy sea", 10, _heavy_sea, _SMALL_CRAFT, _WAVES + _STEERING, is_in_channel=False),
-    Story("turn into the sea", 5, _turn_into_sea, (TRAWLER,), _STEERING, is_in_channel=False),
+    Story("heavy sea", 10, _heavy_sea, _SMALL_CRAFT, (*_WAVES, Instrument.COMPASS), is_in_channel=False),
+    Story("turn into the sea", 5, _turn_into_sea, (TRAWLER,), (Instrument.COMPASS,), is_in_channel=False),
 )

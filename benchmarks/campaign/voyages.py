@@ -8,6 +8,7 @@ from random import Random
 
 from benchmarks.campaign.blind_spots import Evidence, blind_spot
 from benchmarks.campaign.bridge import Bridge
+from benchmarks.campaign.channels import with_channel
 from benchmarks.campaign.configuration import write_setup
 from benchmarks.campaign.faults import Fault, draw_fault
 from benchmarks.campaign.feed import Feed, Happening
@@ -32,6 +33,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Plan:
+    """All that is quick to draw. The channel is laid only when she sails."""
+
     story: Story
     scenario: Scenario
     faults: tuple[Fault, ...]
@@ -65,11 +68,14 @@ class Voyage:
     def __init__(self, trial: Trial, folder: Path, worker: Worker) -> None:
         """Draw the voyage, and write its configuration into a folder."""
         self.trial = trial
-        self.plan = Plan.of(trial)
         self._worker = worker
-        scenario = self.plan.scenario
-        self._setup = write_setup(scenario, folder)
         random = Random(f"sailing {trial.seed}")
+        plan = Plan.of(trial)
+        scenario = plan.scenario
+        if scenario.tide:
+            scenario = with_channel(random, scenario, plan.story.is_safe, folder)
+        self.plan = replace(plan, scenario=scenario)
+        self._setup = write_setup(scenario, folder)
         truth = list(Sailing(scenario, self._setup, random).seconds())
         self.true_feed = true_feed(scenario, truth, random)
         self._before_faults: Bridge | None = None
