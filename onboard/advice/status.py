@@ -38,6 +38,8 @@ class CaveatKind(Enum):
     GM_CONTRADICTED = auto()
     OLD_LOADING = auto()
     INPUT_OVERDUE = auto()
+    FINDING_UNSETTLED = auto()
+    """An instrument shows bad news, but not yet for long enough to count it in the figure."""
     NOTE = auto()
     """Something to know, which does not change the status."""
 
@@ -51,6 +53,7 @@ FORBIDDING_OK = frozenset(
         CaveatKind.GM_CONTRADICTED,
         CaveatKind.OLD_LOADING,
         CaveatKind.INPUT_OVERDUE,
+        CaveatKind.FINDING_UNSETTLED,
     }
 )
 _REASONS = NO_FIGURE | {CaveatKind.NO_TRANSIT, CaveatKind.PARTLY_UNKNOWN}

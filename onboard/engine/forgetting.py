@@ -55,11 +55,18 @@ def forget_unconfigured(state: EngineState, config: Config) -> None:
     unplugged = [source for source in seen if source.is_on(removed)]
     if has_new_input:
         # The same instruments may now come by the new input, so they are still expected and their findings stand.
-        state.alerter.board.forget_sources({source.identity for source in unplugged})
+        _stop_waiting_for(state, {source.identity for source in unplugged})
     else:
         gone += unplugged
     if gone:
         _forget_sources(state, gone, {source.quantity for source in gone})
+
+
+def _stop_waiting_for(state: EngineState, identities: set[str]) -> None:
+    """Let other sources end the alerts that these gave cause for."""
+    state.alerter.board.forget_sources(identities)
+    if state.advisor.soundings.low_sounder in identities:
+        state.advisor.soundings.low_sounder = None
 
 
 def _forget_sources(state: EngineState, gone: list[SeenSource], quantities: set[Quantity]) -> None:
@@ -67,7 +74,7 @@ def _forget_sources(state: EngineState, gone: list[SeenSource], quantities: set[
     identities = {source.identity for source in gone}
     state.seen_sources = [source for source in state.seen_sources if source.identity not in identities]
     state.fusion.sensors.remove(identities)
-    state.alerter.board.forget_sources(identities)
+    _stop_waiting_for(state, identities)
 
     left = {source.quantity for source in seen_sources(state.fusion.sensors, state.seen_sources)}
     lost = quantities - left

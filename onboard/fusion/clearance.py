@@ -7,6 +7,7 @@ import numpy as np
 
 from keelwatch.drivers.readings import Quantity
 from keelwatch.models.ship.ship import Ship
+from keelwatch.onboard.fusion.quantities import DEPTHS
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.source import Source
 from keelwatch.onboard.fusion.values import InputStatus, Value, first_usable
@@ -55,6 +56,11 @@ def measured_clearance(settings: FusionSettings, sensors: Sensors, deeper_m: flo
                 least = source
                 least_m = clearance_m
     return Clearance(Value(least_m, status, least.name, now_s - least.valid_s), least.identity, least.quantity)
+
+
+def working_sounders(sensors: Sensors, now_s: float) -> frozenset[str]:
+    """Return the identities of the sources whose soundings can be used."""
+    return frozenset(source.identity for quantity in DEPTHS for source in sensors.usable(quantity, now_s))
 
 
 def sounding_offsets_m(settings: FusionSettings, deeper_m: float) -> dict[Quantity, float]:

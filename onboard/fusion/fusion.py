@@ -12,7 +12,7 @@ from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, Residual, check_
 from keelwatch.onboard.fusion.checks.residuals import ResidualHistory
 from keelwatch.onboard.fusion.checks.sea import SeaCheck
 from keelwatch.onboard.fusion.checks.silence import silent_sources
-from keelwatch.onboard.fusion.clearance import measured_clearance, sounding_offsets_m
+from keelwatch.onboard.fusion.clearance import measured_clearance, sounding_offsets_m, working_sounders
 from keelwatch.onboard.fusion.clock import ClockCheck, ClockFinding, Now
 from keelwatch.onboard.fusion.doubts import Doubts
 from keelwatch.onboard.fusion.entries.manual_inputs import ManualInputs
@@ -108,6 +108,7 @@ class Fusion:
             attitude=self.attitude.update(sensors, steady_s),
             clearance=clearance.measured,
             sounder=clearance.sounder,
+            working_sounders=working_sounders(sensors, steady_s),
             sounding_reference=clearance.reference,
             sounding_offsets_m=sounding_offsets_m(settings, loading.deeper_m),
             place=place,
@@ -142,6 +143,7 @@ class Fusion:
         """Drop what stands in for some quantities whose instruments have been taken away."""
         if Quantity.ROLL in quantities:
             self.attitude = AttitudeWatch()
+        self.navigator.forget(quantities)
         if Quantity.SEA in quantities:
             self.sea_and_tide.sea = SeaCheck()
         if any(RULES[quantity].instrument == "wind" for quantity in quantities):
@@ -163,7 +165,7 @@ class Fusion:
         kept.attitude = replace(self.attitude)
         kept.wind = replace(self.wind)
         kept.last_cycle_s = self.last_cycle_s + shift_s
-        if self.last_place:  # the channel may have changed, so she keeps only her direction
+        if self.last_place and self.last_place.has_entered:  # the channel may have changed, but not her direction
             kept.last_place = replace(self.last_place, zone=Zone.BESIDE, leg=0)
         return kept
 

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Generic, TypeVar
@@ -16,7 +17,7 @@ from keelwatch.onboard.fusion.checks.log import LogCheck
 from keelwatch.onboard.fusion.checks.position import UNKNOWN_VELOCITY, CheckedPosition, PositionCheck, Velocity
 from keelwatch.onboard.fusion.doubts import CompassDoubt, LogDoubt, PositionDoubt
 from keelwatch.onboard.fusion.navigation import MOVING_M_S, Navigation
-from keelwatch.onboard.fusion.quantities import STALE_S
+from keelwatch.onboard.fusion.quantities import RULES, STALE_S
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.values import InputStatus, Value, first_usable
 from keelwatch.onboard.setup.cross_checks import CrossCheck
@@ -105,6 +106,19 @@ class Navigator:
             has_compass=compass.value is not None,
         )
         return CheckedNavigation(navigation, speed, heading, position)
+
+    def forget(self, quantities: Collection[Quantity]) -> None:
+        """Drop the doubts of instruments that have been taken away or put right, and the current that they gave."""
+        instruments = {RULES[quantity].instrument for quantity in quantities}
+        if "position" in instruments:
+            self.position = PositionCheck()
+        if "heading" in instruments:
+            self.compass = CompassCheck()
+            self.current_m_s = None
+        if "speed" in instruments:
+            self.log = LogCheck()
+            self.current_m_s = None
+            self.foul_current_m_s = 0.0
 
     def after_restart(self, shift_s: float) -> "Navigator":
         """Return what outlasts a restart, on a steady clock that reads `shift_s` more."""

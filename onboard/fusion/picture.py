@@ -31,6 +31,8 @@ class Picture:
     """Measured under her deepest point. It is a fallback where the sounding's reference is not known."""
     sounder: str | None
     """The identity of the source that measured it."""
+    working_sounders: frozenset[str]
+    """The identities of all the sources whose soundings can be used."""
     sounding_reference: Quantity | None
     """The kind of sounding that it comes from."""
     sounding_offsets_m: dict[Quantity, float]

@@ -152,7 +152,7 @@ class GroundingAdvisor:
             return replace(assessed, checks=checks)
 
         basis = SpeedBasis.of(passage, sea, picture.tide.value or 0.0, assessed.status, assessed.risk.risk_ratio)
-        caveats = loading_caveats(picture.loading) + assessed.caveats
+        caveats = loading_caveats(picture.loading) + self.sounder.caveats(picture) + assessed.caveats
         return GroundingAdvice(
             caveats=caveats,
             risk=replace(assessed.risk, speed_m_s=speed_m_s),

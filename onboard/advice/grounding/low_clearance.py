@@ -50,18 +50,20 @@ class SoundingWatch:
     """When the drop that is doubted began. Spells of enough water put this later, until the drop counts as over."""
     low_s: float | None = None
     """When too little water was last believed. None once the sounder has shown that there is enough."""
+    low_sounder: str | None = None
+    """The identity of the one that showed it. If that one is lost, another that shows more water ends nothing."""
 
     def update(self, settings: GroundingSettings, picture: Picture) -> Sounding | None:
         """Return what the sounder shows, or None without a sounding."""
         now_s = picture.steady_s
         clearance_m = picture.clearance.value
-        if clearance_m is None:
-            if self.low_s is not None and now_s - self.low_s > FINDING_LASTS_S:
-                self.low_s = None
-            return None
         limit_m = settings.limits.least_clearance_m
         if limit_m is None:
             limit_m = LEAST_MEASURED_CLEARANCE_M
+        if clearance_m is None or (clearance_m >= limit_m and self._has_lost_the_witness(picture)):
+            if self.low_s is not None and now_s - self.low_s > FINDING_LASTS_S:
+                self.low_s = None
+            return None
 
         draught_m = settings.ship.particulars.deepest_draught_m
         if clearance_m >= limit_m:
@@ -76,6 +78,7 @@ class SoundingWatch:
         sounding = Sounding(clearance_m, limit_m, is_doubted, picture.clearance.status is InputStatus.FALLBACK)
         if sounding.is_low:
             self.low_s = now_s
+            self.low_sounder = picture.sounder
             self.dropped_s = None
         return sounding
 
@@ -88,7 +91,10 @@ class SoundingWatch:
         """Return the same on a steady clock that reads `shift_s` more."""
         dropped_s = None if self.dropped_s is None else self.dropped_s + shift_s
         low_s = None if self.low_s is None else self.low_s + shift_s
-        return SoundingWatch(self.last_clearance_m, self.last_s + shift_s, dropped_s, low_s)
+        return SoundingWatch(self.last_clearance_m, self.last_s + shift_s, dropped_s, low_s, self.low_sounder)
+
+    def _has_lost_the_witness(self, picture: Picture) -> bool:
+        return self.is_low and self.low_sounder is not None and self.low_sounder not in picture.working_sounders
 
     def _begins_false_echo(self, clearance_m: float, limit_m: float, draught_m: float, now_s: float) -> bool:
         """Tell whether a sounding under the limit is the first of an abrupt drop."""

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from statistics import median
 
 from keelwatch.models.grounding.transit import Transit
 from keelwatch.models.route.channel import Zone
 from keelwatch.onboard.advice.findings import FINDING_LASTS_S
 from keelwatch.onboard.advice.grounding.soundings import KeptSounding, keep_sounding, lacks_m, lowered_m
+from keelwatch.onboard.advice.status import Caveat, CaveatKind
 from keelwatch.onboard.fusion.picture import Picture
+from keelwatch.onboard.fusion.quantities import STALE_S
 from keelwatch.onboard.fusion.rivals import RivalPosition
 from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.settings import GroundingSettings
@@ -15,6 +18,10 @@ from keelwatch.onboard.setup.settings import GroundingSettings
 MOST_SOUNDINGS = 60
 LEAST_SOUNDINGS = 30
 """Design choices: the median of a minute passes over false echoes, which last up to some 15 s."""
+
+EARLY_SOUNDINGS = 15
+EARLY_SHORTFALL_M = 0.3
+"""Design choices: if so many of the latest soundings lack this much more than is counted, a shortfall is in sight."""
 
 SOUNDER_NOISE_M = 0.05
 """Half the last digit of a sounder that reads to a decimetre."""
@@ -105,6 +112,16 @@ class SounderCheck:
             self.cycles_since_found += 1
         static_m: float = min(transit.static_m[0, 0].tolist()) + self.shortfall_m
         return static_m - lowered_m(settings, picture, transit.squat.mean_m[0, 0])
+
+    def caveats(self, picture: Picture) -> tuple[Caveat, ...]:
+        """Return a caveat that forbids ok, while a shortfall is in sight but has not lasted long enough to count."""
+        latest_m = [lack_m for lack_m in self.recent_lack_m[-EARLY_SOUNDINGS:] if not math.isnan(lack_m)]
+        if len(latest_m) < EARLY_SOUNDINGS or not self.recent or picture.steady_s - self.recent[-1].steady_s > STALE_S:
+            return ()
+        # So short a median keeps more of her wave motion.
+        if median(latest_m) - 2 * self.noise_m <= self.shortfall_m + EARLY_SHORTFALL_M:
+            return ()
+        return (Caveat(CaveatKind.FINDING_UNSETTLED, "The sounder has begun to show less water than predicted"),)
 
     def after_restart(self, shift_s: float) -> "SounderCheck":
         """Return the same on a steady clock that reads `shift_s` more."""

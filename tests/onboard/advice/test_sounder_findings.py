@@ -43,6 +43,13 @@ def test_a_shortfall_and_the_loss_of_the_sounder_both_outlast(bridge, interrupt)
     assert shortfall_m(bridge) == short_of(1.5)
 
 
+def test_a_shortfall_that_is_in_sight_forbids_ok_before_it_counts(tmp_path):
+    ukc = sound(Bridge(tmp_path), 17, TRUE_CLEARANCE_M - 1.5)
+    assert ukc["checks"]["shortfall_m"] == 0
+    assert ukc["status"] == "warning"
+    assert sound(Bridge(tmp_path), 17, TRUE_CLEARANCE_M - 0.2)["status"] == "ok"
+
+
 def test_a_restart_does_not_begin_the_gathering_of_soundings_again(tmp_path):
     bridge = Bridge(tmp_path)
     sound(bridge, 25, TRUE_CLEARANCE_M - 1.5)

@@ -40,3 +40,13 @@ def test_a_slow_sounder_in_the_deep_ocean_is_not_lost_between_its_pings(tmp_path
     assert bridge.alerts == {}
     bridge.run(45)
     assert "depth_lost" in bridge.alerts
+
+
+def test_a_more_hopeful_sounder_does_not_end_the_alarm_of_one_that_is_lost_until_that_is_forgotten(tmp_path):
+    bridge = Bridge(tmp_path)
+    bridge.run(4, HOPEFUL, nmea("SSDBK,,f,0.25,M,,F"))
+    assert bridge.run(25, HOPEFUL)["ukc"]["status"] == "alarm"
+    assert bridge.alerts["low_clearance"].startswith("Last known: ")
+    assert bridge.command("forget", instrument="depth") is None
+    bridge.run(12, HOPEFUL)
+    assert "low_clearance" not in bridge.alerts

@@ -114,3 +114,11 @@ def test_a_stream_past_the_berth_leaves_her_alongside(tmp_path):
     ship.speed_kn = 3
     ship.current_kn = -3
     assert ship.sail(100)["mode"] == "alongside"
+
+
+def test_the_bridge_can_say_that_a_fix_which_has_jumped_is_right(tmp_path):
+    ship = nearing_the_end_of_the_bar(tmp_path)
+    ship.fix_error_m = 111_000
+    ship.sail(10)
+    assert ship.command("forget", instrument="position", confirm=True) is None
+    assert ship.sail(1)["ukc"]["status"] == "inactive"
