@@ -8,13 +8,14 @@ from statistics import fmean
 from typing import Generic, TypeVar
 
 from keelwatch.drivers.readings import Position, Quantity
-from keelwatch.models.numerics.units import KNOT_M_S, wrap_rad
+from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.geodesy import sail
 from keelwatch.onboard.config.tables import Spot
-from keelwatch.onboard.fusion.checks.compass import CompassCheck, CompassReading, heading_along_rad
-from keelwatch.onboard.fusion.checks.currents import FASTEST_UNSIGNED_STERNWAY_M_S, SMOOTHING_WEIGHT, GroundTrack
+from keelwatch.onboard.fusion.checks.compass import CompassCheck, CompassReading
+from keelwatch.onboard.fusion.checks.currents import SMOOTHING_WEIGHT, GroundTrack
 from keelwatch.onboard.fusion.checks.log import LogCheck
 from keelwatch.onboard.fusion.checks.position import UNKNOWN_VELOCITY, CheckedPosition, PositionCheck, Velocity
+from keelwatch.onboard.fusion.checks.stand_ins import implied_current_m_s, stand_in_headings_rad, stand_in_speeds_m_s
 from keelwatch.onboard.fusion.doubts import CompassDoubt, LogDoubt, PositionDoubt
 from keelwatch.onboard.fusion.navigation import MOVING_M_S, Navigation
 from keelwatch.onboard.fusion.quantities import RULES, STALE_S
@@ -34,10 +35,6 @@ and this much less."""
 
 CURRENT_FADE_CYCLES = 3 * 3600
 """A design choice: a current that is no longer measured fades as fast as a tidal stream slackens."""
-
-SAME_SPEED_M_S = 1 * KNOT_M_S
-SAME_HEADING_RAD = math.radians(10)
-"""Two stand-ins that are closer than this are one, since the error of a stand-in covers the difference."""
 
 
 @dataclass(frozen=True)
@@ -152,23 +149,15 @@ class Navigator:
             return self._without_log(over_ground, ground)
         if expected_m_s is None:
             return Checked(read)
-        stand_in = self._without_log(over_ground, ground)
-        rivals = [read, *stand_in.rivals]
-        if all(abs(expected_m_s - (other.value or 0)) > SAME_SPEED_M_S for other in (stand_in.shown, *stand_in.rivals)):
-            rivals.append(over_ground.as_fallback(expected_m_s))
-        return Checked(stand_in.shown, tuple(rivals), LogDoubt(read_m_s, expected_m_s))
+        stand_in = self._without_log(over_ground, ground, expected_m_s)
+        return Checked(stand_in.shown, (read, *stand_in.rivals), LogDoubt(read_m_s, expected_m_s))
 
-    def _without_log(self, over_ground: Value[float], ground: GroundTrack) -> Checked[float, LogDoubt]:
-        """Return the greatest speed that any current gives, so that losing the log never lessens her squat.
-
-        Slower can be worse for her roll, so the speed in the last current is its rival.
-        """
-        in_last_current_m_s = abs(ground.velocity_m_s - (self.current_m_s or 0))
-        speed_m_s = max(ground.speed_m_s + self.foul_current_m_s, abs(ground.through_water_m_s), in_last_current_m_s)
-        shown = over_ground.as_fallback(speed_m_s)
-        if self.current_m_s is None or speed_m_s - in_last_current_m_s <= SAME_SPEED_M_S:
-            return Checked(shown)
-        return Checked(shown, (over_ground.as_fallback(in_last_current_m_s),))
+    def _without_log(
+        self, over_ground: Value[float], ground: GroundTrack, expected_m_s: float | None = None
+    ) -> Checked[float, LogDoubt]:
+        speeds_m_s = stand_in_speeds_m_s(ground, self.current_m_s, self.foul_current_m_s, expected_m_s)
+        shown, *rivals = map(over_ground.as_fallback, speeds_m_s)
+        return Checked(shown, tuple(rivals))
 
     def _heading(
         self,
@@ -198,36 +187,21 @@ class Navigator:
         log_m_s: float | None,
         now_s: float,
     ) -> Checked[float, CompassDoubt]:
-        """Return her course in place of the heading, with her heading in the last current as its rival.
-
-        At rest the magnetic heading stands in.
-        """
+        """Return her course in place of the heading. At rest the magnetic heading stands in."""
         if ground is None or ground.speed_m_s <= MOVING_M_S:
             magnetic = sensors.latest(Quantity.MAGNETIC_HEADING, now_s)
             if magnetic.value is None:
                 return Checked(first_usable(compass, magnetic))
             return Checked(magnetic.as_fallback(magnetic.value))
 
-        course_rad = heading_along_rad(ground.velocity_m_s, log_m_s)
-        current_m_s = self.current_m_s or ground.known_current_m_s or 0
-        in_current_rad = heading_along_rad(ground.velocity_m_s - current_m_s, log_m_s)
-        if abs(wrap_rad(in_current_rad - course_rad)) <= SAME_HEADING_RAD:
-            return Checked(course.as_fallback(course_rad))
-        return Checked(course.as_fallback(course_rad), (course.as_fallback(in_current_rad),))
+        shown, *rivals = map(course.as_fallback, stand_in_headings_rad(ground, self.current_m_s, log_m_s))
+        return Checked(shown, tuple(rivals))
 
     def _learn_current(self, log_m_s: float, heading: Value[float], ground: GroundTrack, now_s: float) -> None:
-        """Work out the current from a log that is believed. Without a sound compass, the set across her is kept."""
+        """Bring the current up to date with a log that is believed."""
         last_m_s = self.current_m_s
-        expected_m_s = ground.through_water_m_s if last_m_s is None else ground.velocity_m_s - last_m_s
-        if heading.status is InputStatus.OK and heading.value is not None:
-            through_water_m_s = cmath.rect(log_m_s, heading.value)
-            is_nearer_astern = abs(expected_m_s + through_water_m_s) < abs(expected_m_s - through_water_m_s)
-            if 0 < log_m_s <= FASTEST_UNSIGNED_STERNWAY_M_S and is_nearer_astern:
-                through_water_m_s = -through_water_m_s
-        else:
-            through_water_m_s = cmath.rect(abs(log_m_s), cmath.phase(expected_m_s))
-
-        found_m_s = ground.velocity_m_s - through_water_m_s
+        heading_rad = heading.value if heading.status is InputStatus.OK else None
+        found_m_s = implied_current_m_s(log_m_s, heading_rad, ground, last_m_s)
         self.current_m_s = found_m_s if last_m_s is None else last_m_s + SMOOTHING_WEIGHT * (found_m_s - last_m_s)
         self.foul_current_m_s = max(abs(log_m_s) - ground.speed_m_s, 0)
         self.log.learn(abs(log_m_s), ground, self.current_m_s, now_s)

@@ -96,6 +96,12 @@ def daemon(folder, urls, *flags, **changes):
         yield live
 
 
+def live_fix(north_nm=0.05, age_s=0):
+    """An RMC at 8 kn that is stamped by this computer's clock."""
+    clock, date = time.strftime("%H%M%S %d%m%y", time.gmtime(time.time() - age_s)).split()
+    return nmea(f"GPRMC,{clock},A,54{north_nm:07.4f},N,00800.00,E,8.0,0.0,{date},,,A")
+
+
 class Feed(threading.Thread):
     """The coaster steaming north at 8 kn, four times a second over UDP. Set `more` to add sentences."""
 
@@ -109,10 +115,8 @@ class Feed(threading.Thread):
         began_s = time.monotonic()
         with socket.socket(type=socket.SOCK_DGRAM) as udp:
             while not self._stopping.wait(0.25):
-                clock, date = time.strftime("%H%M%S %d%m%y", time.gmtime(time.time() - self.backlog_s)).split()
                 north_nm = 0.05 + 8 * (time.monotonic() - began_s) / 3600
-                fix = f"GPRMC,{clock},A,54{north_nm:07.4f},N,00800.00,E,8.0,0.0,{date},,,A"
-                lines = map(nmea, (fix, "HEHDT,0,T", "VWVHW,,T,,M,8.0,N,,K"))
+                lines = live_fix(north_nm, self.backlog_s), nmea("HEHDT,0,T"), nmea("VWVHW,,T,,M,8.0,N,,K")
                 udp.sendto("\r\n".join([*lines, *self.more, ""]).encode(), self.place)
 
     def __enter__(self):

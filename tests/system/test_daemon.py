@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
 
 from tests.support.common import ROOT, START, command, fix, free_port, nmea, write_coaster
-from tests.support.live import daemon, process, standing
+from tests.support.live import daemon, live_fix, process, standing
 
 
 def plug_in(link):
@@ -37,7 +37,7 @@ def test_three_inputs_at_once_each_lost_and_back(tmp_path):
                 udp = stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
 
                 def send():
-                    os.write(master, f"{fix(0)}\r\nnoise\r\n".encode())
+                    os.write(master, f"{live_fix()}\r\nnoise\r\n".encode())
                     for piece in (b"$HEHDT,1", nmea("HEHDT,1.5,T")[8:].encode() + b"\r\n"):
                         tcp.sendall(piece)
                     udp.sendto(
@@ -158,7 +158,7 @@ def test_inspect_shows_what_arrives_on_an_input():
         with process("-m", "keelwatch", "inspect", url, "--seconds", 1, stdout=subprocess.PIPE) as running:
             server.settimeout(60)
             with server.accept()[0] as peer:
-                peer.sendall(f"{fix(0)}\n{nmea('GPGSV,1')}\n$SDDPT,9.0,0.0\n".encode())
+                peer.sendall(f"{live_fix()}\n{nmea('GPGSV,1')}\n$SDDPT,9.0,0.0\n".encode())
                 printed = running.stdout.read()
     assert all(
         words in printed for words in ("GPRMC 1", "not_used: GPGSV", "allow_no_checksum", "speed_over_ground_kn")
