@@ -28,7 +28,7 @@ ALERTS_ABOUT_INSTRUMENT = {
     Instrument.GAUGE: {"tide_lost", "gauge_lost", "gauge_suspect"},
 }
 ALERTS_ABOUT_ANY_INSTRUMENT = {"sources_disagree", "sensor_frozen", "source_silent"}
-ALERTS_ABOUT_KIND = {"typo": {"loading_refused"}, "reload": {"reload_refused"}, "restart": {"entries_lost"}}
+ALERTS_ABOUT_KIND = {"typo": {"entry_held", "loading_refused"}, "reload": {"reload_refused", "entry_lapsed"}, "restart": {"entries_lost", "entry_lapsed"}}
 """Any of these counts only while it is a warning or an alarm."""
 
 
