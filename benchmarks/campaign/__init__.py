@@ -3,6 +3,7 @@
 A seed becomes a verdict in these steps. `voyages.py` joins them.
 
     stories        draws a `Scenario`: the ship, her instruments, and what the sea and the tide do
+    channels       lays a channel whose bar makes it safe or dangerous
     sailing        works out what truly happens in each second
     instruments    turns that into a `Feed` of reports and entries, with honest noise
     faults         spoils a copy of the feed

@@ -28,7 +28,11 @@ ALERTS_ABOUT_INSTRUMENT = {
     Instrument.GAUGE: {"tide_lost", "gauge_lost", "gauge_suspect"},
 }
 ALERTS_ABOUT_ANY_INSTRUMENT = {"sources_disagree", "sensor_frozen", "source_silent"}
-ALERTS_ABOUT_KIND = {"typo": {"entry_held", "loading_refused"}, "reload": {"reload_refused", "entry_lapsed"}, "restart": {"entries_lost", "entry_lapsed"}}
+ALERTS_ABOUT_KIND = {
+    "typo": {"entry_held", "loading_refused"},
+    "reload": {"reload_refused", "entry_lapsed"},
+    "restart": {"entries_lost", "entry_lapsed"},
+}
 """Any of these counts only while it is a warning or an alarm."""
 
 
@@ -77,4 +81,4 @@ def raised_alerts(run: list[Shown]) -> list[str]:
 def _alerts_about(fault: Fault) -> set[str]:
     if fault.instrument:
         return ALERTS_ABOUT_INSTRUMENT[fault.instrument] | ALERTS_ABOUT_ANY_INSTRUMENT
-    return ALERTS_ABOUT_KIND[fault.kind.name]
+    return ALERTS_ABOUT_KIND.get(fault.kind.name, set())

@@ -48,6 +48,8 @@ class Summary:
         """Yield each target that is not met. Misses from two faults at once have no target."""
         if any(verdict.trial.fault_count == 1 for verdict in self.misses):
             yield "no missed danger from a single fault"
+        if any(verdict.has_crashed for verdict in self.verdicts):
+            yield "no crash"
         if self.danger_count < LEAST_DANGER_SHARE * len(self.verdicts):
             yield "a third of the voyages in danger"
         if self.needless_count and self.needless_count >= self.safe_hours / HOURS_PER_NEEDLESS_ALERT:
@@ -79,5 +81,7 @@ def _findings(verdict: Verdict) -> Iterator[str]:
         yield f"Missed {verdict.miss.risk} at {verdict.miss.second} s: {verdict.description}"
     if verdict.needless_alerts:
         yield f"Needless {', '.join(verdict.needless_alerts)}"
-    if verdict.miss or verdict.needless_alerts:
+    if verdict.has_crashed:
+        yield f"Crashed: {verdict.description}"
+    if verdict.miss or verdict.needless_alerts or verdict.has_crashed:
         yield f"  {command_for(verdict.trial)}"

@@ -1,6 +1,7 @@
 """One seed, from its plan to its verdict."""
 
 import tempfile
+import traceback
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -52,14 +53,16 @@ class Plan:
 class Verdict:
     trial: Trial
     description: str
-    has_danger: bool
-    miss: Danger | None
+    has_danger: bool = False
+    miss: Danger | None = None
     """The first missed second that no blind spot covers."""
-    blind_spot: str | None
+    blind_spot: str | None = None
     """That of the first missed second, if every missed second has one."""
-    safe_s: int
+    safe_s: int = 0
     """The length of the voyage if it is a safe one, and otherwise 0."""
-    needless_alerts: tuple[str, ...]
+    needless_alerts: tuple[str, ...] = ()
+    has_crashed: bool = False
+    """If so, the description is the traceback."""
 
 
 class Voyage:
@@ -149,7 +152,10 @@ class Voyage:
 def judge(trial: Trial, worker: Worker) -> Verdict:
     """Sail one trial, and keep none of its files."""
     with tempfile.TemporaryDirectory() as folder:
-        return Voyage(trial, Path(folder), worker).verdict()
+        try:
+            return Voyage(trial, Path(folder), worker).verdict()
+        except Exception:  # it is a finding, and must not lose those of the other voyages
+            return Verdict(trial, traceback.format_exc(), has_crashed=True)
 
 
 def _sail(bridge: Bridge, feed: Feed, until_s: int) -> None:

@@ -120,13 +120,14 @@ def test_a_low_log_is_in_a_blind_spot_only_if_nothing_could_tell(tmp_path, worke
 
 
 def test_each_target_can_be_missed():
-    good = Verdict(Trial(0), "", has_danger=True, miss=None, blind_spot=None, safe_s=3600, needless_alerts=())
+    good = Verdict(Trial(0), "", has_danger=True, safe_s=3600)
     noisy = replace(good, needless_alerts=("less_water",))
     failing = [
         [replace(good, miss=Danger(30, Risk.CAPSIZE))],
         [good] + [replace(good, has_danger=False)] * 3,
+        [replace(good, has_crashed=True)],
         [noisy] + [good] * 19,
         [replace(good, safe_s=100)] * 2000,
     ]
-    assert [len(list(Summary(verdicts).missed_targets())) for verdicts in failing] == [1, 1, 1, 1]
+    assert [len(list(Summary(verdicts).missed_targets())) for verdicts in failing] == [1] * 5
     assert list(Summary([noisy] + [good] * 20).missed_targets()) == []
