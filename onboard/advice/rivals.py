@@ -7,7 +7,7 @@ from typing import NamedTuple
 from keelwatch.onboard.advice import words
 from keelwatch.onboard.advice.status import Caveat, CaveatKind, Status
 from keelwatch.onboard.fusion.picture import Picture
-from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSea, RivalSpeed
+from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSea, RivalSpeed, RivalTrack
 
 _RANKS = {Status.INACTIVE: 0, Status.OK: 1, Status.WARNING: 2, Status.UNKNOWN: 3, Status.ALARM: 4}
 
@@ -63,6 +63,8 @@ def _note(rival: Rival) -> str:
             reading = f"a heading of {words.bearing(rival.heading.value or 0)}"
         case RivalPosition():
             reading = f"the position from {rival.position.source}"
+        case RivalTrack():
+            reading = "the speed and course between her fixes"
         case RivalSea():
             sea = rival.sea.value
             assert sea

@@ -59,6 +59,7 @@ class AlertId(StrEnum):
     CRITERION_FAILED = auto()
     LOG_SUSPECT = auto()
     SEA_SHIFTED = auto()
+    SURGE = auto()
     SOURCE_SILENT = auto()
     LOG_LOST = auto()
     COMPASS_LOST = auto()

@@ -53,6 +53,7 @@ class OldReport:
 @dataclass(frozen=True)
 class GaugeDoubt:
     above_prediction_m: float
+    may_be_surge: bool
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from keelwatch.models.route.channel import Place, Zone, locate
 from keelwatch.onboard.fusion.attitude import AttitudeWatch
 from keelwatch.onboard.fusion.checks.berth import BerthWatch
 from keelwatch.onboard.fusion.checks.currents import predicted_current_m_s
-from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, Residual, check_gauge
+from keelwatch.onboard.fusion.checks.gauge import GaugeFinding, GaugeStep, Residual, check_gauge
 from keelwatch.onboard.fusion.checks.residuals import ResidualHistory
 from keelwatch.onboard.fusion.checks.sea import SeaCheck
 from keelwatch.onboard.fusion.checks.silence import silent_sources
@@ -20,7 +20,7 @@ from keelwatch.onboard.fusion.navigation import Navigation
 from keelwatch.onboard.fusion.navigator import CheckedNavigation, Navigator, midships
 from keelwatch.onboard.fusion.picture import Picture
 from keelwatch.onboard.fusion.quantities import RULES
-from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSpeed
+from keelwatch.onboard.fusion.rivals import Rival, RivalHeading, RivalPosition, RivalSpeed, RivalTrack
 from keelwatch.onboard.fusion.sea import SeaInForce, sea_in_force
 from keelwatch.onboard.fusion.sensors import Sensors
 from keelwatch.onboard.fusion.stations import StationChoice
@@ -43,6 +43,15 @@ class SeaAndTide:
     residual: Residual | None = None
     sea: SeaCheck = field(default_factory=SeaCheck)
     history: ResidualHistory = field(default_factory=ResidualHistory)
+    gauge_step: GaugeStep | None = None
+
+    def check_gauge(self, settings: FusionSettings, sensors: Sensors, now: Now) -> GaugeFinding:
+        """Return what the gauge adds to the prediction, and remember it."""
+        finding = check_gauge(settings, sensors, self.residual, self.gauge_step, now)
+        self.history.note(self.residual, finding.residual)
+        self.residual = finding.residual
+        self.gauge_step = finding.step
+        return finding
 
 
 @dataclass
@@ -88,15 +97,14 @@ class Fusion:
         self._note_progress(navigation, now)
         rivals = _speed_and_heading_rivals(settings, sensors, checked, steady_s)
         rivals += self._position_rivals(settings, checked, steady_s)
+        rivals += self._track_rivals(settings, checked)
         place = self._place_of(settings, navigation, navigation.position.value)
         self.last_place = place or self.last_place
 
         loading = entries.loading_in_force(settings)
         clearance = measured_clearance(settings, sensors, loading.deeper_m, steady_s)
         sea = sea_in_force(settings, sensors, self.sea_and_tide.sea, entries.sea, now)
-        gauge = check_gauge(settings, sensors, self.sea_and_tide.residual, now)
-        self.sea_and_tide.history.note(self.sea_and_tide.residual, gauge.residual)
-        self.sea_and_tide.residual = gauge.residual
+        gauge = self.sea_and_tide.check_gauge(settings, sensors, now)
         tide = tide_in_force(settings, gauge, self.sea_and_tide.history, entries.tide, entries.tide_site, now)
         wind = self.wind.update(sensors, navigation, settings.typed_wind, sea.now.value, steady_s)
         has_had_anemometer = wind.age_s is not None
@@ -217,6 +225,14 @@ class Fusion:
             positions += [midships(fix, settings.vessel.antenna, checked.navigation.heading.value) for fix in fixes]
         places = [self._place_of(settings, checked.navigation, position.value) for position in positions]
         return [RivalPosition(position, place) for position, place in zip(positions, places, strict=True) if place]
+
+    def _track_rivals(self, settings: FusionSettings, checked: CheckedNavigation) -> list[Rival]:
+        """Return her motion by her fixes, if the receiver's own speed and course contradict it."""
+        if checked.velocity_by_fixes_m_s is None:
+            return []
+        navigation = checked.navigation.with_ground_velocity(checked.velocity_by_fixes_m_s)
+        place = self._place_of(settings, navigation, navigation.position.value)
+        return [RivalTrack(navigation, place)] if place else []
 
     def _place_of(self, settings: FusionSettings, navigation: Navigation, position: Position | None) -> Place | None:
         """Return a position's place on the channel. A chosen direction holds until her own course shows another."""

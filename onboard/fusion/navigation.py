@@ -1,6 +1,8 @@
 """Her position, heading and speeds, as the picture holds them."""
 
-from dataclasses import dataclass
+import cmath
+import math
+from dataclasses import dataclass, replace
 
 from keelwatch.drivers.readings import CurrentReport, Position
 from keelwatch.models.numerics.units import KNOT_M_S
@@ -26,6 +28,20 @@ class Navigation:
     """What the log reads, even if it is suspect. It is negative astern, and None if the log is lost or fouled."""
     has_compass: bool
     """True even if the compass is suspect."""
+
+    def with_ground_velocity(self, velocity_m_s: complex) -> "Navigation":
+        """Return it with another velocity over the ground, as north + i east, and with the log taken at its word."""
+        through_water = self.speed_through_water
+        if self.log_m_s is not None:
+            through_water = through_water.with_value(abs(self.log_m_s))
+        else:
+            through_water = through_water.as_fallback(max(through_water.value or 0, abs(velocity_m_s)))
+        return replace(
+            self,
+            speed_over_ground=self.speed_over_ground.as_fallback(abs(velocity_m_s)),
+            course=self.course.as_fallback(cmath.phase(velocity_m_s) % math.tau),
+            speed_through_water=through_water,
+        )
 
     @property
     def is_moving(self) -> bool:

@@ -16,6 +16,7 @@ from keelwatch.onboard.fusion.checks.currents import SMOOTHING_WEIGHT, GroundTra
 from keelwatch.onboard.fusion.checks.log import LogCheck
 from keelwatch.onboard.fusion.checks.position import UNKNOWN_VELOCITY, CheckedPosition, PositionCheck, Velocity
 from keelwatch.onboard.fusion.checks.stand_ins import implied_current_m_s, stand_in_headings_rad, stand_in_speeds_m_s
+from keelwatch.onboard.fusion.checks.track import TrackCheck
 from keelwatch.onboard.fusion.doubts import CompassDoubt, LogDoubt, PositionDoubt
 from keelwatch.onboard.fusion.navigation import MOVING_M_S, Navigation
 from keelwatch.onboard.fusion.quantities import RULES, STALE_S
@@ -52,6 +53,8 @@ class CheckedNavigation:
     speed: Checked[float, LogDoubt]
     heading: Checked[float, CompassDoubt]
     position: Checked[Position, PositionDoubt]
+    velocity_by_fixes_m_s: complex | None
+    """Where that contradicts the receiver's own speed and course."""
 
 
 @dataclass
@@ -63,6 +66,7 @@ class Navigator:
     log: LogCheck = field(default_factory=LogCheck)
     compass: CompassCheck = field(default_factory=CompassCheck)
     position: PositionCheck = field(default_factory=PositionCheck)
+    track: TrackCheck = field(default_factory=TrackCheck)
 
     def update(
         self, settings: FusionSettings, sensors: Sensors, predicted_current_m_s: complex | None, now_s: float
@@ -102,7 +106,11 @@ class Navigator:
             log_m_s=log.value if is_log_heard else None,
             has_compass=compass.value is not None,
         )
-        return CheckedNavigation(navigation, speed, heading, position)
+        by_fixes_m_s = None
+        if CrossCheck.POSITION in settings.checks:
+            fix = sensors.latest(Quantity.POSITION, now_s)
+            by_fixes_m_s = self.track.rival_m_s(fix, course_track.velocity_m_s if course_track else None, now_s)
+        return CheckedNavigation(navigation, speed, heading, position, by_fixes_m_s)
 
     def forget(self, quantities: Collection[Quantity]) -> None:
         """Drop the doubts of instruments that have been taken away or put right, and the current that they gave."""

@@ -9,6 +9,7 @@ from keelwatch.drivers.readings import Position
 from keelwatch.models.route.channel import Place
 from keelwatch.models.waves.outlook import Outlook
 from keelwatch.models.waves.spectrum import Sea
+from keelwatch.onboard.fusion.navigation import Navigation
 from keelwatch.onboard.fusion.values import Value
 
 
@@ -29,9 +30,17 @@ class RivalPosition:
 
 
 @dataclass(frozen=True)
+class RivalTrack:
+    """Her motion as her fixes have it. If that is right, then so is a log that the receiver's speed made suspect."""
+
+    navigation: Navigation
+    place: Place
+
+
+@dataclass(frozen=True)
 class RivalSea:
     sea: Value[Sea]
     ahead: Outlook
 
 
-Rival = RivalSpeed | RivalHeading | RivalPosition | RivalSea
+Rival = RivalSpeed | RivalHeading | RivalPosition | RivalTrack | RivalSea

@@ -19,9 +19,6 @@ from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.environment import sea_defaults
 from keelwatch.onboard.setup.settings import FusionSettings
 
-QUICKEST_RISE_S = 60.0
-"""A design choice: no sea rises much in less time, so a silent sensor's last report holds for at least this long."""
-
 
 @dataclass(frozen=True)
 class SeaInForce:
@@ -110,7 +107,7 @@ def _checked_sea(
     rivals = tuple(rival for other in others for rival in _sensed_sea(settings, sensors, other, now).as_rival)
 
     source = sensors.last_used(Quantity.SEA)
-    is_overdue = source is not None and source.is_overdue and report.age_s > QUICKEST_RISE_S
+    is_overdue = source is not None and source.is_overdue
     shown = _sensed_sea(settings, sensors, checked.shown.value(now.steady_s), now)
     return replace(shown, rivals=rivals, doubt=checked.doubt, overdue_s=report.age_s if is_overdue else None)
 

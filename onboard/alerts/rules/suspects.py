@@ -14,6 +14,7 @@ from keelwatch.onboard.alerts.conditions import (
 from keelwatch.onboard.fusion.doubts import (
     Disagreement,
     FrozenSource,
+    GaugeDoubt,
     OldReport,
     SeaFall,
     SeaShift,
@@ -32,7 +33,7 @@ def suspect_conditions(settings: AlertSettings, picture: Picture) -> Conditions:
     yield AlertId.POSITION_SUSPECT, _position(picture)
     yield AlertId.SEA_SUSPECT, _sea(doubts.sea)
     yield AlertId.SEA_SHIFTED, present(source=doubts.sea.source) if isinstance(doubts.sea, SeaShift) else ABSENT
-    yield AlertId.GAUGE_SUSPECT, _gauge(picture) if settings.expects_gauge else NOT_APPLICABLE
+    yield from _gauge_conditions(settings, picture)
     yield AlertId.SOURCE_SILENT, _silent(doubts.silent)
     yield AlertId.SENSOR_FROZEN, _frozen(doubts.frozen)
     yield AlertId.SOURCES_DISAGREE, _disagreement(doubts.disagreement)
@@ -68,14 +69,23 @@ def _sea(doubt: SeaFall | SeaShift | OldReport | None) -> Condition:
     return ABSENT
 
 
-def _gauge(picture: Picture) -> Condition:
+def _gauge_conditions(settings: AlertSettings, picture: Picture) -> Conditions:
+    """Yield the warning for a gauge that must be wrong, and the caution for one that may show a real surge."""
     doubt = picture.doubts.gauge
-    if doubt is None:
-        return ABSENT if picture.tide.status is InputStatus.OK else UNKNOWN
+    otherwise = UNKNOWN if doubt is None and picture.tide.status is not InputStatus.OK else ABSENT
+    if not settings.expects_gauge:
+        otherwise = NOT_APPLICABLE
+    conditions = {AlertId.GAUGE_SUSPECT: otherwise, AlertId.SURGE: otherwise}
     if isinstance(doubt, OldReport):
-        return present(fault=f"is stamped {words.duration(doubt.age_s)} ago")
-    side = "above" if doubt.above_prediction_m > 0 else "under"
-    return present(fault=f"is {abs(doubt.above_prediction_m):.1f} m {side} the prediction")
+        conditions[AlertId.GAUGE_SUSPECT] = present(fault=f"is stamped {words.duration(doubt.age_s)} ago")
+    elif isinstance(doubt, GaugeDoubt):
+        side = "above" if doubt.above_prediction_m > 0 else "under"
+        fault = f"is {abs(doubt.above_prediction_m):.1f} m {side} the prediction"
+        if doubt.may_be_surge:
+            conditions[AlertId.SURGE] = present(fault=fault)
+        else:
+            conditions[AlertId.GAUGE_SUSPECT] = present(fault=f"{fault}, and has risen as no surge does")
+    yield from conditions.items()
 
 
 def _silent(sources: tuple[SilentSource, ...]) -> Condition:

@@ -22,6 +22,9 @@ USUAL_SURPLUS_M = 0.5
 GAUGE_SCATTER_M = 0.3
 """A design choice: a seiche or a passing ship moves one reading by up to this."""
 
+STEP_LASTS_S = 3 * 3600.0
+"""A design choice: in this time a real surge could have grown by more than any step that is worth taking off."""
+
 TOLD_DEFICIT_M = 1.0
 """A design choice: a gauge this far under the prediction is named, since the bridge's own plan rests on the tables."""
 
@@ -38,34 +41,58 @@ class Residual:
 
 
 @dataclass(frozen=True)
+class GaugeStep:
+    """A rise of the gauge that no surge could make. It is taken off the later readings, so that a real fall shows."""
+
+    utc_s: float
+    size_m: float
+    last_height_m: float
+    """The residual of the latest reading, with the step still in it."""
+
+
+@dataclass(frozen=True)
 class GaugeFinding:
     residual: Residual | None
     """The last that was believed. When the gauge falls silent it goes on fading."""
     believed: Value[GaugeReport] | None = None
     """The gauge's present reading, if that is believed."""
     doubt: GaugeDoubt | OldReport | None = None
+    step: GaugeStep | None = None
 
 
-def check_gauge(settings: FusionSettings, sensors: Sensors, last: Residual | None, now: Now) -> GaugeFinding:
+def check_gauge(
+    settings: FusionSettings, sensors: Sensors, last: Residual | None, step: GaugeStep | None, now: Now
+) -> GaugeFinding:
     """Return what the gauge adds to the prediction."""
     tide = settings.environment.tide
     table = settings.tide
     if tide is None or table is None or table.gauge_id is None:
         return GaugeFinding(None)
     if (table.file or table.gauge_file) and not now.is_clock_trusted:
-        return GaugeFinding(last)
+        return GaugeFinding(last, step=step)
     last = _brought_up_to_date(last, tide, table)
 
     gauge = sensors.latest(Quantity.WATER_LEVEL, now.steady_s)
     new = _residual_of(gauge, tide, table, now)
     if new is None:
-        return _without_fresh_reading(sensors, last, tide, table, now)
+        return replace(_without_fresh_reading(sensors, last, tide, table, now), step=step)
     if CrossCheck.GAUGE not in settings.checks:
         return GaugeFinding(new, gauge)
-    if new.height_m > _greatest_believed_m(last, new.utc_s, tide):
-        return GaugeFinding(last, doubt=GaugeDoubt(new.height_m))
-    is_far_under = new.height_m < -TOLD_DEFICIT_M and not isinstance(prediction_of(tide), FixedTide)
-    return GaugeFinding(_no_faster_than_a_surge(last, new), gauge, GaugeDoubt(new.height_m) if is_far_under else None)
+    if isinstance(prediction_of(tide), FixedTide):  # a typed level is too rough to say much
+        if new.height_m > MOST_SURPLUS_M:
+            return GaugeFinding(last, doubt=GaugeDoubt(new.height_m, may_be_surge=False))
+        return GaugeFinding(_no_faster_than_a_surge(last, new), gauge)
+
+    step = _standing_step(step, last, new)
+    if step and last:
+        without_step = _lowered(new, step.size_m)
+        lower = without_step if without_step.height_m < last.height_m else last
+        return GaugeFinding(lower, doubt=GaugeDoubt(new.height_m, may_be_surge=False), step=step)
+    usual_m = max(last.height_m + GAUGE_SCATTER_M, USUAL_SURPLUS_M) if last else USUAL_SURPLUS_M
+    if new.height_m > min(usual_m, MOST_SURPLUS_M):
+        return GaugeFinding(last, doubt=GaugeDoubt(new.height_m, may_be_surge=new.height_m <= MOST_SURPLUS_M))
+    doubt = GaugeDoubt(new.height_m, may_be_surge=True) if new.height_m < -TOLD_DEFICIT_M else None
+    return GaugeFinding(_no_faster_than_a_surge(last, new), gauge, doubt)
 
 
 def _residual(reading_m: float, utc_s: float, tide: Tide, table: TideTable) -> Residual | None:
@@ -105,22 +132,30 @@ def _without_fresh_reading(
     return GaugeFinding(last, doubt=OldReport(old.source or "", old.age_s or 0))
 
 
-def _greatest_believed_m(last: Residual | None, utc_s: float, tide: Tide) -> float:
-    """Return the greatest residual that is believed at a time. A typed level is too rough to say much."""
-    if isinstance(prediction_of(tide), FixedTide):
-        return MOST_SURPLUS_M
+def _standing_step(step: GaugeStep | None, last: Residual | None, new: Residual) -> GaugeStep | None:
+    """Return the step that is in a new reading, if there is one. A step ends when the gauge steps back."""
     if last is None:
-        return USUAL_SURPLUS_M
-    like_last_m = last.height_m + GAUGE_SCATTER_M
-    risen_m = like_last_m + FASTEST_SURGE_M_S * max(utc_s - last.utc_s, 0)
-    return min(risen_m, max(like_last_m, USUAL_SURPLUS_M), MOST_SURPLUS_M)
+        return None
+    if step is None:
+        rise_m = new.height_m - last.height_m
+        is_step = rise_m > GAUGE_SCATTER_M + FASTEST_SURGE_M_S * max(new.utc_s - last.utc_s, 0)
+        return GaugeStep(new.utc_s, rise_m, new.height_m) if is_step else None
+    has_stepped_back = step.last_height_m - new.height_m > step.size_m - GAUGE_SCATTER_M / 2
+    if has_stepped_back or new.utc_s - step.utc_s > STEP_LASTS_S:
+        return None
+    return replace(step, last_height_m=new.height_m)
+
+
+def _lowered(residual: Residual, by_m: float) -> Residual:
+    reading_m = None if residual.reading_m is None else residual.reading_m - by_m
+    return replace(residual, height_m=residual.height_m - by_m, reading_m=reading_m)
 
 
 def _no_faster_than_a_surge(last: Residual | None, new: Residual) -> Residual:
     """Return a new residual, less any rise that is faster than a surge's."""
-    if last is None or new.reading_m is None:
+    if last is None:
         return new
     # The time of one reading wavers by a second from cycle to cycle, and must not count as time to rise in.
     rising_s = max(new.utc_s - last.utc_s - 1, 0)
     excess_m = max(new.height_m - last.height_m - FASTEST_SURGE_M_S * rising_s, 0)
-    return replace(new, height_m=new.height_m - excess_m, reading_m=new.reading_m - excess_m)
+    return _lowered(new, excess_m)

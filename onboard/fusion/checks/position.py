@@ -87,7 +87,7 @@ class PositionCheck:
             return CheckedPosition(fix)
 
         age_s = fix.age_s or 0.0
-        offset_m = _offset_m(self.reckoned, fix.value) + velocity.m_s * age_s
+        offset_m = relative_position_m(self.reckoned, fix.value) + velocity.m_s * age_s
         allowed_m = FIX_ERROR_M + FIX_TIMING_S * abs(velocity.m_s) + self.error_m + velocity.error_m_s * age_s
         if receiver != self.receiver and abs(offset_m) <= allowed_m + ship_length_m:  # its antenna is elsewhere
             self._begin_at(fix.value, receiver, now_s)
@@ -144,7 +144,7 @@ class PositionCheck:
         return CheckedPosition(fix, reckoned, doubt)
 
 
-def _offset_m(origin: Position, position: Position) -> complex:
+def relative_position_m(origin: Position, position: Position) -> complex:
     """Return a position as seen from another, north + i east. It is true enough over the short runs that agree."""
     north_rad = position.latitude_rad - origin.latitude_rad
     east_rad = wrap_rad(position.longitude_rad - origin.longitude_rad) * math.cos(origin.latitude_rad)

@@ -7,6 +7,7 @@ is not a sea that it could have become.
 import math
 from dataclasses import dataclass, field, replace
 
+from keelwatch.drivers.files.waves.wave_defaults import HIGHEST_HS_M
 from keelwatch.drivers.readings import Quantity, SeaReport
 from keelwatch.models.numerics.units import wrap_rad
 from keelwatch.onboard.fusion.doubts import SeaFall, SeaShift
@@ -31,6 +32,11 @@ SUDDEN_PERIOD_CHANGE = 1.4
 SUDDEN_TURN_RAD = math.radians(60)
 SQUALL_RISE = 1.2
 """Design choices: the sensor is named beyond these, unless its height has risen as in a squall."""
+
+CLEAR_FALL = 1.18
+CLEAR_PERIOD_CHANGE = 1.2
+CLEAR_TURN_RAD = math.radians(25)
+"""Design choices: from one report to the next, these are clearly more than scatter."""
 
 SPIKE_RISE = 2.0
 """A design choice: one report that is this much higher than those on either side of it was wrong."""
@@ -89,6 +95,21 @@ class Held:
     since_s: float
     was_sudden: bool
     """Whether the very next report already differed from it."""
+    height_factor: float | None = None
+    """After a step that looks like a fault of the sensor: the true height over the reported one.
+
+    The sea may go on rising while the sensor is wrong, so the held report then follows the new ones by this factor.
+    """
+    is_left_behind: bool = False
+    """True if the sensor has only come back from it. It may be a real second sea, but it is no cause for doubt."""
+
+    def beside(self, new: Measured) -> Measured:
+        """Return the report that counts beside a new one."""
+        old = self.measured
+        if self.height_factor is None or self.height_factor * height_m(new.report) <= height_m(old.report):
+            return old
+        hs_m = min(old.report.hs_m * self.height_factor * height_m(new.report) / height_m(old.report), HIGHEST_HS_M)
+        return Measured(old.report._replace(hs_m=hs_m), old.source, new.steady_s)
 
 
 @dataclass(frozen=True)
@@ -115,12 +136,15 @@ class SeaCheck:
             return CheckedSea(new)
 
         old = self.held.measured
+        if self.held.is_left_behind:
+            return CheckedSea(new, old)
         change = Change.between(old.report, new.report, self.held.since_s - old.steady_s)
         if change.fall > (SUDDEN_FALL if self.held.was_sudden else GRADUAL_FALL):
-            return CheckedSea(old, new, SeaFall(new.source, height_m(old.report), height_m(new.report)))
+            fall = SeaFall(new.source, height_m(old.report), height_m(new.report))
+            return CheckedSea(self.held.beside(new), new, fall)
         has_shifted = change.period_ratio > SUDDEN_PERIOD_CHANGE or change.turn_rad > SUDDEN_TURN_RAD
-        is_squall = _height_ratio(new.report, old.report) > SQUALL_RISE
-        return CheckedSea(new, old, SeaShift(new.source) if has_shifted and not is_squall else None)
+        is_squall = self.held.height_factor is None and _height_ratio(new.report, old.report) > SQUALL_RISE
+        return CheckedSea(new, self.held.beside(new), SeaShift(new.source) if has_shifted and not is_squall else None)
 
     def settle(self, observed_s: float) -> None:
         """Forget the reports from before the bridge looked at the sea and entered it, if they were in doubt by then."""
@@ -136,7 +160,7 @@ class SeaCheck:
 
         held = self.held
         if held:
-            held = Held(shifted(held.measured), held.since_s + shift_s, held.was_sudden)
+            held = replace(held, measured=shifted(held.measured), since_s=held.since_s + shift_s)
         last = shifted(self.last) if self.last else None
         return SeaCheck(last, None, list(map(shifted, self.earlier)), held)
 
@@ -145,21 +169,32 @@ class SeaCheck:
         if self.last and self.before_last and _is_spike(self.before_last, self.last, new):
             self.earlier = [sample for sample in self.earlier if sample != self.last]
             self.last = self.before_last
+        has_stepped_back = bool(self.held and self.last and _has_stepped_back(self.held, self.last, new))
+        if has_stepped_back:
+            self.held = None
 
         candidates = [*self.earlier, self.last] if self.last else []
         contradicted = [old for old in candidates if not _could_become(old, new.report, new.steady_s)]
         if contradicted:
             highest = max(reversed(contradicted), key=lambda old: height_m(old.report))
             is_higher = self.held is None or _height_ratio(highest.report, self.held.measured.report) > HEIGHT_SCATTER
-            if is_higher:
+            if has_stepped_back:
+                self.held = Held(highest, now_s, was_sudden=False, is_left_behind=True)
+            elif is_higher or self._is_fault_anew(new):
                 was_sudden = self.last in contradicted and _could_become(highest, self.last.report, self.last.steady_s)
-                self.held = Held(highest, now_s, was_sudden)
+                height_factor = _height_factor(self.last, new) if self.last and was_sudden else None
+                self.held = Held(highest, now_s, was_sudden, height_factor)
 
         self.before_last = self.last
         self.last = new
         if not self.earlier or new.steady_s - self.earlier[-1].steady_s >= SAMPLE_EVERY_S:
             self.earlier.append(new)
             del self.earlier[:-MOST_SAMPLES]
+
+    def _is_fault_anew(self, new: Measured) -> bool:
+        """Tell whether a new report is a clear step, while the report that is held was kept for less than that."""
+        is_lightly_held = self.held is not None and self.held.height_factor is None
+        return is_lightly_held and self.last is not None and _height_factor(self.last, new) is not None
 
 
 def height_m(report: SeaReport) -> float:
@@ -188,10 +223,30 @@ def _is_spike(before: Measured, middle: Measured, after: Measured) -> bool:
     return is_back and is_far_higher and _height_ratio(middle.report, before.report) > SPIKE_RISE
 
 
+def _height_factor(last: Measured, new: Measured) -> float | None:
+    """Return the true height over the new one, if the step between two reports looks like a fault of the sensor."""
+    change = Change.between(last.report, new.report, new.steady_s - last.steady_s)
+    has_shifted = change.period_ratio > CLEAR_PERIOD_CHANGE or change.turn_rad > CLEAR_TURN_RAD
+    is_squall = _height_ratio(new.report, last.report) > SQUALL_RISE
+    if is_squall or not (has_shifted or change.fall > CLEAR_FALL):
+        return None
+    return max(change.fall, 1.0)
+
+
+def _has_stepped_back(held: Held, last: Measured, new: Measured) -> bool:
+    """Tell whether a sensor has come right as suddenly as it went wrong."""
+    rise = _height_ratio(new.report, last.report)
+    has_risen = rise >= math.sqrt(held.height_factor or 1.0)
+    has_held_shape = Change.between(held.beside(last).report, new.report, 0).is_natural
+    return has_held_shape and (has_risen or held.height_factor == 1.0)
+
+
 def _has_lapsed(held: Held, new: Measured, now_s: float) -> bool:
     """Tell whether the sensor has come back to a held report, or that sea has had time to become the new one."""
     old = held.measured
-    if not old.is_fresh(now_s) or Change.between(old.report, new.report, 0).is_natural:
+    if not old.is_fresh(now_s):
+        return True
+    if held.height_factor is None and Change.between(old.report, new.report, 0).is_natural:
         return True
     has_waited = not held.was_sudden or now_s - held.since_s > DECAY_S
     return has_waited and _could_become(old, new.report, new.steady_s)

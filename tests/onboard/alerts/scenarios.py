@@ -259,6 +259,7 @@ SCENARIOS = [
     Scenario(AlertId.COMPASS_SUSPECT, "", checking(CrossCheck.COMPASS), cause={"heading_deg": 90}),
     Scenario(AlertId.SEA_SUSPECT, "", checking(CrossCheck.SEA), cause={"hs_m": 0.05}),
     Scenario(AlertId.GAUGE_SUSPECT, "", checking(CrossCheck.GAUGE) | TIDE_FILE, cause={"level_m": 1.3}),
+    Scenario(AlertId.SURGE, "", checking(CrossCheck.GAUGE) | TIDE_FILE, {"level_m": 1.0}, cure={"level_m": 0.3}),
     Scenario(AlertId.LOG_SUSPECT, "", checking(CrossCheck.LOG), cause={"log_kn": 5}),
     Scenario(AlertId.SEA_SHIFTED, "", checking(CrossCheck.SEA), cause={"waves_from_deg": 180}),
     Scenario(AlertId.SOURCE_SILENT, begin=lose_after_a_while(Feed.SECOND_COMPASS)),

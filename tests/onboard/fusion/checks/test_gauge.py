@@ -27,12 +27,20 @@ def level_after(ship, reading_m, stamped_s_ago=0):
 
 
 @pytest.mark.parametrize(
-    ("reading_m", "level_m", "named"), [(1.4, 1.4, 0), (2.2, 1.0, 1), (0.3, 0.3, 0), (-0.5, -0.5, 1)]
+    ("reading_m", "level_m", "alerts"),
+    [(1.4, 1.4, []), (2.2, 1.0, ["surge"]), (2.6, 1.0, ["gauge_suspect"]), (0.3, 0.3, []), (-0.5, -0.5, ["surge"])],
 )
-def test_a_gauge_far_from_the_prediction_is_named_and_the_lower_level_counts(tmp_path, reading_m, level_m, named):
+def test_a_gauge_far_from_the_prediction_is_named_and_the_lower_level_counts(tmp_path, reading_m, level_m, alerts):
     ship = with_gauge(tmp_path)
     assert level_after(ship, reading_m) == level_m
-    assert ("gauge_suspect" in ship.alerts) == named
+    assert list(ship.alerts) == alerts
+
+
+def test_a_real_fall_shows_through_a_step_of_the_gauge_until_it_steps_back(tmp_path):
+    ship = with_gauge(tmp_path)
+    levels_m = [level_after(ship, reading_m) for reading_m in (1.0, 1.9, 1.6, 1.3, 1.0, 0.1)]
+    assert levels_m == [1.0, 1.0, 0.7, 0.4, 0.1, 0.1]
+    assert ship.cycle.result.picture.doubts.gauge is None
 
 
 def test_a_surge_that_is_seen_to_grow_is_believed(tmp_path):

@@ -47,6 +47,16 @@ def test_a_fix_that_runs_ahead_of_her_speed_is_named(tmp_path):
     assert "has drifted" in ship.alerts["position_suspect"]
 
 
+@pytest.mark.parametrize("wrong", [{"course_deg": 180}, {"course_deg": 120}, {"knots": 0}])
+def test_a_wrong_speed_or_course_beside_right_fixes_does_not_end_the_alarm(tmp_path, wrong):
+    ship = Sailing(tmp_path, **DRY)
+    ship.sail(10)
+    ship.stuck["RMC"] = None
+    ship.sail(40, lambda second: [fix(second, ship.place_m.real, **wrong)])
+    assert ship.statuses == {"alarm"}
+    assert "position_suspect" in ship.alerts
+
+
 def test_a_fix_that_returns_after_an_outage_is_believed_wherever_she_can_have_gone(tmp_path):
     ship = Sailing(tmp_path, channel=None)
     ship.sail(10)

@@ -80,6 +80,18 @@ def test_a_sudden_change_of_period_is_named_and_the_swell_still_counts(tmp_path)
     assert "sea_shifted" in ship.alerts
 
 
+@pytest.mark.parametrize(("height_factor", "tp_s"), [(0.7, 9), (1.0, 5)])
+def test_a_sea_that_rises_after_the_sensor_went_wrong_is_put_right_by_that_step(tmp_path, height_factor, tp_s):
+    ship = Sailing(tmp_path, channel=None)
+    ship.sail(10, reporting(0.6))
+    ship.sail(55, reporting(lambda second: height_factor * (0.6 + 0.006 * (second - 11)), tp_s=tp_s))
+    (rival,) = ship.cycle.result.picture.rivals
+    assert (rival.sea.value.hs_m, rival.sea.value.tp_s) == (pytest.approx(0.9, rel=0.08), 9)
+    ship.sail(5, reporting(0.9))
+    assert ship.cycle.result.picture.doubts.sea is None
+    assert all(rival.sea.value.hs_m <= 0.9 for rival in ship.cycle.result.picture.rivals)
+
+
 def test_a_report_is_as_old_as_its_stamp(tmp_path):
     ship = Sailing(tmp_path, channel=None)
     ship.second = 1200
@@ -101,7 +113,7 @@ def test_a_sensor_whose_clock_is_ahead_counts_from_when_it_is_heard(tmp_path):
 
 
 @pytest.mark.parametrize("is_repeating", [False, True])
-def test_a_sensor_with_nothing_new_is_named_after_three_missed_reports_and_then_forbids_ok(tmp_path, is_repeating):
+def test_a_sensor_with_nothing_new_is_named_after_three_missed_reports_and_forbids_ok(tmp_path, is_repeating):
     ship = Sailing(tmp_path, tide=LOW_WATER)
     ship.sail(21, reporting(0.5))
 
@@ -109,7 +121,7 @@ def test_a_sensor_with_nothing_new_is_named_after_three_missed_reports_and_then_
         return [wave_report(21, 0.5)] if is_repeating else []
 
     assert ship.sail(15, afterwards)["alerts"] == []
-    assert ship.sail(5, afterwards)["ukc"]["status"] == "ok"
+    assert ship.sail(5, afterwards)["ukc"]["status"] == "warning"
     assert "wave sensor PNORW for 20 s" in ship.alerts["source_silent"]
     ship.restart()
     state = ship.sail(45, afterwards)
