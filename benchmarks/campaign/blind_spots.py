@@ -19,6 +19,7 @@ from benchmarks.campaign.scenario import FASTEST_EASING_1_S, FASTEST_SURGE_RISE_
 
 # Design choices.
 STRONGEST_STREAM_KN = 5.0
+FASTEST_STREAM_CHANGE_KN_MIN = 2.0
 OVERDUE_INTERVALS = 3.5
 LONGEST_USUAL_INTERVAL_S = 600
 SOUNDER_RECORD_S = 90
@@ -125,7 +126,7 @@ def _is_like_a_stream(evidence: Evidence) -> bool:
     stream = evidence.scenario.stream
     real_kn = cmath.rect(stream.speed_kn.at(evidence.second), math.radians(stream.to_deg))
     changes_kn = [abs(extra_kn[one] - extra_kn[other]) for one, other in combinations(extra_kn, 2) if other - one <= 60]
-    is_slow = max(changes_kn, default=0) <= TRAITS[Figure.WATER_SPEED_KN].honest
+    is_slow = max(changes_kn, default=0) <= FASTEST_STREAM_CHANGE_KN_MIN
     return is_slow and all(abs(real_kn + each) <= STRONGEST_STREAM_KN for each in extra_kn.values())
 
 

@@ -48,6 +48,7 @@ class OldReport:
 
     source: str
     age_s: float
+    """Negative for a stamp in the future."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.geodesy import sail
 from keelwatch.onboard.config.tables import Spot
 from keelwatch.onboard.fusion.checks.compass import CompassCheck, CompassReading
-from keelwatch.onboard.fusion.checks.currents import SMOOTHING_WEIGHT, GroundTrack
+from keelwatch.onboard.fusion.checks.currents import SMOOTHING_WEIGHT, GroundTrack, known_current_m_s
 from keelwatch.onboard.fusion.checks.log import LogCheck
 from keelwatch.onboard.fusion.checks.position import UNKNOWN_VELOCITY, CheckedPosition, PositionCheck, Velocity
 from keelwatch.onboard.fusion.checks.stand_ins import implied_current_m_s, stand_in_headings_rad, stand_in_speeds_m_s
@@ -77,12 +77,18 @@ class Navigator:
         current = sensors.latest(Quantity.CURRENT, now_s)
         log = sensors.latest(Quantity.SPEED_THROUGH_WATER, now_s)
         compass = _true_heading(sensors, now_s)
-        known_current_m_s = cmath.rect(*current.value) if current.value else predicted_current_m_s
-        ground = _ground_track(over_ground.value, course.value, compass.value, known_current_m_s)
+        fix = sensors.latest(Quantity.POSITION, now_s)
+        self.track.note(fix, now_s)
+        current_m_s = known_current_m_s(current.value, predicted_current_m_s, has_log=log.value is not None)
+        ground = _ground_track(over_ground.value, course.value, compass.value, current_m_s)
+        witness = over_ground
+        if ground is None and log.value is not None:
+            ground = self._track_by_fixes(current_m_s)
+            witness = fix
 
-        speed = self._speed_through_water(settings, log, over_ground, ground, now_s)
+        speed = self._speed_through_water(settings, log, witness, ground, now_s)
         believed_log_m_s = log.value if speed.shown.status is InputStatus.OK else None
-        course_track = None if course.value is None else ground
+        course_track = None if course.value is None or over_ground.value is None else ground
         if compass.value is None:
             heading = self._without_compass(sensors, compass, course, course_track, log.value, now_s)
         else:
@@ -107,9 +113,8 @@ class Navigator:
             has_compass=compass.value is not None,
         )
         by_fixes_m_s = None
-        if CrossCheck.POSITION in settings.checks:
-            fix = sensors.latest(Quantity.POSITION, now_s)
-            by_fixes_m_s = self.track.rival_m_s(fix, course_track.velocity_m_s if course_track else None, now_s)
+        if course_track and CrossCheck.POSITION in settings.checks:
+            by_fixes_m_s = self.track.rival_m_s(course_track.velocity_m_s)
         return CheckedNavigation(navigation, speed, heading, position, by_fixes_m_s)
 
     def forget(self, quantities: Collection[Quantity]) -> None:
@@ -134,6 +139,13 @@ class Navigator:
             compass=self.compass.after_restart(shift_s),
             position=self.position.after_restart(shift_s),
         )
+
+    def _track_by_fixes(self, current_m_s: complex | None) -> GroundTrack | None:
+        """Return her track from her fixes alone, for checking the log, unless they are in doubt themselves."""
+        velocity_m_s = self.track.mean_velocity_m_s()
+        if velocity_m_s is None or self.position.has_standing_jump:
+            return None
+        return GroundTrack(velocity_m_s, current_m_s)
 
     def _speed_through_water(
         self,

@@ -19,6 +19,11 @@ from keelwatch.onboard.setup.cross_checks import CrossCheck
 from keelwatch.onboard.setup.environment import sea_defaults
 from keelwatch.onboard.setup.settings import FusionSettings
 
+FLAT_CALM_M = 0.05
+NO_CALM_M = 0.5
+"""Design choices. A sensor's first report replaces the configuration's sea, which may be days old. But a sensor that is
+out of the water shows a flat calm, so that does not replace a real sea."""
+
 
 @dataclass(frozen=True)
 class SeaInForce:
@@ -85,7 +90,7 @@ def _without_entry(settings: FusionSettings, sensors: Sensors, check: SeaCheck, 
     elif check.last.is_fresh(now.steady_s):
         found = _checked_sea(settings, sensors, check, check.last.value(now.steady_s), now)
     else:
-        found = SeaInForce(Value(None, InputStatus.STALE, old.source, old.age_s))
+        found = SeaInForce(Value(None, InputStatus.STALE, old.source, abs(old.age_s or 0)))
     # It may be a true report from a sensor whose clock is wrong, so it may still raise a risk.
     rivals = _sensed_sea(settings, sensors, old._replace(age_s=0.0), now).as_rival
     return replace(found, rivals=found.rivals + rivals, doubt=OldReport(old.source or "", old.age_s or 0))
@@ -97,6 +102,8 @@ def _checked_sea(
     """Return the sea of a fresh report, with the earlier reports and the other sensors that count beside it."""
     assert report.value and report.age_s is not None
     measured = Measured(report.value, report.source or "", now.steady_s - report.age_s)
+    if check.last is None and measured.report.hs_m < FLAT_CALM_M:
+        _begin_from_configured_sea(settings, check, now)
     checked = check.check(measured, now.steady_s)
     if CrossCheck.SEA not in settings.checks:
         checked = CheckedSea(measured)
@@ -110,6 +117,15 @@ def _checked_sea(
     is_overdue = source is not None and source.is_overdue
     shown = _sensed_sea(settings, sensors, checked.shown.value(now.steady_s), now)
     return replace(shown, rivals=rivals, doubt=checked.doubt, overdue_s=report.age_s if is_overdue else None)
+
+
+def _begin_from_configured_sea(settings: FusionSettings, check: SeaCheck, now: Now) -> None:
+    """Have a sensor's first report checked against the configuration's sea, if that is far from a calm."""
+    configured = _configured_sea(settings.environment.sea, now).now
+    sea = configured.value
+    if sea and sea.hs_m >= NO_CALM_M:
+        report = SeaReport(sea.hs_m, sea.tp_s, sea.from_rad)
+        check.check(Measured(report, configured.source or "", now.steady_s), now.steady_s)
 
 
 def _configured_sea(outlook: Outlook | None, now: Now) -> SeaInForce:

@@ -113,11 +113,14 @@ class Sensors:
     def rivals(self, quantity: Quantity, now_s: float, ship_length_m: float = 0.0) -> list[Value[Any]]:
         """Return the values of the sources that contradict the one in use.
 
-        Two seas of one height may differ much in period, so any other wave sensor of the same rank is a rival.
+        Two seas of one height may differ much in period. So for reports, any other of the same rank is a rival.
         """
         found = self._dissenters(quantity, now_s, ship_length_m)
         used = self.last_used(quantity)
-        if used and quantity is Quantity.SEA:
+        if used and RULES[quantity].is_report:
+            twin_value = used.twin_value(now_s)
+            if twin_value and used.is_usable(now_s) and all(known is not used for known, _ in found):
+                found.append((used, twin_value))
             peers = [other for other in self.usable(quantity, now_s) if other is not used and not used.outranks(other)]
             found += [(other, other.value) for other in peers if all(other is not known for known, _ in found)]
         return [Value(value, InputStatus.OK, source.name, now_s - source.valid_s) for source, value in found]
@@ -135,10 +138,12 @@ class Sensors:
                 source.is_overdue = source.silent_s(now_s) is not None
 
     def old_report(self, quantity: Quantity, now_s: float) -> Value[Any] | None:
-        """Return a report that came lately, but was stale already by its own stamp."""
+        """Return a report that came lately, but was stale already by its own stamp, which may be in the future."""
         for source in self.all_of(quantity):
             if source.came_stale(now_s):
-                return Value(source.value, InputStatus.OK, source.name, now_s - source.valid_s)
+                age_s = now_s - source.valid_s
+                is_ahead = source.delivery is not None and source.delivery.is_ahead
+                return Value(source.value, InputStatus.OK, source.name, -age_s if is_ahead else age_s)
         return None
 
     def after_restart(self, shift_s: float, now_s: float) -> "Sensors":

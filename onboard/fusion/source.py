@@ -19,6 +19,9 @@ BEFORE_RESTART = "(before the restart)"
 SLOWEST_DEEP_PING_S = 60.0
 """A design choice: a deep sounding never lasts longer, since at 12 kn she runs two cables in this time."""
 
+UNDATED_S = 365 * DAY_S
+"""A log that tells no date is replayed from the start of 1970."""
+
 LONGEST_USUAL_DELAY_S = 1800.0
 """A design choice: a report may be stamped with the start of a record that is this long."""
 
@@ -34,6 +37,8 @@ class Delivery:
     rhythm: Rhythm = field(default_factory=Rhythm)
     usual_delay_s: float = LONGEST_USUAL_DELAY_S
     is_dated: bool = False
+    is_ahead: bool = False
+    """Whether it is stamped far in the future."""
 
 
 @dataclass(slots=True)
@@ -82,7 +87,7 @@ class Source:
         """Take a valid reading. Return whether it was believed, and is news."""
         if self.is_reversed:
             value = -value
-        if rules.agreement:
+        if rules.agreement or rules.is_report:
             self.twin.note(self.quantity, value, now_s)
         if value != self.value:
             if not self.jumps.believes(rules, value, self.value, now_s - self.valid_s):
@@ -103,13 +108,14 @@ class Source:
     def date_report(self, steady_s: float, clocks_utc_s: tuple[float, ...]) -> None:
         """Age its report by the report's own stamp. Of the clocks that may be right, the nearest counts.
 
-        A report is never newer than its arrival, so one that is stamped in the future counts from then.
+        A stamp in the future is no better than one that is as far in the past. No report is newer than its arrival.
         """
         delivery = self.delivery
         if delivery is None:
             return
-        age_s = min(_stamp_age_s(self.value, utc_s) for utc_s in clocks_utc_s)
-        self.valid_s = min(delivery.arrived_s, steady_s - age_s)
+        age_s = min((_stamp_age_s(self.value, utc_s) for utc_s in clocks_utc_s), key=abs)
+        delivery.is_ahead = age_s < -LONGEST_USUAL_DELAY_S
+        self.valid_s = min(delivery.arrived_s, steady_s - (abs(age_s) if delivery.is_ahead else age_s))
         if not delivery.is_dated:
             grown_s = delivery.usual_delay_s + DELAY_GROWTH_FRACTION * delivery.rhythm.usual_gap_s
             delivery.usual_delay_s = min(delivery.arrived_s - self.valid_s, grown_s, LONGEST_USUAL_DELAY_S)
@@ -178,7 +184,9 @@ class Source:
 
 
 def _stamp_age_s(report: SeaReport | GaugeReport, utc_s: float) -> float:
-    """Return the age of a report by its stamp, or zero if it has none."""
+    """Return the age of a report by its stamp, or zero if it has none. The replay of an undated log cannot tell."""
+    if utc_s < UNDATED_S:
+        return 0.0
     if report.stamp_s:
         return utc_s - report.stamp_s
     if report.broadcast and report.broadcast.made:

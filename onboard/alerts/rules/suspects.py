@@ -65,7 +65,7 @@ def _sea(doubt: SeaFall | SeaShift | OldReport | None) -> Condition:
     if isinstance(doubt, SeaFall):
         return present(source=doubt.source, fault=f"fell from {doubt.from_m:.1f} m to {doubt.to_m:.2f} m too quickly")
     if isinstance(doubt, OldReport):
-        return present(source=doubt.source, fault=f"is stamped {words.duration(doubt.age_s)} ago")
+        return present(source=doubt.source, fault=_stamped(doubt))
     return ABSENT
 
 
@@ -77,7 +77,7 @@ def _gauge_conditions(settings: AlertSettings, picture: Picture) -> Conditions:
         otherwise = NOT_APPLICABLE
     conditions = {AlertId.GAUGE_SUSPECT: otherwise, AlertId.SURGE: otherwise}
     if isinstance(doubt, OldReport):
-        conditions[AlertId.GAUGE_SUSPECT] = present(fault=f"is stamped {words.duration(doubt.age_s)} ago")
+        conditions[AlertId.GAUGE_SUSPECT] = present(fault=_stamped(doubt))
     elif isinstance(doubt, GaugeDoubt):
         side = "above" if doubt.above_prediction_m > 0 else "under"
         fault = f"is {abs(doubt.above_prediction_m):.1f} m {side} the prediction"
@@ -86,6 +86,11 @@ def _gauge_conditions(settings: AlertSettings, picture: Picture) -> Conditions:
         else:
             conditions[AlertId.GAUGE_SUSPECT] = present(fault=f"{fault}, and has risen as no surge does")
     yield from conditions.items()
+
+
+def _stamped(report: OldReport) -> str:
+    side = "ago" if report.age_s > 0 else "in the future"
+    return f"is stamped {words.duration(abs(report.age_s))} {side}"
 
 
 def _silent(sources: tuple[SilentSource, ...]) -> Condition:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from keelwatch.drivers.readings import CurrentReport
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.route.channel import Place, Zone
 from keelwatch.onboard.fusion.clock import Now
@@ -17,7 +18,10 @@ from keelwatch.onboard.setup.environment import Environment
 PREDICTION_ERROR_FRACTION = 0.25
 """A design choice: a real stream may differ from its prediction by this much of it."""
 
-FASTEST_UNSIGNED_STERNWAY_M_S = 4 * KNOT_M_S
+SET_AND_DRIFT_ERROR_M_S = 0.5 * KNOT_M_S
+"""A design choice: a sound set and drift may differ from the prediction by this much besides."""
+
+FASTEST_UNSIGNED_STERNWAY_M_S = 5 * KNOT_M_S
 """Many logs give no sign. A design choice: up to this speed, such a log may mean that she is going astern."""
 
 SMOOTHING_WEIGHT = 0.2
@@ -51,6 +55,19 @@ class GroundTrack:
         if self.known_current_m_s is None:
             return STRONGEST_UNKNOWN_CURRENT_M_S
         return least_m_s + PREDICTION_ERROR_FRACTION * abs(self.known_current_m_s)
+
+
+def known_current_m_s(reported: CurrentReport | None, predicted_m_s: complex | None, has_log: bool) -> complex | None:
+    """Return the current that is known: from a set and drift, or else from the configuration.
+
+    A set and drift is often worked out from the log itself. So it may vouch for a log only if it is a likely current.
+    """
+    if reported is None:
+        return predicted_m_s
+    reported_m_s = cmath.rect(*reported)
+    likely_m_s = GroundTrack(0j, predicted_m_s).unexplained_current_m_s(SET_AND_DRIFT_ERROR_M_S)
+    is_likely = abs(reported_m_s - (predicted_m_s or 0)) <= likely_m_s
+    return reported_m_s if is_likely or not has_log else predicted_m_s
 
 
 def predicted_current_m_s(environment: Environment, place: Place | None, now: Now) -> complex | None:

@@ -22,6 +22,9 @@ USUAL_SURPLUS_M = 0.5
 GAUGE_SCATTER_M = 0.3
 """A design choice: a seiche or a passing ship moves one reading by up to this."""
 
+SAME_TIME_S = 600.0
+"""A design choice: a gauge reports at least this often."""
+
 STEP_LASTS_S = 3 * 3600.0
 """A design choice: in this time a real surge could have grown by more than any step that is worth taking off."""
 
@@ -73,15 +76,15 @@ def check_gauge(
     last = _brought_up_to_date(last, tide, table)
 
     gauge = sensors.latest(Quantity.WATER_LEVEL, now.steady_s)
+    if gauge.value and CrossCheck.SOURCES in settings.checks:
+        gauge = _lowest([gauge, *sensors.rivals(Quantity.WATER_LEVEL, now.steady_s)])
     new = _residual_of(gauge, tide, table, now)
     if new is None:
         return replace(_without_fresh_reading(sensors, last, tide, table, now), step=step)
     if CrossCheck.GAUGE not in settings.checks:
         return GaugeFinding(new, gauge)
-    if isinstance(prediction_of(tide), FixedTide):  # a typed level is too rough to say much
-        if new.height_m > MOST_SURPLUS_M:
-            return GaugeFinding(last, doubt=GaugeDoubt(new.height_m, may_be_surge=False))
-        return GaugeFinding(_no_faster_than_a_surge(last, new), gauge)
+    if isinstance(prediction_of(tide), FixedTide):
+        return _against_typed_level(last, new, gauge)
 
     step = _standing_step(step, last, new)
     if step and last:
@@ -93,6 +96,22 @@ def check_gauge(
         return GaugeFinding(last, doubt=GaugeDoubt(new.height_m, may_be_surge=new.height_m <= MOST_SURPLUS_M))
     doubt = GaugeDoubt(new.height_m, may_be_surge=True) if new.height_m < -TOLD_DEFICIT_M else None
     return GaugeFinding(_no_faster_than_a_surge(last, new), gauge, doubt)
+
+
+def _lowest(readings: list[Value[GaugeReport]]) -> Value[GaugeReport]:
+    """Return the lowest of the readings that were made at about the time of the first."""
+    first_age_s = readings[0].age_s or 0
+    recent = [reading for reading in readings if (reading.age_s or 0) <= first_age_s + SAME_TIME_S]
+    return min(recent, key=lambda reading: reading.value.level_m if reading.value else math.inf)
+
+
+def _against_typed_level(last: Residual | None, new: Residual, gauge: Value[GaugeReport]) -> GaugeFinding:
+    """Return the finding where there is no prediction, so that the tide's own rise is in the residual."""
+    if new.height_m > (MOST_SURPLUS_M if last else USUAL_SURPLUS_M):
+        return GaugeFinding(last, doubt=GaugeDoubt(new.height_m, may_be_surge=new.height_m <= MOST_SURPLUS_M))
+    counted = _no_faster_than_a_surge(last, new)
+    is_held_back = new.height_m - counted.height_m > USUAL_SURPLUS_M
+    return GaugeFinding(counted, gauge, GaugeDoubt(new.height_m, may_be_surge=True) if is_held_back else None)
 
 
 def _residual(reading_m: float, utc_s: float, tide: Tide, table: TideTable) -> Residual | None:
@@ -126,7 +145,7 @@ def _without_fresh_reading(
     old = sensors.old_report(Quantity.WATER_LEVEL, now.steady_s)
     if old is None:
         return GaugeFinding(last)
-    residual = _residual_of(old, tide, table, now)
+    residual = _residual_of(old._replace(age_s=max(old.age_s or 0, 0)), tide, table, now)
     if residual and residual.height_m < min(last.height_m if last else 0, 0):
         last = residual
     return GaugeFinding(last, doubt=OldReport(old.source or "", old.age_s or 0))

@@ -1,7 +1,7 @@
 """The log against GNSS and the current.
 
-A log is suspect if no current could explain it, or if it has changed while her speed over the ground has not. A tide
-does the opposite: her engine holds her speed through the water, and the speed over the ground changes.
+A log is suspect if no current could explain it, or if it has changed quickly while her speed over the ground has not.
+A slow change passes, since a large ship that runs into a fair tide shows just that.
 """
 
 import cmath
@@ -20,10 +20,9 @@ SCATTER_WEIGHT = 0.02
 CLEARING_FRACTION = 0.8
 """A design choice: a doubt ends when the log is within this fraction of what began it."""
 
-SAMPLE_EVERY_S = 30.0
-MOST_SAMPLES = 20
-SHEAR_M_S2 = 1 * KNOT_M_S / 600
-"""Design choices: the log is compared with the last ten minutes, and may have changed by a knot more in that time."""
+SAMPLE_EVERY_S = 10.0
+QUICK_CHANGE_S = 60.0
+"""Design choices: the log is compared with the last minute. No tide makes by two knots in that time."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ class LogCheck:
             mean_ground = replace(ground, velocity_m_s=cmath.rect(self.latest.over_ground_m_s, ground.course_rad))
             unexplained_m_s = self._unexplained_m_s(self.latest.log_m_s, mean_ground)
             self.earlier.append(replace(self.latest, unexplained_m_s=unexplained_m_s))
-            del self.earlier[:-MOST_SAMPLES]
+            self.earlier = [sample for sample in self.earlier if now_s - sample.steady_s <= QUICK_CHANGE_S]
 
     def after_restart(self, shift_s: float) -> "LogCheck":
         """Return the same check on a steady clock that reads `shift_s` more."""
@@ -126,25 +125,18 @@ class LogCheck:
         self, log_m_s: float, ground: GroundTrack, allowed_m_s: float, now_s: float
     ) -> Agreed | None:
         """Return the sample since which the log has changed most beyond what is allowed, if there is one."""
-        is_current_known = ground.known_current_m_s is not None
-        is_by_known_current = is_current_known and abs(log_m_s - abs(ground.through_water_m_s)) <= allowed_m_s
+        if self.latest and now_s - self.latest.steady_s > QUICK_CHANGE_S:  # the tide may have changed since
+            self.latest = None
         if self.latest and abs(self.latest.unexplained_change_m_s(log_m_s, ground)) > allowed_m_s:
             return self.latest
+        # A known current excuses any change but such a step, which a set and drift may only have copied from the log.
+        if ground.known_current_m_s is not None and abs(log_m_s - abs(ground.through_water_m_s)) <= allowed_m_s:
+            return None
 
         unexplained_m_s = self._unexplained_m_s(log_m_s, ground)
-        worst = None
-        worst_excess_m_s = 0.0
-        for sample in self.earlier:
-            age_s = now_s - sample.steady_s
-            # A set and drift is often worked out from the log itself, so it does not excuse a sudden change.
-            is_excused = is_by_known_current and age_s > SAMPLE_EVERY_S
-            if is_excused or age_s > SETTLED_AFTER_S:
-                continue
-            excess_m_s = abs(unexplained_m_s - sample.unexplained_m_s) - allowed_m_s - SHEAR_M_S2 * age_s
-            if excess_m_s > worst_excess_m_s:
-                worst = sample
-                worst_excess_m_s = excess_m_s
-        return worst
+        recent = [sample for sample in self.earlier if now_s - sample.steady_s <= QUICK_CHANGE_S]
+        worst = max(recent, key=lambda sample: abs(unexplained_m_s - sample.unexplained_m_s), default=None)
+        return worst if worst and abs(unexplained_m_s - worst.unexplained_m_s) > allowed_m_s else None
 
 
 def _agrees(sample: Agreed, log_m_s: float, ground: GroundTrack, allowed_m_s: float) -> bool:

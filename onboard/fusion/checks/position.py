@@ -97,6 +97,10 @@ class PositionCheck:
             return self._doubt(fix, abs(offset_m), now_s)
         return CheckedPosition(fix)
 
+    @property
+    def has_standing_jump(self) -> bool:
+        return self.doubted_s is not None and self.has_jumped
+
     def after_restart(self, shift_s: float) -> "PositionCheck":
         """Return the same check on a steady clock that reads `shift_s` more."""
         doubted_s = None if self.doubted_s is None else self.doubted_s + shift_s

@@ -125,6 +125,7 @@ class SeaCheck:
     before_last: Measured | None = None
     earlier: list[Measured] = field(default_factory=list)
     held: Held | None = None
+    spike_s: float | None = None
 
     def check(self, new: Measured, now_s: float) -> CheckedSea:
         """Return the report to show, and any other that counts beside it."""
@@ -144,7 +145,11 @@ class SeaCheck:
             return CheckedSea(self.held.beside(new), new, fall)
         has_shifted = change.period_ratio > SUDDEN_PERIOD_CHANGE or change.turn_rad > SUDDEN_TURN_RAD
         is_squall = self.held.height_factor is None and _height_ratio(new.report, old.report) > SQUALL_RISE
-        return CheckedSea(new, self.held.beside(new), SeaShift(new.source) if has_shifted and not is_squall else None)
+        if not has_shifted or is_squall:
+            return CheckedSea(new, self.held.beside(new))
+        if self.held.height_factor is None:  # it has drifted this far
+            self.held = replace(self.held, height_factor=1.0)
+        return CheckedSea(new, self.held.beside(new), SeaShift(new.source))
 
     def settle(self, observed_s: float) -> None:
         """Forget the reports from before the bridge looked at the sea and entered it, if they were in doubt by then."""
@@ -166,7 +171,9 @@ class SeaCheck:
 
     def _take(self, new: Measured, now_s: float) -> None:
         """Hold the highest earlier report that a new one cannot have come from."""
-        if self.last and self.before_last and _is_spike(self.before_last, self.last, new):
+        has_had_spike = self.spike_s is not None and now_s - self.spike_s < DECAY_S  # another may be a second sensor
+        if self.last and self.before_last and not has_had_spike and _is_spike(self.before_last, self.last, new):
+            self.spike_s = now_s
             self.earlier = [sample for sample in self.earlier if sample != self.last]
             self.last = self.before_last
         has_stepped_back = bool(self.held and self.last and _has_stepped_back(self.held, self.last, new))

@@ -1,16 +1,25 @@
-"""A receiver's speed and course against the run between its own fixes."""
+"""Her velocity as her fixes give it, to check a receiver's own speed and course, or to do without them."""
 
 from dataclasses import dataclass, field
 
 from keelwatch.drivers.readings import Position
 from keelwatch.onboard.fusion.checks.position import relative_position_m
-from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S, STALE_S
+from keelwatch.onboard.fusion.plausibility import UNDER_WAY_M_S
+from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S
 from keelwatch.onboard.fusion.values import Value
 
-BASELINE_S = 4.0
+SHORT_BASELINE_S = 4.0
 HONEST_ERROR_M_S = 0.75
 HONEST_ERROR_FRACTION = 0.15
 """Design choices: over that time, fixes that wander by a metre or two give her velocity to within the sum of these."""
+
+SCATTERS_ALLOWED = 3
+SCATTER_WEIGHT = 0.03
+"""Design choices: fixes that are coarse or noisy may be out by so many of their usual errors besides."""
+
+LEAST_LONG_BASELINE_S = 8.0
+LONG_BASELINE_S = 20.0
+"""Design choices: long enough to give her speed to about a knot, and short enough to follow a change of it."""
 
 
 @dataclass(frozen=True)
@@ -22,25 +31,47 @@ class TimedFix:
 @dataclass
 class TrackCheck:
     fixes: list[TimedFix] = field(default_factory=list)
+    scatter_m_s: float = 0.0
 
-    def rival_m_s(self, fix: Value[Position], reported_m_s: complex | None, now_s: float) -> complex | None:
-        """Return her velocity between the last fixes, as north + i east, if it is not the one that is reported."""
+    def note(self, fix: Value[Position], now_s: float) -> None:
+        """Keep a cycle's fix."""
         if fix.value is None or fix.age_s is None:
             self.fixes.clear()
-            return None
-        latest = TimedFix(now_s - fix.age_s, fix.value)
-        if not self.fixes or latest.steady_s > self.fixes[-1].steady_s:
-            self.fixes.append(latest)
-        while len(self.fixes) > 2 and latest.steady_s - self.fixes[1].steady_s >= BASELINE_S:
-            del self.fixes[0]
+            return
+        measured_s = now_s - fix.age_s
+        if not self.fixes or measured_s > self.fixes[-1].steady_s:
+            self.fixes = [kept for kept in self.fixes if measured_s - kept.steady_s <= LONG_BASELINE_S]
+            self.fixes.append(TimedFix(measured_s, fix.value))
 
-        first = self.fixes[0]
-        elapsed_s = latest.steady_s - first.steady_s
-        # A fix that stands still or jumps is for the other checks.
-        if reported_m_s is None or not 0 < elapsed_s <= BASELINE_S + STALE_S or first.position == latest.position:
+    def mean_velocity_m_s(self) -> complex | None:
+        """Return her velocity over all the kept fixes, as north + i east, if they show one."""
+        if len(self.fixes) < 2 or self.fixes[-1].position == self.fixes[-2].position:
             return None
-        found_m_s = relative_position_m(first.position, latest.position) / elapsed_s
-        shortness = max(BASELINE_S / elapsed_s, 1)
-        allowed_m_s = shortness * HONEST_ERROR_M_S + HONEST_ERROR_FRACTION * abs(found_m_s)
-        is_rival = abs(found_m_s - reported_m_s) > allowed_m_s and abs(found_m_s) <= FASTEST_SHIP_M_S
-        return found_m_s if is_rival else None
+        is_long_enough = self.fixes[-1].steady_s - self.fixes[0].steady_s >= LEAST_LONG_BASELINE_S
+        return self._velocity_since_m_s(self.fixes[0]) if is_long_enough else None
+
+    def rival_m_s(self, reported_m_s: complex) -> complex | None:
+        """Return her velocity between the last few fixes, if it is not the one that is reported."""
+        if len(self.fixes) < 2:
+            return None
+        latest_s = self.fixes[-1].steady_s
+        early_enough = [fix for fix in self.fixes if latest_s - fix.steady_s >= SHORT_BASELINE_S]
+        first = early_enough[-1] if early_enough else self.fixes[0]
+        found_m_s = self._velocity_since_m_s(first)
+        if found_m_s is None:
+            return None
+
+        shortness = max(SHORT_BASELINE_S / (latest_s - first.steady_s), 1)
+        honest_m_s = shortness * HONEST_ERROR_M_S + HONEST_ERROR_FRACTION * abs(found_m_s)
+        error_m_s = abs(found_m_s - reported_m_s)
+        is_contradicted = error_m_s > honest_m_s + SCATTERS_ALLOWED * self.scatter_m_s
+        if not is_contradicted:
+            self.scatter_m_s += SCATTER_WEIGHT * (error_m_s - self.scatter_m_s)
+        is_under_way = max(abs(found_m_s), abs(reported_m_s)) > UNDER_WAY_M_S
+        return found_m_s if is_contradicted and is_under_way else None
+
+    def _velocity_since_m_s(self, first: TimedFix) -> complex | None:
+        """Return her velocity since a fix. One that stands still or jumps gives none, and is for the other checks."""
+        latest = self.fixes[-1]
+        velocity_m_s = relative_position_m(first.position, latest.position) / (latest.steady_s - first.steady_s)
+        return velocity_m_s if 0 < abs(velocity_m_s) <= FASTEST_SHIP_M_S else None

@@ -43,6 +43,18 @@ def test_a_real_fall_shows_through_a_step_of_the_gauge_until_it_steps_back(tmp_p
     assert ship.cycle.result.picture.doubts.gauge is None
 
 
+def test_of_two_gauges_with_one_name_the_lower_counts(tmp_path):
+    ship = with_gauge(tmp_path)
+    ship.sail(1, lambda second: [gauge_report(second, 0.6), gauge_report(second, 1.4)])
+    assert ship.input("water_level_m")[0] == 0.6
+
+
+def test_a_first_reading_far_above_a_typed_level_is_named_and_adds_no_water(tmp_path):
+    ship = Sailing(tmp_path, tide={"level_m": 0.3, "gauge_id": "7", "gauge_zero_m": 0})
+    assert level_after(ship, 1.7) == 0.3
+    assert "surge" in ship.alerts
+
+
 def test_a_surge_that_is_seen_to_grow_is_believed(tmp_path):
     ship = with_gauge(tmp_path)
     ship.speed_kn = 0

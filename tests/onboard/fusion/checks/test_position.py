@@ -57,6 +57,15 @@ def test_a_wrong_speed_or_course_beside_right_fixes_does_not_end_the_alarm(tmp_p
     assert "position_suspect" in ship.alerts
 
 
+def test_two_receivers_that_take_turns_under_one_name_both_count(tmp_path):
+    ship = Sailing(tmp_path, **DRY)
+    ship.place_m = BAR_ENDS_M - 700 + 0j
+    for second in range(40):
+        ship.fix_error_m = 0 if second % 2 else 800
+        ship.sail(1)
+    assert {"grounding_risk", "sources_disagree"} <= ship.alerts.keys()
+
+
 def test_a_fix_that_returns_after_an_outage_is_believed_wherever_she_can_have_gone(tmp_path):
     ship = Sailing(tmp_path, channel=None)
     ship.sail(10)

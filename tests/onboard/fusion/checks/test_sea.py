@@ -106,10 +106,19 @@ def test_a_report_that_comes_stale_can_raise_a_risk_and_cannot_lower_one(tmp_pat
         assert "stamped 3 days ago" in ship.alerts["sea_suspect"]
 
 
-def test_a_sensor_whose_clock_is_ahead_counts_from_when_it_is_heard(tmp_path):
-    ship = Sailing(tmp_path, channel=None)
-    assert ship.sail(3, reporting(0.5, date="060224"))["inputs"]["hs_m"]["age_s"] == 2
-    assert ship.raised == set()
+@pytest.mark.parametrize(
+    ("first", "fault"), [(reporting(0.3, date="060424"), "72 h in the future"), (reporting(0.01), "fell from 1.1 m")]
+)
+def test_a_first_report_from_the_future_or_of_a_flat_calm_does_not_replace_the_typed_sea(tmp_path, first, fault):
+    ship = Sailing(tmp_path, tide=LOW_WATER, sea={"hs_m": SWELL_M, "tp_s": 9})
+    assert ship.sail(8, first)["ukc"]["status"] == "alarm"
+    assert fault in ship.alerts["sea_suspect"]
+
+
+def test_of_two_wave_sensors_with_one_name_the_riskier_counts(tmp_path):
+    ship = Sailing(tmp_path, tide=LOW_WATER)
+    ship.sail(12, lambda second: reporting(SWELL_M)(second) + reporting(0.4)(second))
+    assert ship.statuses == {"alarm"}
 
 
 @pytest.mark.parametrize("is_repeating", [False, True])
