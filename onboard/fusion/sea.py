@@ -50,11 +50,11 @@ def sea_in_force(
     """
     if entry is None or entry.figures.hs_m is None:
         return _without_entry(settings, sensors, check, now)
-    check.settle(entry.steady_s)
-    found = _without_entry(settings, sensors, check, now)
     figures = entry.figures
     assert figures.hs_m is not None and figures.tp_s is not None and figures.from_deg is not None
     sea = Sea.of([sea_defaults(settings.sea).system(figures.hs_m, figures.tp_s, figures.from_deg)])
+    check.settle(sea, entry.steady_s)
+    found = _without_entry(settings, sensors, check, now)
     age_s = now.steady_s - entry.steady_s
     entered = replace(found, now=Value(sea, InputStatus.OK, BRIDGE), ahead=HeldSea(sea, now.utc_s - age_s))
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from keelwatch.drivers.files.waves.wave_defaults import HIGHEST_HS_M
 from keelwatch.drivers.readings import Quantity, SeaReport
 from keelwatch.models.numerics.units import wrap_rad
+from keelwatch.models.waves.spectrum import Sea
 from keelwatch.onboard.fusion.doubts import SeaFall, SeaShift
 from keelwatch.onboard.fusion.quantities import RULES
 from keelwatch.onboard.fusion.values import InputStatus, Value
@@ -82,6 +83,10 @@ class Change:
         )
 
     @property
+    def has_shifted(self) -> bool:
+        return self.period_ratio > SUDDEN_PERIOD_CHANGE or self.turn_rad > SUDDEN_TURN_RAD
+
+    @property
     def is_natural(self) -> bool:
         has_same_shape = self.period_ratio <= PERIOD_SCATTER and self.turn_rad <= DIRECTION_SCATTER_RAD
         return has_same_shape and self.fall <= HEIGHT_SCATTER
@@ -143,17 +148,20 @@ class SeaCheck:
         if change.fall > (SUDDEN_FALL if self.held.was_sudden else GRADUAL_FALL):
             fall = SeaFall(new.source, height_m(old.report), height_m(new.report))
             return CheckedSea(self.held.beside(new), new, fall)
-        has_shifted = change.period_ratio > SUDDEN_PERIOD_CHANGE or change.turn_rad > SUDDEN_TURN_RAD
         is_squall = self.held.height_factor is None and _height_ratio(new.report, old.report) > SQUALL_RISE
-        if not has_shifted or is_squall:
+        if not change.has_shifted or is_squall:
             return CheckedSea(new, self.held.beside(new))
         if self.held.height_factor is None:  # it has drifted this far
             self.held = replace(self.held, height_factor=1.0)
         return CheckedSea(new, self.held.beside(new), SeaShift(new.source))
 
-    def settle(self, observed_s: float) -> None:
-        """Forget the reports from before the bridge looked at the sea and entered it, if they were in doubt by then."""
-        if self.held and self.held.since_s <= observed_s:
+    def settle(self, observed: Sea, observed_s: float) -> None:
+        """End a doubt if the bridge has since looked at the sea, and has entered about what the sensor reports."""
+        if self.held is None or self.last is None or self.held.since_s > observed_s:
+            return
+        change = Change.between(SeaReport(observed.hs_m, observed.tp_s, observed.from_rad), self.last.report, 0)
+        halfway_fall = math.sqrt(_height_ratio(self.held.measured.report, self.last.report))
+        if change.fall <= max(SUDDEN_FALL, halfway_fall) and not change.has_shifted:
             self.held = None
             self.earlier.clear()
 

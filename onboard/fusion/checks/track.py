@@ -13,9 +13,9 @@ HONEST_ERROR_M_S = 0.75
 HONEST_ERROR_FRACTION = 0.15
 """Design choices: over that time, fixes that wander by a metre or two give her velocity to within the sum of these."""
 
-SCATTERS_ALLOWED = 3
+SCATTERS_ALLOWED = 2
 SCATTER_WEIGHT = 0.03
-"""Design choices: fixes that are coarse or noisy may be out by so many of their usual errors besides."""
+"""Design choices: fixes that are coarse or noisy may be out by so many of their usual changes of error besides."""
 
 LEAST_LONG_BASELINE_S = 8.0
 LONG_BASELINE_S = 20.0
@@ -32,6 +32,7 @@ class TimedFix:
 class TrackCheck:
     fixes: list[TimedFix] = field(default_factory=list)
     scatter_m_s: float = 0.0
+    last_error_m_s: complex = 0j
 
     def note(self, fix: Value[Position], now_s: float) -> None:
         """Keep a cycle's fix."""
@@ -63,10 +64,18 @@ class TrackCheck:
 
         shortness = max(SHORT_BASELINE_S / (latest_s - first.steady_s), 1)
         honest_m_s = shortness * HONEST_ERROR_M_S + HONEST_ERROR_FRACTION * abs(found_m_s)
-        error_m_s = abs(found_m_s - reported_m_s)
-        is_contradicted = error_m_s > honest_m_s + SCATTERS_ALLOWED * self.scatter_m_s
-        if not is_contradicted:
-            self.scatter_m_s += SCATTER_WEIGHT * (error_m_s - self.scatter_m_s)
+        error_m_s = found_m_s - reported_m_s
+        noise_m_s = SCATTERS_ALLOWED * self.scatter_m_s
+        is_contradicted = abs(error_m_s) > honest_m_s + noise_m_s
+        # The scatter is in the changes of the error, so that a steady error never comes to pass for noise.
+        self.scatter_m_s += SCATTER_WEIGHT * (abs(error_m_s - self.last_error_m_s) - self.scatter_m_s)
+        self.last_error_m_s = error_m_s
+
+        # While she holds her speed and course, the longer run gives them with far less noise.
+        mean_m_s = self.mean_velocity_m_s()
+        if mean_m_s is not None and abs(mean_m_s - found_m_s) <= min(honest_m_s, 2 * noise_m_s):
+            found_m_s = mean_m_s
+            is_contradicted = abs(mean_m_s - reported_m_s) > honest_m_s
         is_under_way = max(abs(found_m_s), abs(reported_m_s)) > UNDER_WAY_M_S
         return found_m_s if is_contradicted and is_under_way else None
 

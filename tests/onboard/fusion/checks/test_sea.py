@@ -34,10 +34,13 @@ def test_a_sudden_fall_is_not_believed_even_after_a_restart(tmp_path, fallen_m):
     assert "fell from 1.1 m" in ship.alerts["sea_suspect"]
 
 
-def test_a_fall_is_believed_once_the_bridge_has_looked_and_entered_the_sea(tmp_path):
+def test_a_fall_is_believed_once_the_bridge_has_looked_and_entered_the_same_sea(tmp_path):
     ship = Sailing(tmp_path, tide=LOW_WATER)
     ship.sail(10, reporting(SWELL_M))
     ship.sail(10, reporting(0.5))
+    assert ship.command("sea", hs_m=SWELL_M, tp_s=9, from_deg=270) is None
+    ship.sail(15, reporting(0.5))
+    assert "sea_suspect" in ship.alerts
     assert ship.command("sea", hs_m=0.5, tp_s=9, from_deg=270, confirm=True) is None
     assert ship.sail(15, reporting(0.5))["ukc"]["status"] == "ok"
     assert ship.alerts == {}
