@@ -15,7 +15,7 @@ test: $(INSTALLED) $(SIGNALK) browser
 test-long: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m long
 
-# The long tests that CI runs too: no false alarm on real logs, the alarm before a capsize, and every lost input.
+# The long tests that CI runs too, such as no false alarm on real logs, the alarm before a capsize, and every lost input.
 test-safety: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "long and safety"
 

@@ -18,8 +18,14 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
-    """An empty cache, so that the panel solver is really run and the user's own cache is left alone."""
-    os.environ["KEELWATCH_CACHE"] = os.environ.get("KEELWATCH_TEST_CACHE") or str(tmp_path_factory.mktemp("cache"))
+    """An empty cache, so that the panel solver is really run and the user's own cache is left alone.
+
+    The workers of one run share it, so that each hull is solved once.
+    """
+    run_folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        run_folder = run_folder.parent
+    os.environ["KEELWATCH_CACHE"] = os.environ.get("KEELWATCH_TEST_CACHE") or str(run_folder / "cache")
     os.environ["KEELWATCH_STATE"] = str(tmp_path_factory.mktemp("state"))
 
 

@@ -9,6 +9,8 @@ import time
 from contextlib import ExitStack, closing, contextmanager
 from datetime import UTC, datetime, timedelta
 
+import pytest
+
 from tests.support.common import ROOT, START, command, fix, free_port, nmea, write_coaster
 from tests.support.live import daemon, live_fix, process, standing
 
@@ -71,6 +73,8 @@ def test_three_inputs_at_once_each_lost_and_back(tmp_path):
         ]
 
 
+@pytest.mark.long
+@pytest.mark.safety
 def test_the_same_voyage_gives_the_same_advice_live_and_in_replay(tmp_path):
     rough = {"sea": {"hs_m": 1.2, "tp_s": 9}}
     config = write_coaster(tmp_path, **rough)

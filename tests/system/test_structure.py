@@ -120,6 +120,8 @@ def sources(tmp_path):
     return tmp_path
 
 
+@pytest.mark.long
+@pytest.mark.safety
 def test_an_upward_import_from_any_folder_fails_the_lint(sources):
     assert lint_imports(sources).returncode == 0
     for folder in FOLDERS:

@@ -80,6 +80,8 @@ def test_an_ok_for_capsize_is_not_carried_into_a_much_higher_sea(tmp_path):
     assert "probability" in capsize["waiting_for"]
 
 
+@pytest.mark.long
+@pytest.mark.safety
 def test_in_a_fast_turn_the_capsize_risk_is_at_most_a_second_behind(tmp_path):
     headings_deg = range(0, 130, 10)  # a new cell in every second
     turning = Bridge(tmp_path, channel=None)

@@ -153,6 +153,8 @@ def sail_with_a_twin(voyage, seconds):
     return snapshots
 
 
+@pytest.mark.long
+@pytest.mark.safety
 def test_a_snapshot_at_any_cycle_continues_exactly(tmp_path):
     snapshots = sail_with_a_twin(Voyage(tmp_path), 110)
 
