@@ -197,6 +197,10 @@ def _is_only_witness(evidence: Evidence) -> bool:
 def _is_not_yet_overdue(evidence: Evidence) -> bool:
     """News from a wave sensor or a gauge has been lost or delayed, and the sensor is not yet overdue."""
     instrument = evidence.fault.instrument
+    if any(isinstance(each, Restart) for each in evidence.feed) and instrument is None:
+        # A wave sensor that the daemon has never heard is not known to exist.
+        is_fitted = bool(reports_of(evidence.feed, Instrument.WAVE_SENSOR))
+        return is_fitted and not evidence.heard(Instrument.WAVE_SENSOR)
     if instrument not in (Instrument.WAVE_SENSOR, Instrument.GAUGE) or evidence.fault.kind.is_only_in_figures:
         return False
     stamps_s = sorted({report.stamp_s for report in evidence.reports})

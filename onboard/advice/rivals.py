@@ -44,15 +44,18 @@ def riskiest(picture: Picture, kinds: tuple[type[Rival], ...], gravity_of: Calla
                 gravity = tried_gravity
                 counted[type(rival)] = rival
     notes = [Caveat(CaveatKind.NOTE, _note(rival)) for rival in counted.values()]
-    return Riskiest(picture, (*_overdue_caveats(picture), *notes))
+    return Riskiest(picture, (*_sea_caveats(picture), *notes))
 
 
-def _overdue_caveats(picture: Picture) -> tuple[Caveat, ...]:
+def _sea_caveats(picture: Picture) -> tuple[Caveat, ...]:
+    """Return a caveat that forbids ok, if the sea may have risen unseen."""
+    if picture.doubts.is_sea_drifting:
+        return (Caveat(CaveatKind.INPUT_IN_DOUBT, "The wave sensor's height is falling faster than a real sea does"),)
     age_s = picture.doubts.sea_overdue_s
     if age_s is None:
         return ()
     text = f"The wave sensor is overdue, and its sea is {words.duration(age_s)} old"
-    return (Caveat(CaveatKind.INPUT_OVERDUE, text),)
+    return (Caveat(CaveatKind.INPUT_IN_DOUBT, text),)
 
 
 def _note(rival: Rival) -> str:

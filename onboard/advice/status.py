@@ -37,7 +37,7 @@ class CaveatKind(Enum):
     MAY_BE_UNDERSTATED = auto()
     GM_CONTRADICTED = auto()
     OLD_LOADING = auto()
-    INPUT_OVERDUE = auto()
+    INPUT_IN_DOUBT = auto()
     FINDING_UNSETTLED = auto()
     """An instrument shows bad news, but not yet for long enough to count it in the figure."""
     NOTE = auto()
@@ -52,7 +52,7 @@ FORBIDDING_OK = frozenset(
         CaveatKind.MAY_BE_UNDERSTATED,
         CaveatKind.GM_CONTRADICTED,
         CaveatKind.OLD_LOADING,
-        CaveatKind.INPUT_OVERDUE,
+        CaveatKind.INPUT_IN_DOUBT,
         CaveatKind.FINDING_UNSETTLED,
     }
 )

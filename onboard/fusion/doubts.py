@@ -92,3 +92,4 @@ class Doubts:
     disagreement: Disagreement | None
     sea_overdue_s: float | None
     """The age of the sea in force, if its sensor should have sent a newer one long ago."""
+    is_sea_drifting: bool

@@ -283,6 +283,7 @@ def _doubts(
         frozen=sensors.first_frozen(now_s),
         disagreement=sensors.first_disagreement(now_s, length_m) if CrossCheck.SOURCES in settings.checks else None,
         sea_overdue_s=sea.overdue_s,
+        is_sea_drifting=sea.is_drifting,
     )
 
 

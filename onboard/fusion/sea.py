@@ -33,6 +33,7 @@ class SeaInForce:
     doubt: SeaFall | SeaShift | OldReport | None = None
     overdue_s: float | None = None
     """Its age, if its sensor should have sent a newer one long ago."""
+    is_drifting: bool = False
 
     @property
     def as_rival(self) -> tuple[RivalSea, ...]:
@@ -116,7 +117,9 @@ def _checked_sea(
     source = sensors.last_used(Quantity.SEA)
     is_overdue = source is not None and source.is_overdue
     shown = _sensed_sea(settings, sensors, checked.shown.value(now.steady_s), now)
-    return replace(shown, rivals=rivals, doubt=checked.doubt, overdue_s=report.age_s if is_overdue else None)
+    overdue_s = report.age_s if is_overdue else None
+    is_drifting = check.is_drifting and CrossCheck.SEA in settings.checks
+    return replace(shown, rivals=rivals, doubt=checked.doubt, overdue_s=overdue_s, is_drifting=is_drifting)
 
 
 def _begin_from_configured_sea(settings: FusionSettings, check: SeaCheck, now: Now) -> None:

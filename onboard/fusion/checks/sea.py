@@ -39,6 +39,9 @@ CLEAR_PERIOD_CHANGE = 1.2
 CLEAR_TURN_RAD = math.radians(25)
 """Design choices: from one report to the next, these are clearly more than scatter."""
 
+QUICK_FALL_S = 150.0
+"""A design choice: a wave sensor averages over many minutes, so no real sea shows a clear fall in this time."""
+
 SPIKE_RISE = 2.0
 """A design choice: one report that is this much higher than those on either side of it was wrong."""
 
@@ -105,6 +108,8 @@ class Held:
 
     The sea may go on rising while the sensor is wrong, so the held report then follows the new ones by this factor.
     """
+    has_drifted_down: bool = False
+    """Whether the height has clearly fallen within minutes, though by no one step."""
     is_left_behind: bool = False
     """True if the sensor has only come back from it. It may be a real second sea, but it is no cause for doubt."""
 
@@ -144,6 +149,8 @@ class SeaCheck:
         old = self.held.measured
         if self.held.is_left_behind:
             return CheckedSea(new, old)
+        if self.held.height_factor is None and _has_fallen_quickly(old, new):
+            self.held = replace(self.held, has_drifted_down=True)
         change = Change.between(old.report, new.report, self.held.since_s - old.steady_s)
         if change.fall > (SUDDEN_FALL if self.held.was_sudden else GRADUAL_FALL):
             fall = SeaFall(new.source, height_m(old.report), height_m(new.report))
@@ -154,6 +161,11 @@ class SeaCheck:
         if self.held.height_factor is None:  # it has drifted this far
             self.held = replace(self.held, height_factor=1.0)
         return CheckedSea(new, self.held.beside(new), SeaShift(new.source))
+
+    @property
+    def is_drifting(self) -> bool:
+        """Whether the sensor seems to drift. The real sea may then be higher than either report."""
+        return self.held is not None and self.held.has_drifted_down
 
     def settle(self, observed: Sea, observed_s: float) -> None:
         """End a doubt if the bridge has since looked at the sea, and has entered about what the sensor reports."""
@@ -246,6 +258,11 @@ def _height_factor(last: Measured, new: Measured) -> float | None:
     if is_squall or not (has_shifted or change.fall > CLEAR_FALL):
         return None
     return max(change.fall, 1.0)
+
+
+def _has_fallen_quickly(old: Measured, new: Measured) -> bool:
+    elapsed_s = new.steady_s - old.steady_s
+    return elapsed_s <= QUICK_FALL_S and Change.between(old.report, new.report, elapsed_s).fall > CLEAR_FALL
 
 
 def _has_stepped_back(held: Held, last: Measured, new: Measured) -> bool:

@@ -65,6 +65,13 @@ def test_a_real_squall_counts_at_once_and_dies_away_without_an_alert(tmp_path):
     assert ship.raised == set()
 
 
+def test_a_height_that_drifts_down_within_minutes_forbids_ok_without_a_sound(tmp_path):
+    ship = Sailing(tmp_path, channel=None)
+    state = ship.sail(90, reporting(lambda second: 0.6 - 0.002 * second))
+    assert state["capsize"]["status"] == "warning"
+    assert ship.raised == set()
+
+
 def test_one_wild_high_report_counts_only_until_the_next(tmp_path):
     ship = Sailing(tmp_path, tide=LOW_WATER)
     for hs_m in 0.3, SWELL_M, 0.3:
