@@ -172,6 +172,8 @@ def test_without_a_safer_heading_or_speed_she_is_told_so(alert_id, keeps_to_chan
 
 
 @pytest.mark.usefixtures("remembered_cells")
+@pytest.mark.long
+@pytest.mark.safety
 def test_when_the_turn_passes_through_a_worse_heading_the_panel_gets_the_heading_to_take(tmp_path):
     bridge = new_bridge(tmp_path, TRAWLER | {"channel": None})
     bridge.show(hs_m=1.5, tp_s=7.7, waves_from_deg=0, wind_from_deg=0, heading_deg=30, course_deg=30)

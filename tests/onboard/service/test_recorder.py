@@ -17,6 +17,7 @@ from keelwatch.onboard.engine.inline_jobs import run_jobs
 from keelwatch.onboard.engine.state import SavedState
 from keelwatch.onboard.service.inbox import Inbox
 from keelwatch.onboard.service.recorder import Recorder
+from keelwatch.onboard.setup.cross_checks import ALL_CHECKS
 from keelwatch.replay.recorded import Recording
 from tests.support.bridge import HEADING, LINK, LOG, Bridge, waves
 from tests.support.common import START_S, fix, wait_for
@@ -30,7 +31,7 @@ class Recorded:
 
     def __init__(self, folder):
         self.folder = folder / "record"
-        self.engine = Bridge(folder).engine
+        self.engine = Bridge(folder, checks=ALL_CHECKS).engine  # as the replay has
         self.recorder = Recorder(RecordTable.model_construct(folder=self.folder))
         self.second = 0
         self._answers = {}
