@@ -17,8 +17,9 @@ from tests.support.interruptions import reload, restart
 pytestmark = pytest.mark.usefixtures("remembered_cells", "breakable_models")
 
 BY_NAME = {scenario.name: scenario for scenario in SCENARIOS}
-LASTING = [name for name in BY_NAME if name not in (AlertId.POSITION_SUSPECT, AlertId.SOURCE_SILENT)]
-"""The two that are left out lapse with time: dead reckoning grows too rough, and a spare may have been taken away."""
+LAPSING = (AlertId.POSITION_SUSPECT, AlertId.SEA_SUSPECT, AlertId.SEA_SHIFTED, AlertId.SOURCE_SILENT)
+"""These end with time alone: dead reckoning grows too rough, a sea dies away, and a spare may have been taken away."""
+LASTING = [name for name in BY_NAME if name not in LAPSING]
 
 COMPASSES = (Feed.COMPASS, Feed.SECOND_COMPASS)
 DRAWN_STORIES = 3
