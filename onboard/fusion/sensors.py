@@ -7,8 +7,8 @@ from typing import Any
 
 from keelwatch.drivers.readings import Quantity, Reading, SeaReport
 from keelwatch.onboard.config.link_tables import SensorsTable
+from keelwatch.onboard.fusion.checks.plausibility import MotionEvidence, disagree
 from keelwatch.onboard.fusion.doubts import Disagreement, FrozenSource
-from keelwatch.onboard.fusion.plausibility import MotionEvidence, disagree
 from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S, MOTIONS, RULES, STALE_S
 from keelwatch.onboard.fusion.source import BEFORE_RESTART, Source
 from keelwatch.onboard.fusion.sources import Sources

@@ -6,9 +6,15 @@ from dataclasses import dataclass, field, replace
 from keelwatch.drivers.readings import GaugeReport, Quantity, SeaReport
 from keelwatch.drivers.times import DAY_S
 from keelwatch.onboard.config.link_tables import SensorsTable
+from keelwatch.onboard.fusion.checks.plausibility import (
+    DEEP_M,
+    FreezeWatch,
+    JumpFilter,
+    MotionEvidence,
+    may_stand_still,
+)
 from keelwatch.onboard.fusion.checks.rhythm import MISSED_INTERVALS, Rhythm
 from keelwatch.onboard.fusion.checks.twins import TwinWatch
-from keelwatch.onboard.fusion.plausibility import DEEP_M, FreezeWatch, JumpFilter, MotionEvidence, may_stand_still
 from keelwatch.onboard.fusion.quantities import RULES, QuantityRules
 from keelwatch.onboard.fusion.stations import report_age_s
 from keelwatch.onboard.fusion.stored_values import ReadingValue

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from keelwatch.drivers.readings import Quantity, Reading
 from keelwatch.onboard.config.link_tables import SensorsTable
-from keelwatch.onboard.fusion.plausibility import MotionEvidence
+from keelwatch.onboard.fusion.checks.plausibility import MotionEvidence
 from keelwatch.onboard.fusion.quantities import RULES
 from keelwatch.onboard.fusion.source import BEFORE_RESTART, Source
 from keelwatch.onboard.fusion.stored_values import ReadingValue

@@ -15,7 +15,7 @@ from keelwatch.onboard.fusion.checks.currents import (
     SMOOTHING_WEIGHT,
     GroundTrack,
 )
-from keelwatch.onboard.fusion.plausibility import UNDER_WAY_M_S
+from keelwatch.onboard.fusion.checks.plausibility import UNDER_WAY_M_S
 
 GREATEST_LEEWAY_RAD = math.radians(20)
 CROSS_CURRENT_ERROR_M_S = 2.5 * KNOT_M_S

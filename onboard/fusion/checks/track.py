@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from keelwatch.drivers.readings import Position
+from keelwatch.onboard.fusion.checks.plausibility import UNDER_WAY_M_S
 from keelwatch.onboard.fusion.checks.position import relative_position_m
-from keelwatch.onboard.fusion.plausibility import UNDER_WAY_M_S
 from keelwatch.onboard.fusion.quantities import FASTEST_SHIP_M_S
 from keelwatch.onboard.fusion.values import Value
 

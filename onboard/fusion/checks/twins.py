@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from keelwatch.drivers.readings import Quantity
-from keelwatch.onboard.fusion.plausibility import disagree
+from keelwatch.onboard.fusion.checks.plausibility import disagree
 from keelwatch.onboard.fusion.quantities import RULES
 from keelwatch.onboard.fusion.stored_values import ReadingValue
 
