@@ -14,13 +14,13 @@ from typing import TypeVar
 from rich.console import Console
 from rich.progress import track
 
-from benchmarks.campaign.configuration import prepared
 from benchmarks.campaign.one_voyage import study
-from benchmarks.campaign.stories import STORIES
 from benchmarks.campaign.summary import FULL_VOYAGES, Summary, command_for
 from benchmarks.campaign.switch_off import first_miss_without
 from benchmarks.campaign.voyages import Trial, judge
 from benchmarks.campaign.worker import Worker
+from benchmarks.campaign.world.configuration import prepared
+from benchmarks.campaign.world.stories import STORIES
 from keelwatch.onboard.setup.cross_checks import CrossCheck
 
 Task = TypeVar("Task")

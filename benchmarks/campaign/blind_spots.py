@@ -15,7 +15,7 @@ from benchmarks.campaign.faults import Fault
 from benchmarks.campaign.feed import Entry, Feed, Figure, Instrument, Report, Restart, reports_of
 from benchmarks.campaign.figures import TRAITS
 from benchmarks.campaign.instruments import has_second_unit
-from benchmarks.campaign.scenario import FASTEST_EASING_1_S, FASTEST_SURGE_RISE_M_H, HIGHEST_SURGE_M, Scenario
+from benchmarks.campaign.world.scenario import FASTEST_EASING_1_S, FASTEST_SURGE_RISE_M_H, HIGHEST_SURGE_M, Scenario
 
 # Design choices.
 STRONGEST_STREAM_KN = 5.0

@@ -5,11 +5,11 @@ import json
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
-from benchmarks.campaign.configuration import write_edited
 from benchmarks.campaign.feed import MAIN_LINK, SPARE_LINK, Entry, Happening, Reload, Report, Restart
-from benchmarks.campaign.scenario import Fit
 from benchmarks.campaign.sentences import sentences_of
 from benchmarks.campaign.worker import Worker, is_worth_answering
+from benchmarks.campaign.world.configuration import write_edited
+from benchmarks.campaign.world.scenario import Fit
 from keelwatch.drivers.bridge_alerts import Priority
 from keelwatch.drivers.errors import InputError
 from keelwatch.drivers.json_text import to_stored_json

@@ -20,7 +20,7 @@ from benchmarks.campaign.feed import (
 )
 from benchmarks.campaign.figures import TRAITS, figures_of
 from benchmarks.campaign.instruments import intervals_s
-from benchmarks.campaign.scenario import Scenario
+from benchmarks.campaign.world.scenario import Scenario
 
 FROM_THE_START_SHARE = 0.12
 KEY_INSTRUMENT_SHARE = 0.75

@@ -7,8 +7,8 @@ from random import Random
 
 from benchmarks.campaign.feed import STAMPED, Entry, Feed, Figure, Figures, Happening, Instrument, Report, in_order
 from benchmarks.campaign.figures import TRAITS, figures_of
-from benchmarks.campaign.noise import Wander
-from benchmarks.campaign.scenario import Fit, Scenario, Topic
+from benchmarks.campaign.world.noise import Wander
+from benchmarks.campaign.world.scenario import Fit, Scenario, Topic
 
 # Design choices.
 NOISE_MEMORY_S = 300

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from benchmarks.campaign.bridge import Bridge, Risk, Shown
 from benchmarks.campaign.feed import Feed, Report
-from benchmarks.campaign.scenario import Fit
 from benchmarks.campaign.sentences import sentences_of, time_of
 from benchmarks.campaign.voyages import Trial, Verdict, Voyage
 from benchmarks.campaign.worker import Worker
+from benchmarks.campaign.world.scenario import Fit
 
 
 def study(trial: Trial, folder: Path, worker: Worker) -> tuple[Verdict, str]:

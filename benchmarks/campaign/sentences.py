@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from benchmarks.campaign.feed import Figure, Figures, Instrument, Report
-from benchmarks.campaign.scenario import Fit
+from benchmarks.campaign.world.scenario import Fit
 from keelwatch.drivers.nmea0183.decoder import sentence
 from keelwatch.drivers.readings import Position
 from keelwatch.models.numerics.units import KNOT_M_S

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 from benchmarks.campaign.faults import TYPO, Fault
 from benchmarks.campaign.feed import Instrument
-from benchmarks.campaign.scenario import Scenario
 from benchmarks.campaign.voyages import Plan, Trial, Verdict, judge
 from benchmarks.campaign.worker import Worker
+from benchmarks.campaign.world.scenario import Scenario
 from keelwatch.onboard.setup.cross_checks import CrossCheck
 
 MOST_SEEDS = 4000

@@ -9,16 +9,16 @@ from random import Random
 
 from benchmarks.campaign.blind_spots import Evidence, blind_spot
 from benchmarks.campaign.bridge import Bridge
-from benchmarks.campaign.channels import with_channel
-from benchmarks.campaign.configuration import write_setup
 from benchmarks.campaign.faults import Fault, draw_fault
 from benchmarks.campaign.feed import Feed, Happening
 from benchmarks.campaign.instruments import true_feed
 from benchmarks.campaign.oracles import Danger, dangers_in, missed, raised_alerts
-from benchmarks.campaign.sailing import Sailing
-from benchmarks.campaign.scenario import Scenario
-from benchmarks.campaign.stories import STORIES, Story
 from benchmarks.campaign.worker import Worker
+from benchmarks.campaign.world.channels import with_channel
+from benchmarks.campaign.world.configuration import write_setup
+from benchmarks.campaign.world.sailing import Sailing
+from benchmarks.campaign.world.scenario import Scenario
+from benchmarks.campaign.world.stories import STORIES, Story
 from keelwatch.onboard.setup.cross_checks import ALL_CHECKS, CrossCheck
 
 

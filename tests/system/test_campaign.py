@@ -21,11 +21,11 @@ from benchmarks.campaign.oracles import (
     missed,
     raised_alerts,
 )
-from benchmarks.campaign.scenario import SLACK_WATER
 from benchmarks.campaign.summary import Summary
 from benchmarks.campaign.switch_off import first_miss_without
 from benchmarks.campaign.voyages import Trial, Verdict, Voyage, judge
 from benchmarks.campaign.worker import Worker
+from benchmarks.campaign.world.scenario import SLACK_WATER
 from keelwatch.onboard.advice.status import Status
 from keelwatch.onboard.alerts.catalogue import AlertId
 from keelwatch.onboard.setup.cross_checks import CrossCheck

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from benchmarks.campaign.feed import Instrument
-from benchmarks.campaign.ordinary import (
+from benchmarks.campaign.world.ordinary import (
     FREQUENT_GAUGE_INTERVALS_S,
     FREQUENT_WAVE_INTERVALS_S,
     ordinary_voyage,
     with_routine_entries,
     with_stream,
 )
-from benchmarks.campaign.scenario import FASTEST_EASING_1_S, FASTEST_SURGE_RISE_M_H, Order, Ramp, Scenario, Topic
-from benchmarks.campaign.vessels import BULK_CARRIER, COASTER, TRAWLER, Vessel
+from benchmarks.campaign.world.scenario import FASTEST_EASING_1_S, FASTEST_SURGE_RISE_M_H, Order, Ramp, Scenario, Topic
+from benchmarks.campaign.world.vessels import BULK_CARRIER, COASTER, TRAWLER, Vessel
 
 SAFE_DURATIONS_S = (360, 360, 480, 1320)
 AFTERMATH_S = 70

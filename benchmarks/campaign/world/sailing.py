@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from random import Random
 
 from benchmarks.campaign.feed import Figure, Figures
-from benchmarks.campaign.noise import Wander
-from benchmarks.campaign.scenario import Leg, Scenario
+from benchmarks.campaign.world.noise import Wander
+from benchmarks.campaign.world.scenario import Leg, Scenario
 from keelwatch.models.grounding.squat import squat
 from keelwatch.models.numerics.units import KNOT_M_S, wrap_rad
 from keelwatch.models.route.channel import Reach

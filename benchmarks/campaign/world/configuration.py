@@ -8,9 +8,9 @@ from pathlib import Path
 
 import keelwatch
 from benchmarks.campaign.feed import MAIN_LINK, SPARE_LINK
-from benchmarks.campaign.scenario import Scenario, Tide
 from benchmarks.campaign.sentences import GAUGE_ID, position_of, time_of
-from benchmarks.campaign.vessels import TRAWLER, Tables, Vessel
+from benchmarks.campaign.world.scenario import Scenario, Tide
+from benchmarks.campaign.world.vessels import TRAWLER, Tables, Vessel
 from keelwatch.onboard.config.loader import load_config
 from keelwatch.onboard.setup.environment import read_environment
 from keelwatch.onboard.setup.setup import Setup

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from random import Random
 
-from benchmarks.campaign.scenario import (
+from benchmarks.campaign.world.scenario import (
     FASTEST_STREAM_CHANGE_KN_MIN,
     HIGHEST_SURGE_M,
     Fit,
@@ -16,7 +16,7 @@ from benchmarks.campaign.scenario import (
     Topic,
     Waves,
 )
-from benchmarks.campaign.vessels import Vessel
+from benchmarks.campaign.world.vessels import Vessel
 
 FREQUENT_WAVE_INTERVALS_S = (5, 10, 20, 30, 60)
 FREQUENT_GAUGE_INTERVALS_S = (10, 20, 30, 60)

@@ -7,9 +7,9 @@ from pathlib import Path
 from random import Random
 
 import keelwatch
-from benchmarks.campaign.configuration import write_setup
-from benchmarks.campaign.scenario import NIL, SLACK_WATER, Leg, Scenario, Tide
 from benchmarks.campaign.sentences import time_of
+from benchmarks.campaign.world.configuration import write_setup
+from benchmarks.campaign.world.scenario import NIL, SLACK_WATER, Leg, Scenario, Tide
 from keelwatch.models.numerics.units import KNOT_M_S
 from keelwatch.models.water.tide import FixedTide
 from keelwatch.onboard.setup.setup import Setup

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from benchmarks.campaign.feed import Instrument
-from benchmarks.campaign.vessels import Vessel
+from benchmarks.campaign.world.vessels import Vessel
 
 TIDAL_PERIOD_S = 12.42 * 3600
 """That of the principal lunar tide."""
