@@ -1,6 +1,6 @@
 """Simulated voyages through the real engine, with and without faults. docs/campaign.md gives the method.
 
-A seed becomes a verdict in these steps. `voyages.py` joins them.
+A seed becomes a verdict in these steps. The first three are in `world/`, and `voyages.py` joins them all.
 
     stories        draws a `Scenario`: the ship, her instruments, and what the sea and the tide do
     channels       lays a channel whose bar makes it safe or dangerous
